@@ -3,3 +3,5 @@
 package blas
 
 const haveOpenBLAS = false
+
+func (p *product) runOpenBLAS() { p.runGonum() }

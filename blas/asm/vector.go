@@ -1,0 +1,169 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	b "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func init() {
+	families["vector"] = func() {
+		constants := newExpConstants()
+		for _, u := range vectorUnits() {
+			emitSum(u, "dot", "returns Σ x·y.", func(x, y, sum reg.Register) {
+				b.VFMADD231PD(x, y, sum)
+			})
+			emitSum(u, "sqDist", "returns Σ (x−y)².", func(x, y, sum reg.Register) {
+				b.VSUBPD(y, x, x)
+				b.VFMADD231PD(x, x, sum)
+			})
+			emitAxpy(u)
+			emitMulAdd(u)
+			emitScaleRows(u)
+			emitExp(u, constants)
+		}
+	}
+}
+
+// sweepUnroll independent vectors in a loop hide the latency of an FMA.
+const sweepUnroll = 4
+
+// emitSum emits a function that adds up term over two vectors.
+func emitSum(u *vectorUnit, name, doc string, term func(x, y, sum reg.Register)) {
+	u.begin(name, "func(n int, x, y *float64) float64", doc)
+	x, y := argument("x"), argument("y")
+	for i := range sweepUnroll {
+		u.zero(u.vec(i))
+	}
+	u.sweep(argument("n"), sweepUnroll, []reg.Register{x, y}, func(i int, masked bool) {
+		u.load(u.at(x, i), u.vec(4), masked)
+		u.load(u.at(y, i), u.vec(5), masked)
+		term(u.vec(4), u.vec(5), u.vec(i))
+	})
+	b.VADDPD(u.vec(1), u.vec(0), u.vec(0))
+	b.VADDPD(u.vec(3), u.vec(2), u.vec(2))
+	b.VADDPD(u.vec(2), u.vec(0), u.vec(0))
+	if u.wide() {
+		b.VEXTRACTF64X4(op.U8(1), reg.Z0, reg.Y1)
+		b.VADDPD(reg.Y1, reg.Y0, reg.Y0)
+	}
+	b.VEXTRACTF128(op.U8(1), reg.Y0, reg.X1)
+	b.VADDPD(reg.X1, reg.X0, reg.X0)
+	b.VUNPCKHPD(reg.X0, reg.X0, reg.X1)
+	b.VADDSD(reg.X1, reg.X0, reg.X0)
+	b.VZEROUPPER()
+	b.Store(reg.X0, b.ReturnIndex(0))
+	b.RET()
+}
+
+func emitAxpy(u *vectorUnit) {
+	u.begin("axpy", "func(n int, alpha float64, x, y *float64)", "adds alpha·x to y.")
+	x, y := argument("x"), argument("y")
+	b.VBROADCASTSD(argumentAddress("alpha"), u.vec(0))
+	u.sweep(argument("n"), sweepUnroll, []reg.Register{x, y}, func(i int, masked bool) {
+		u.load(u.at(x, i), u.vec(1), masked)
+		u.load(u.at(y, i), u.vec(2), masked)
+		b.VFMADD231PD(u.vec(0), u.vec(1), u.vec(2))
+		u.store(u.vec(2), u.at(y, i), masked)
+	})
+	u.end()
+}
+
+func emitMulAdd(u *vectorUnit) {
+	u.begin("mulAdd", "func(n int, dst, x, y, z *float64)", "sets dst = x·y + z, element by element.")
+	p := []reg.Register{argument("dst"), argument("x"), argument("y"), argument("z")}
+	u.sweep(argument("n"), sweepUnroll, p, func(i int, masked bool) {
+		for j, from := range p[1:] {
+			u.load(u.at(from, i), u.vec(j), masked)
+		}
+		b.VFMADD231PD(u.vec(0), u.vec(1), u.vec(2))
+		u.store(u.vec(2), u.at(p[0], i), masked)
+	})
+	u.end()
+}
+
+func emitScaleRows(u *vectorUnit) {
+	u.begin("scaleRows", "func(rows, cols int, dst *float64, dstRow int, scale, x *float64, xRow int)",
+		"sets dst = diag(scale)·x for rows > 0.")
+	dstRow, xRow, scale := argument("dst"), argument("x"), argument("scale")
+	dstStride, xStride := strideArgument("dstRow"), strideArgument("xRow")
+	countDown(argument("rows"), func() {
+		dst, x := copyOf(dstRow), copyOf(xRow)
+		b.VBROADCASTSD(op.Mem{Base: scale}, u.vec(0))
+		u.sweep(argument("cols"), 1, []reg.Register{dst, x}, func(i int, masked bool) {
+			u.load(u.at(x, i), u.vec(1), masked)
+			b.VMULPD(u.vec(0), u.vec(1), u.vec(1))
+			u.store(u.vec(1), u.at(dst, i), masked)
+		})
+		b.ADDQ(dstStride, dstRow)
+		b.ADDQ(xStride, xRow)
+		b.ADDQ(op.U8(8), scale)
+	})
+	u.end()
+}
+
+// expDegree bounds the Taylor remainder on |r| ≤ ln(2)/2 by 2e-16.
+const expDegree = 12
+
+// expConstants are whole vectors in memory, since AVX2 has too few registers.
+type expConstants struct {
+	low, high, log2e, shifter, ln2High, ln2Low op.Mem
+	taylor                                     [expDegree + 1]op.Mem
+}
+
+func newExpConstants() expConstants {
+	splat := func(name string, x float64) op.Mem {
+		m := b.GLOBL(name, b.RODATA|b.NOPTR)
+		for i := range 8 {
+			b.DATA(8*i, op.U64(math.Float64bits(x)))
+		}
+		return m
+	}
+	const ln2High = 0x1.62e42fee00000p-1 // few enough bits that n·ln2High is exact
+	c := expConstants{
+		low:     splat("expLow", -1022*math.Ln2),
+		high:    splat("expHigh", 710),
+		log2e:   splat("expLog2e", math.Log2E),
+		shifter: splat("expShifter", 0x1.8p52+1022),
+		ln2High: splat("expLn2High", ln2High),
+		ln2Low:  splat("expLn2Low", math.Ln2-ln2High),
+	}
+	factorial := 1.0
+	for i := range c.taylor {
+		c.taylor[i] = splat(fmt.Sprint("expTaylor", i), 2/factorial)
+		factorial *= float64(i + 1)
+	}
+	return c
+}
+
+// emitExp uses exp(x) = 2ⁿ⁻¹·2exp(r), where n = round(x/ln 2) and r = x − n·ln 2.
+// Adding the shifter rounds n and leaves the biased exponent of 2ⁿ⁻¹ in the low
+// bits. At the lower clamp that exponent is 0, so the result is 0.
+func emitExp(u *vectorUnit, c expConstants) {
+	u.begin("exp", "func(n int, x *float64)", "sets x = exp(x).")
+	x := argument("x")
+	r, power, n, poly, low, high := u.vec(0), u.vec(1), u.vec(2), u.vec(3), u.vec(4), u.vec(5)
+	b.VMOVUPD(c.low, low)
+	b.VMOVUPD(c.high, high)
+	u.sweep(argument("n"), 1, []reg.Register{x}, func(i int, masked bool) {
+		u.load(u.at(x, i), r, masked)
+		b.VMAXPD(r, low, r) // in this operand order a NaN survives
+		b.VMINPD(r, high, r)
+		b.VMOVUPD(c.shifter, power)
+		b.VFMADD231PD(c.log2e, r, power)
+		b.VSUBPD(c.shifter, power, n)
+		b.VFNMADD231PD(c.ln2High, n, r)
+		b.VFNMADD231PD(c.ln2Low, n, r)
+		b.VMOVUPD(c.taylor[expDegree], poly)
+		for d := expDegree - 1; d >= 0; d-- {
+			b.VFMADD213PD(c.taylor[d], r, poly)
+		}
+		b.VPSLLQ(op.U8(52), power, power)
+		b.VMULPD(power, poly, poly)
+		u.store(poly, u.at(x, i), masked)
+	})
+	u.end()
+}

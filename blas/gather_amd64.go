@@ -1,0 +1,29 @@
+package blas
+
+const (
+	// gatherVectors is the most vectors of a row that the kernel sums at once.
+	gatherVectors = 8
+	// gatherLines is the number of cache lines to keep on their way from memory.
+	gatherLines = 96
+)
+
+func gather(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
+	if isa == portable {
+		gatherGo(dst, indptr, ind, weight, x)
+		return
+	}
+	width := gatherVectors * vectorLanes()
+	for j := 0; j < dst.Cols; j += width {
+		cols := min(width, dst.Cols-j)
+		ahead := gatherLines / (cols/lineValues + 1)
+		var ok bool
+		if isa == avx512 {
+			ok = gatherAVX512(dst.Rows, cols, &dst.Data[j], dst.Stride, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
+		} else {
+			ok = gatherAVX2(dst.Rows, cols, &dst.Data[j], dst.Stride, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
+		}
+		if !ok {
+			panic(badIndex)
+		}
+	}
+}

@@ -1,0 +1,28 @@
+//go:build openblas && cgo
+
+package blas
+
+/*
+#cgo LDFLAGS: -lopenblas
+void openblas_set_num_threads(int);
+*/
+import "C"
+
+import "gonum.org/v1/netlib/blas/netlib"
+
+const haveOpenBLAS = true
+
+// OpenBLAS's own threads would compete with the loops that call it, and would
+// make its results depend on their number.
+func init() { C.openblas_set_num_threads(1) }
+
+// lowerRows is the height of the strips in which a triangle is computed.
+const lowerRows = 64
+
+func (p *product) runOpenBLAS() {
+	rows := p.c.Rows
+	if p.lower {
+		rows = lowerRows
+	}
+	p.runLibrary(netlib.Implementation{}, rows, p.c.Cols)
+}
