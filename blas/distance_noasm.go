@@ -1,0 +1,14 @@
+//go:build !amd64
+
+package blas
+
+// PrefetchRows starts to bring the listed rows into the cache.
+func PrefetchRows(points Matrix, rows []int32) {}
+
+func distanceRows(dst, x, points []float64, stride int, rows []int32) {
+	distanceRowsGo(dst, x, points, stride, rows)
+}
+
+func distanceStrip(dst *[StripWidth]float64, x, strip []float64, bound float64) uint32 {
+	return distanceStripGo(dst, x, strip, bound)
+}

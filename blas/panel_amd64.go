@@ -1,0 +1,46 @@
+package blas
+
+import "github.com/klauspost/cpuid/v2"
+
+// haveVNNI is false on the first AVX-512 processors, which scan with AVX2.
+var haveVNNI = cpuid.CPU.Supports(cpuid.AVX512VNNI)
+
+func quantise(dst []int32, x, centre []float64, scale float64) {
+	switch isa {
+	case avx512:
+		quantiseAVX512(&dst[0], &x[0], &centre[0], len(x), scale)
+	case avx2:
+		quantiseAVX2(&dst[0], &x[0], &centre[0], len(x), scale)
+	default:
+		quantiseGo(dst, x, centre, scale)
+	}
+}
+
+func scoresBelow(hits []uint64, scores []float32, limit float32) int {
+	switch isa {
+	case avx512:
+		return scoresBelowAVX512(&hits[0], &scores[0], len(scores)/panelBlock, limit)
+	case avx2:
+		return scoresBelowAVX2(&hits[0], &scores[0], len(scores)/panelBlock, limit)
+	}
+	return scoresBelowGo(hits, scores, limit)
+}
+
+func (t *Tile) scan() {
+	p := t.panel
+	queries, codes, norms := &t.codes[0], &p.codes[0], &p.norms[0]
+	terms, scores, hits := &t.terms[0][0], &t.scores[0][0], &t.hits[0][0]
+	pairs, blocks := p.pairs(), len(p.norms)/panelBlock
+	switch wide, half := isa == avx512 && haveVNNI, t.n <= TileHeight/2; {
+	case isa == portable:
+		t.scanGo()
+	case wide && half:
+		panelScan2AVX512(queries, codes, norms, terms, scores, hits, pairs, blocks)
+	case wide:
+		panelScan4AVX512(queries, codes, norms, terms, scores, hits, pairs, blocks)
+	case half:
+		panelScan2AVX2(queries, codes, norms, terms, scores, hits, pairs, blocks)
+	default:
+		panelScan4AVX2(queries, codes, norms, terms, scores, hits, pairs, blocks)
+	}
+}

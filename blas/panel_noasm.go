@@ -1,0 +1,11 @@
+//go:build !amd64
+
+package blas
+
+func quantise(dst []int32, x, centre []float64, scale float64) { quantiseGo(dst, x, centre, scale) }
+
+func scoresBelow(hits []uint64, scores []float32, limit float32) int {
+	return scoresBelowGo(hits, scores, limit)
+}
+
+func (t *Tile) scan() { t.scanGo() }

@@ -1,0 +1,89 @@
+package knn
+
+import (
+	"math"
+	"math/bits"
+)
+
+const (
+	// beamWidth is the most parents that an approximate route opens on one level.
+	// It keeps the cost of a route from growing with the index.
+	beamWidth = 96
+	// orderBuckets is the most steps in which a route is ordered by distance.
+	orderBuckets = 1024
+)
+
+// A stop is a node and its squared distance from a route's origin.
+type stop struct {
+	node *node
+	dist float64
+}
+
+// A route lists the cells that a group of queries may need, nearest first.
+type route struct {
+	stops []stop
+	order []int32 // of stops
+
+	parents, level        []stop
+	keys                  []float64
+	items, labels, starts []int32
+	dist                  [maxBranches]float64
+}
+
+// plan finds the cells whose ball comes within ballReach of origin, and whose
+// centre within centreReach. A finite centreReach also allows the beam.
+func (r *route) plan(root *node, origin []float64, ballReach, centreReach float64) {
+	slack := roundingSlack(len(origin))
+	r.stops, r.parents = r.stops[:0], append(r.parents[:0], stop{node: root})
+	for len(r.parents) > 0 {
+		r.level, r.parents = r.parents, r.level[:0]
+		for _, parent := range r.level {
+			n := parent.node
+			for i, d := range n.childDistances(&r.dist, origin) {
+				switch reach := ballReach + n.radii[i]; {
+				case d > reach*reach*slack:
+				case n.children[i].children != nil:
+					r.parents = append(r.parents, stop{n.children[i], d})
+				case d <= centreReach*centreReach:
+					r.stops = append(r.stops, stop{n.children[i], d})
+				}
+			}
+		}
+		if len(r.parents) > beamWidth && !math.IsInf(centreReach, 1) {
+			r.narrow()
+		}
+	}
+	r.sort()
+}
+
+// narrow keeps the beamWidth nearest parents.
+func (r *route) narrow() {
+	keys, items := resize(&r.keys, len(r.parents)), resize(&r.items, len(r.parents))
+	for i, parent := range r.parents {
+		keys[i], items[i] = parent.dist, int32(i)
+	}
+	selectLowest(keys, items, beamWidth)
+	r.level, r.parents = r.parents, r.level[:0]
+	for _, i := range items[:beamWidth] {
+		r.parents = append(r.parents, r.level[i])
+	}
+}
+
+// sort orders the stops roughly, in linear time: the bits of a distance are
+// close to its logarithm, and their range is cut into buckets.
+func (r *route) sort() {
+	n := len(r.stops)
+	lo, hi := uint64(math.MaxUint64), uint64(0)
+	for _, s := range r.stops {
+		if s.dist > 0 {
+			lo, hi = min(lo, math.Float64bits(s.dist)), max(hi, math.Float64bits(s.dist))
+		}
+	}
+	lo = min(lo, hi)
+	shift := bits.Len64((hi - lo) / uint64(min(4*n+1, orderBuckets)))
+	items, labels := resize(&r.items, n), resize(&r.labels, n)
+	for i, s := range r.stops {
+		items[i], labels[i] = int32(i), int32((max(math.Float64bits(s.dist), lo)-lo)>>shift)
+	}
+	sortByLabel(resize(&r.order, n), items, labels, resize(&r.starts, int((hi-lo)>>shift)+2))
+}

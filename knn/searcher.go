@@ -1,0 +1,268 @@
+package knn
+
+import (
+	"context"
+	"math"
+	"math/bits"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+)
+
+var (
+	// patience is the number of cells after which a search takes stock.
+	patience = 32
+	// An approximate search ends once fewer than one query in quorum has wanted
+	// any of the last patience cells.
+	quorum = 32
+	// maxScans caps the mean number of cells that an approximate query scans. It
+	// keeps the time linear on data without structure, at the price of recall.
+	maxScans = 256
+	// coarseMargin is the share of a bound beyond which a scan's margin leaves
+	// the bound loose, so that its hits are measured at once.
+	coarseMargin = 0.125
+)
+
+// A task is a group of queries, mostly near each other, to search together.
+type task struct {
+	index   *Index
+	request *request
+	batch
+	effort float64
+}
+
+// A seeker is the state of one query of a task.
+type seeker struct {
+	shortlist
+	radius   float64 // √bound, widened against underflow
+	homeDist float64 // from the centre of its home cell
+	// reach is the squared distance of the farthest centre whose cell is worth a scan.
+	reach float64
+}
+
+// A searcher runs tasks. It packs the queries into a panel of their own, and
+// scans that with the centres of the cells to learn which queries need which.
+type searcher struct {
+	task
+	seekers []seeker
+	group   blas.Panel
+	offsets []float64 // squared, of the queries from the group's centre
+	route   route
+	slack   float64
+	scans   int
+
+	cellTile, groupTile blas.Tile
+	takers, takerRows   []int32 // the queries that may need the current cell
+	takerDist           []float64
+	listed, ends        []int32 // rows to measure, and where each query's end
+	dist                []float64
+}
+
+// search answers t, unless ctx ends, and returns the number of scans.
+func (s *searcher) search(ctx context.Context, t task) int {
+	s.task, s.scans, s.slack = t, 0, roundingSlack(t.index.points.Cols)
+	defer s.release()
+	s.begin()
+	if len(t.index.cells.leaves) > 1 {
+		s.group.Pack(t.request.queries, t.rows, resize(&s.offsets, len(t.rows)), &s.groupTile)
+	}
+	s.visitHomes()
+	if len(t.index.cells.leaves) > 1 {
+		s.visitOthers(ctx)
+	}
+	if ctx.Err() == nil {
+		s.finish()
+	}
+	return s.scans
+}
+
+// release lets go of the caller's memory before s returns to the pool.
+func (s *searcher) release() {
+	s.task = task{}
+	for i := range s.seekers {
+		s.seekers[i].query = nil
+	}
+	s.cellTile.Reset(&s.group)
+	for _, stops := range [][]stop{s.route.stops, s.route.parents, s.route.level} {
+		clear(stops)
+	}
+}
+
+func (s *searcher) exact() bool { return s.effort == fullEffort }
+
+func (s *searcher) begin() {
+	x, r := s.index, s.request
+	blas.PrefetchRows(r.queries, s.rows)
+	resize(&s.seekers, len(s.rows))
+	for i, row := range s.rows {
+		q := &s.seekers[i]
+		if r.start != nil {
+			blas.PrefetchRows(x.points, r.startOf(s.rows[min(i+2, len(s.rows)-1)]))
+		}
+		for j, known := range x.begin(&q.shortlist, r, row, &s.dist) {
+			q.found = append(q.found, candidate{s.dist[j], x.copies.lowest(known), noCell})
+		}
+	}
+}
+
+// visitHomes scans each query's own cell, which gives it a first bound.
+func (s *searcher) visitHomes() {
+	for lo, hi := 0, 0; lo < len(s.rows); lo = hi {
+		s.takers = s.takers[:0]
+		for ; hi < len(s.rows) && s.homes[hi] == s.homes[lo]; hi++ {
+			s.takers = append(s.takers, int32(hi))
+		}
+		cell := s.index.cells.leaves[s.homes[lo]]
+		blas.DistanceRows(resize(&s.takerDist, hi-lo), cell.centre, s.request.queries, s.rows[lo:hi])
+		for i, d := range s.takerDist {
+			s.seekers[lo+i].homeDist = math.Sqrt(d)
+		}
+		s.scan(cell, s.takers, s.takerDist)
+	}
+	for i := range s.seekers {
+		s.refresh(int32(i))
+	}
+}
+
+// refresh brings what follows from the bound of query i up to date.
+func (s *searcher) refresh(i int32) {
+	q := &s.seekers[i]
+	q.radius, q.reach = math.Sqrt(q.bound)+tiny, math.Inf(1)
+	filter := q.radius * q.radius * s.slack
+	if !s.exact() && !math.IsInf(q.radius, 1) {
+		reach := q.homeDist + s.effort*q.radius
+		q.reach, filter = reach*reach, reach*reach
+	}
+	if len(s.index.cells.leaves) > 1 {
+		s.group.Widen(int(i), s.offsets[i], filter)
+	}
+}
+
+// widestRadius returns the greatest radius of any query.
+func (s *searcher) widestRadius() float64 {
+	var widest uint64
+	for i := range s.seekers {
+		widest = max(widest, math.Float64bits(s.seekers[i].radius))
+	}
+	return math.Float64frombits(widest)
+}
+
+// visitOthers follows a route through the cells that any query can reach.
+func (s *searcher) visitOthers(ctx context.Context) {
+	var ballReach, centreReach float64
+	for i := range s.seekers {
+		q, offset := &s.seekers[i], math.Sqrt(s.offsets[i])+tiny
+		ballReach, centreReach = max(ballReach, offset+q.radius), max(centreReach, offset+math.Sqrt(q.reach))
+	}
+	s.route.plan(s.index.cells.root, s.group.Centre, ballReach, centreReach)
+	for order := s.route.order; len(order) > 0 && ctx.Err() == nil; {
+		widest, before := s.widestRadius(), s.scans
+		stretch := order[:min(patience, len(order))]
+		order = order[len(stretch):]
+		for at := 0; at < len(stretch); at += blas.TileHeight {
+			s.visitStops(stretch[at:min(at+blas.TileHeight, len(stretch))], widest)
+		}
+		spent := (s.scans-before)*quorum < len(s.rows) || s.scans > maxScans*len(s.rows)
+		if spent && !s.exact() && !math.IsInf(widest, 1) {
+			return
+		}
+	}
+}
+
+// visitStops offers up to a tile of cells to the queries. The group's panel
+// lets through those with |q − c|² ≤ reach in an approximate search, and in an
+// exact one those with |q − c|² ≤ r² + R(R + 2·widest), which (r + R)² cannot exceed.
+func (s *searcher) visitStops(stops []int32, widest float64) {
+	s.groupTile.Reset(&s.group)
+	for _, i := range stops {
+		at, extra := s.route.stops[i], 0.0
+		if s.exact() {
+			extra = at.node.radius * (at.node.radius + 2*widest) * s.slack
+		}
+		s.groupTile.Add(at.node.centre, at.dist, extra)
+	}
+	s.groupTile.Scan()
+	for slot, i := range stops {
+		cell := s.route.stops[i].node
+		takers, rows := s.takers[:0], s.takerRows[:0]
+		for w, word := range s.groupTile.Hits(slot) {
+			for ; word != 0; word &= word - 1 {
+				if q := 64*w + bits.TrailingZeros64(word); s.homes[q] != cell.number {
+					takers, rows = append(takers, int32(q)), append(rows, s.rows[q])
+				}
+			}
+		}
+		s.takers, s.takerRows = takers, rows
+		if len(takers) > 0 {
+			s.visit(cell)
+		}
+	}
+}
+
+// visit scans cell for those of the takers that, measured in float64, need it.
+func (s *searcher) visit(cell *node) {
+	takers, dist := s.takers, resize(&s.takerDist, len(s.takers))
+	blas.DistanceRows(dist, cell.centre, s.request.queries, s.takerRows)
+	kept := 0
+	for i, d := range dist {
+		q := &s.seekers[takers[i]]
+		takers[kept], dist[kept] = takers[i], d
+		if ball := q.radius + cell.radius; d <= ball*ball*s.slack && d <= q.reach {
+			kept++
+		}
+	}
+	s.scan(cell, takers[:kept], dist[:kept])
+}
+
+// scan compares queries, at squared distances dist from the centre of cell,
+// with its points.
+func (s *searcher) scan(cell *node, queries []int32, dist []float64) {
+	s.scans += len(queries)
+	tile := &s.cellTile
+	for at := 0; at < len(queries); at += blas.TileHeight {
+		part := queries[at:min(at+blas.TileHeight, len(queries))]
+		tile.Reset(&cell.panel)
+		for slot, i := range part {
+			tile.Add(s.seekers[i].query, dist[at+slot], s.seekers[i].bound)
+		}
+		tile.Scan()
+		for slot, i := range part {
+			if tile.Narrow(slot, s.seekers[i].want) > 0 {
+				s.take(cell, slot, &s.seekers[i].shortlist)
+				s.refresh(i)
+			}
+		}
+	}
+}
+
+// take moves the hits of a slot to the query's list.
+func (s *searcher) take(cell *node, slot int, list *shortlist) {
+	tile := &s.cellTile
+	margin := tile.Margin(slot)
+	for w, word := range tile.Hits(slot) {
+		for ; word != 0; word &= word - 1 {
+			i := 64*w + bits.TrailingZeros64(word)
+			if d := tile.Estimate(slot, i); d-margin <= list.bound {
+				list.offer(candidate{d - margin, cell.rows[i], cell.number}, d+margin)
+			}
+		}
+	}
+	if margin > coarseMargin*list.bound || len(list.found) > 4*list.want+manyCandidates {
+		s.listed = list.prune(s.listed[:0])
+		list.measure(s.index.points, s.listed, &s.dist)
+	}
+}
+
+// finish measures what is left on each list and hands over the answers.
+func (s *searcher) finish() {
+	s.listed, s.ends = s.listed[:0], append(s.ends[:0], 0)
+	for i := range s.seekers {
+		s.listed = s.seekers[i].prune(s.listed)
+		s.ends = append(s.ends, int32(len(s.listed)))
+	}
+	rowsOf := func(i int) []int32 { return s.listed[s.ends[i]:s.ends[i+1]] }
+	for i, row := range s.rows {
+		blas.PrefetchRows(s.index.points, rowsOf(min(i+2, len(s.rows)-1)))
+		s.seekers[i].measure(s.index.points, rowsOf(i), &s.dist)
+		s.request.emit(row, s.seekers[i].found)
+	}
+}
