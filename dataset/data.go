@@ -48,7 +48,7 @@ func (d *Data) Rows() int {
 	return rows
 }
 
-// Shape is the size of a data set, as [Peek] finds it.
+// Shape is the size of a data set, as Options.Admit receives it.
 type Shape struct {
 	Rows     int
 	Features []int // per view

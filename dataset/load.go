@@ -23,6 +23,9 @@ type Options struct {
 	Threads int
 	// MaxBytes refuses data whose matrices would be larger.
 	MaxBytes int64
+	// Admit, if set, is called once with the shape of the data, before the
+	// matrices are allocated and parsed. Its error ends the load.
+	Admit func(Shape) error
 }
 
 // Load reads the data set at path.
@@ -60,20 +63,16 @@ func Load(ctx context.Context, path string, opts Options) (*Data, error) {
 	if len(d.Views) == 0 {
 		return nil, fmt.Errorf("%s has no CSV file to use as a view", path)
 	}
+	if opts.Admit != nil {
+		s := Shape{Rows: d.Rows()}
+		for _, v := range d.Views {
+			s.Features = append(s.Features, len(v.Features))
+		}
+		if err := opts.Admit(s); err != nil {
+			return nil, err
+		}
+	}
 	return d, nil
-}
-
-// Peek returns the shape of the data set at path.
-func Peek(ctx context.Context, path string, opts Options) (Shape, error) {
-	d, err := Load(ctx, path, opts)
-	if err != nil {
-		return Shape{}, err
-	}
-	s := Shape{Rows: d.Rows()}
-	for _, v := range d.Views {
-		s.Features = append(s.Features, len(v.Features))
-	}
-	return s, nil
 }
 
 // Stream calls each with successive batches of at most rows rows, without labels.
