@@ -9,6 +9,11 @@ const badIndex = "blas: index out of range in Gather"
 // For a block of rows pass that part of indptr with all of ind and weight: the
 // kernel looks ahead in ind to prefetch rows of x. dst must not overlap x.
 func Gather(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
+	GatherScaled(dst, 1, indptr, ind, weight, x)
+}
+
+// GatherScaled is [Gather] with every weight multiplied by alpha.
+func GatherScaled(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
 	checkStorage(&dst)
 	checkStorage(&x)
 	if dst.Rows == 0 {
@@ -18,18 +23,18 @@ func Gather(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
 		panic("blas: shapes differ in Gather")
 	}
 	if dst.Cols > 0 && indptr[0] != indptr[dst.Rows] {
-		gather(dst, indptr, ind, weight, x)
+		gather(dst, alpha, indptr, ind, weight, x)
 	}
 }
 
-func gatherGo(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
+func gatherGo(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
 	for i := range dst.Rows {
 		sum := Row(dst, i)
 		for e := indptr[i]; e < indptr[i+1]; e++ {
 			if uint(ind[e]) >= uint(x.Rows) {
 				panic(badIndex)
 			}
-			w := weight[e]
+			w := alpha * weight[e]
 			for j, v := range x.Data[ind[e]*x.Stride:][:len(sum)] {
 				sum[j] += w * v
 			}

@@ -7,9 +7,9 @@ const (
 	gatherLines = 96
 )
 
-func gather(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
+func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
 	if isa == portable {
-		gatherGo(dst, indptr, ind, weight, x)
+		gatherGo(dst, alpha, indptr, ind, weight, x)
 		return
 	}
 	width := gatherVectors * vectorLanes()
@@ -18,9 +18,9 @@ func gather(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
 		ahead := gatherLines / (cols/lineValues + 1)
 		var ok bool
 		if isa == avx512 {
-			ok = gatherAVX512(dst.Rows, cols, &dst.Data[j], dst.Stride, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
+			ok = gatherAVX512(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
 		} else {
-			ok = gatherAVX2(dst.Rows, cols, &dst.Data[j], dst.Stride, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
+			ok = gatherAVX2(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
 		}
 		if !ok {
 			panic(badIndex)

@@ -2,12 +2,12 @@
 
 package blas
 
-// gatherAVX512 is Gather for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.
+// gatherAVX512 is GatherScaled for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.
 //
 //go:noescape
-func gatherAVX512(rows int, cols int, dst *float64, dstRow int, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
+func gatherAVX512(rows int, cols int, dst *float64, dstRow int, alpha float64, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
 
-// gatherAVX2 is Gather for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.
+// gatherAVX2 is GatherScaled for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.
 //
 //go:noescape
-func gatherAVX2(rows int, cols int, dst *float64, dstRow int, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
+func gatherAVX2(rows int, cols int, dst *float64, dstRow int, alpha float64, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool

@@ -12,15 +12,15 @@ DATA tailMasks<>+48(SB)/8, $+0
 DATA tailMasks<>+56(SB)/8, $+0
 GLOBL tailMasks<>(SB), RODATA|NOPTR, $64
 
-// func gatherAVX512(rows int, cols int, dst *float64, dstRow int, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
+// func gatherAVX512(rows int, cols int, dst *float64, dstRow int, alpha float64, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
 // Requires: AVX, AVX512DQ, AVX512F, BMI2, CMOV, MMX+
-TEXT ·gatherAVX512(SB), NOSPLIT, $0-97
+TEXT ·gatherAVX512(SB), NOSPLIT, $0-105
 	MOVQ  dst+16(FP), AX
-	MOVQ  indptr+32(FP), CX
-	MOVQ  ind+40(FP), DX
-	MOVQ  weight+48(FP), BX
-	MOVQ  x+72(FP), SI
-	MOVQ  xRow+88(FP), DI
+	MOVQ  indptr+40(FP), CX
+	MOVQ  ind+48(FP), DX
+	MOVQ  weight+56(FP), BX
+	MOVQ  x+80(FP), SI
+	MOVQ  xRow+96(FP), DI
 	SHLQ  $0x03, DI
 	MOVQ  cols+8(FP), R9
 	LEAQ  -8(SI)(R9*8), R8
@@ -35,22 +35,22 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-97
 loop2:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	JMP    test4
 
 edge3:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
 	PREFETCHT0   (SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -59,20 +59,21 @@ edge3:
 	INCQ         R10
 
 test4:
-	CMPQ      R10, R11
-	JCS       edge3
-	JHI       outOfRange
-	VMOVUPD.Z (AX), K1, Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, K1, (AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop2
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge3
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD.Z    (AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, K1, (AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop2
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider1:
 	CMPQ  R9, $0x00000010
@@ -86,16 +87,16 @@ wider1:
 loop6:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	JMP    test8
 
 edge7:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -103,7 +104,7 @@ edge7:
 	PREFETCHT0   64(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -114,23 +115,24 @@ edge7:
 	INCQ         R10
 
 test8:
-	CMPQ      R10, R11
-	JCS       edge7
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD.Z 64(AX), K1, Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, K1, 64(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop6
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge7
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD.Z    64(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, K1, 64(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop6
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider5:
 	CMPQ  R9, $0x00000018
@@ -144,7 +146,7 @@ wider5:
 loop10:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -152,9 +154,9 @@ loop10:
 	JMP    test12
 
 edge11:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -163,7 +165,7 @@ edge11:
 	PREFETCHT0   128(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -176,26 +178,27 @@ edge11:
 	INCQ         R10
 
 test12:
-	CMPQ      R10, R11
-	JCS       edge11
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD   64(AX), Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, 64(AX)
-	VMOVUPD.Z 128(AX), K1, Z9
-	VADDPD    Z9, Z2, Z2
-	VMOVUPD   Z2, K1, 128(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop10
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge11
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD.Z    128(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      Z2, K1, 128(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop10
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider9:
 	CMPQ  R9, $0x00000020
@@ -209,7 +212,7 @@ wider9:
 loop14:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -218,9 +221,9 @@ loop14:
 	JMP    test16
 
 edge15:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -230,7 +233,7 @@ edge15:
 	PREFETCHT0   192(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -245,29 +248,30 @@ edge15:
 	INCQ         R10
 
 test16:
-	CMPQ      R10, R11
-	JCS       edge15
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD   64(AX), Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, 64(AX)
-	VMOVUPD   128(AX), Z9
-	VADDPD    Z9, Z2, Z2
-	VMOVUPD   Z2, 128(AX)
-	VMOVUPD.Z 192(AX), K1, Z9
-	VADDPD    Z9, Z3, Z3
-	VMOVUPD   Z3, K1, 192(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop14
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge15
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      128(AX), Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD.Z    192(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z3
+	VMOVUPD      Z3, K1, 192(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop14
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider13:
 	CMPQ  R9, $0x00000028
@@ -281,7 +285,7 @@ wider13:
 loop18:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -291,9 +295,9 @@ loop18:
 	JMP    test20
 
 edge19:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -304,7 +308,7 @@ edge19:
 	PREFETCHT0   256(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -321,32 +325,33 @@ edge19:
 	INCQ         R10
 
 test20:
-	CMPQ      R10, R11
-	JCS       edge19
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD   64(AX), Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, 64(AX)
-	VMOVUPD   128(AX), Z9
-	VADDPD    Z9, Z2, Z2
-	VMOVUPD   Z2, 128(AX)
-	VMOVUPD   192(AX), Z9
-	VADDPD    Z9, Z3, Z3
-	VMOVUPD   Z3, 192(AX)
-	VMOVUPD.Z 256(AX), K1, Z9
-	VADDPD    Z9, Z4, Z4
-	VMOVUPD   Z4, K1, 256(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop18
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge19
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      128(AX), Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      192(AX), Z9
+	VFMADD213PD  Z9, Z8, Z3
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD.Z    256(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z4
+	VMOVUPD      Z4, K1, 256(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop18
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider17:
 	CMPQ  R9, $0x00000030
@@ -360,7 +365,7 @@ wider17:
 loop22:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -371,9 +376,9 @@ loop22:
 	JMP    test24
 
 edge23:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -385,7 +390,7 @@ edge23:
 	PREFETCHT0   320(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -404,35 +409,36 @@ edge23:
 	INCQ         R10
 
 test24:
-	CMPQ      R10, R11
-	JCS       edge23
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD   64(AX), Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, 64(AX)
-	VMOVUPD   128(AX), Z9
-	VADDPD    Z9, Z2, Z2
-	VMOVUPD   Z2, 128(AX)
-	VMOVUPD   192(AX), Z9
-	VADDPD    Z9, Z3, Z3
-	VMOVUPD   Z3, 192(AX)
-	VMOVUPD   256(AX), Z9
-	VADDPD    Z9, Z4, Z4
-	VMOVUPD   Z4, 256(AX)
-	VMOVUPD.Z 320(AX), K1, Z9
-	VADDPD    Z9, Z5, Z5
-	VMOVUPD   Z5, K1, 320(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop22
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge23
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      128(AX), Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      192(AX), Z9
+	VFMADD213PD  Z9, Z8, Z3
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      256(AX), Z9
+	VFMADD213PD  Z9, Z8, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD.Z    320(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z5
+	VMOVUPD      Z5, K1, 320(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop22
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider21:
 	CMPQ  R9, $0x00000038
@@ -446,7 +452,7 @@ wider21:
 loop26:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -458,9 +464,9 @@ loop26:
 	JMP    test28
 
 edge27:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -473,7 +479,7 @@ edge27:
 	PREFETCHT0   384(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -494,38 +500,39 @@ edge27:
 	INCQ         R10
 
 test28:
-	CMPQ      R10, R11
-	JCS       edge27
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD   64(AX), Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, 64(AX)
-	VMOVUPD   128(AX), Z9
-	VADDPD    Z9, Z2, Z2
-	VMOVUPD   Z2, 128(AX)
-	VMOVUPD   192(AX), Z9
-	VADDPD    Z9, Z3, Z3
-	VMOVUPD   Z3, 192(AX)
-	VMOVUPD   256(AX), Z9
-	VADDPD    Z9, Z4, Z4
-	VMOVUPD   Z4, 256(AX)
-	VMOVUPD   320(AX), Z9
-	VADDPD    Z9, Z5, Z5
-	VMOVUPD   Z5, 320(AX)
-	VMOVUPD.Z 384(AX), K1, Z9
-	VADDPD    Z9, Z6, Z6
-	VMOVUPD   Z6, K1, 384(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop26
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge27
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      128(AX), Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      192(AX), Z9
+	VFMADD213PD  Z9, Z8, Z3
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      256(AX), Z9
+	VFMADD213PD  Z9, Z8, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      320(AX), Z9
+	VFMADD213PD  Z9, Z8, Z5
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD.Z    384(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z6
+	VMOVUPD      Z6, K1, 384(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop26
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider25:
 	CMPQ  R9, $0x00000040
@@ -539,7 +546,7 @@ wider25:
 loop30:
 	MOVQ   (CX), R10
 	MOVQ   8(CX), R11
-	CMPQ   R11, edges+56(FP)
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -552,9 +559,9 @@ loop30:
 	JMP    test32
 
 edge31:
-	MOVQ         ahead+64(FP), R12
+	MOVQ         ahead+72(FP), R12
 	ADDQ         R10, R12
-	CMPQ         R12, edges+56(FP)
+	CMPQ         R12, edges+64(FP)
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
@@ -568,7 +575,7 @@ edge31:
 	PREFETCHT0   448(SI)(R12*1)
 	PREFETCHT0   (R8)(R12*1)
 	MOVQ         (DX)(R10*8), R12
-	CMPQ         R12, xRows+80(FP)
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
@@ -591,60 +598,61 @@ edge31:
 	INCQ         R10
 
 test32:
-	CMPQ      R10, R11
-	JCS       edge31
-	JHI       outOfRange
-	VMOVUPD   (AX), Z9
-	VADDPD    Z9, Z0, Z0
-	VMOVUPD   Z0, (AX)
-	VMOVUPD   64(AX), Z9
-	VADDPD    Z9, Z1, Z1
-	VMOVUPD   Z1, 64(AX)
-	VMOVUPD   128(AX), Z9
-	VADDPD    Z9, Z2, Z2
-	VMOVUPD   Z2, 128(AX)
-	VMOVUPD   192(AX), Z9
-	VADDPD    Z9, Z3, Z3
-	VMOVUPD   Z3, 192(AX)
-	VMOVUPD   256(AX), Z9
-	VADDPD    Z9, Z4, Z4
-	VMOVUPD   Z4, 256(AX)
-	VMOVUPD   320(AX), Z9
-	VADDPD    Z9, Z5, Z5
-	VMOVUPD   Z5, 320(AX)
-	VMOVUPD   384(AX), Z9
-	VADDPD    Z9, Z6, Z6
-	VMOVUPD   Z6, 384(AX)
-	VMOVUPD.Z 448(AX), K1, Z9
-	VADDPD    Z9, Z7, Z7
-	VMOVUPD   Z7, K1, 448(AX)
-	MOVQ      dstRow+24(FP), R10
-	SHLQ      $0x03, R10
-	ADDQ      R10, AX
-	ADDQ      $0x08, CX
-	DECQ      R9
-	JG        loop30
-	MOVB      $0x01, AL
-	JMP       finish
+	CMPQ         R10, R11
+	JCS          edge31
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      128(AX), Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      192(AX), Z9
+	VFMADD213PD  Z9, Z8, Z3
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      256(AX), Z9
+	VFMADD213PD  Z9, Z8, Z4
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      320(AX), Z9
+	VFMADD213PD  Z9, Z8, Z5
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      384(AX), Z9
+	VFMADD213PD  Z9, Z8, Z6
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD.Z    448(AX), K1, Z9
+	VFMADD213PD  Z9, Z8, Z7
+	VMOVUPD      Z7, K1, 448(AX)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop30
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider29:
 outOfRange:
 	MOVB $0x00, AL
 
 finish:
-	MOVB AL, ret+96(FP)
+	MOVB AL, ret+104(FP)
 	VZEROUPPER
 	RET
 
-// func gatherAVX2(rows int, cols int, dst *float64, dstRow int, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
+// func gatherAVX2(rows int, cols int, dst *float64, dstRow int, alpha float64, indptr *int, ind *int, weight *float64, edges int, ahead int, x *float64, xRows int, xRow int) bool
 // Requires: AVX, CMOV, FMA3, MMX+
-TEXT ·gatherAVX2(SB), NOSPLIT, $0-97
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-105
 	MOVQ dst+16(FP), AX
-	MOVQ indptr+32(FP), CX
-	MOVQ ind+40(FP), DX
-	MOVQ weight+48(FP), BX
-	MOVQ x+72(FP), SI
-	MOVQ xRow+88(FP), DI
+	MOVQ indptr+40(FP), CX
+	MOVQ ind+48(FP), DX
+	MOVQ weight+56(FP), BX
+	MOVQ x+80(FP), SI
+	MOVQ xRow+96(FP), DI
 	SHLQ $0x03, DI
 	MOVQ cols+8(FP), R9
 	LEAQ -8(SI)(R9*8), R8
@@ -659,22 +667,22 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-97
 loop34:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	JMP    test36
 
 edge35:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
 	PREFETCHT0   (SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -684,22 +692,23 @@ edge35:
 	INCQ         R11
 
 test36:
-	CMPQ       R11, R12
-	JCS        edge35
-	JHI        outOfRange
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD (AX), Y9, Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y0, Y15, (AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop34
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge35
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   (AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y0, Y15, (AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop34
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider33:
 	CMPQ R9, $0x00000008
@@ -713,23 +722,23 @@ wider33:
 loop38:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	JMP    test40
 
 edge39:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
 	PREFETCHT0   (SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -741,25 +750,26 @@ edge39:
 	INCQ         R11
 
 test40:
-	CMPQ       R11, R12
-	JCS        edge39
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 32(AX), Y9, Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y1, Y15, 32(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop38
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge39
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   32(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y1, Y15, 32(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop38
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider37:
 	CMPQ R9, $0x0000000c
@@ -773,7 +783,7 @@ wider37:
 loop42:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -781,9 +791,9 @@ loop42:
 	JMP    test44
 
 edge43:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
@@ -791,7 +801,7 @@ edge43:
 	PREFETCHT0   64(SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -805,28 +815,29 @@ edge43:
 	INCQ         R11
 
 test44:
-	CMPQ       R11, R12
-	JCS        edge43
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(AX), Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    Y1, 32(AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 64(AX), Y9, Y9
-	VADDPD     Y9, Y2, Y2
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y2, Y15, 64(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop42
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge43
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   64(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y2, Y15, 64(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop42
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider41:
 	CMPQ R9, $0x00000010
@@ -840,7 +851,7 @@ wider41:
 loop46:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -849,9 +860,9 @@ loop46:
 	JMP    test48
 
 edge47:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
@@ -859,7 +870,7 @@ edge47:
 	PREFETCHT0   64(SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -875,31 +886,32 @@ edge47:
 	INCQ         R11
 
 test48:
-	CMPQ       R11, R12
-	JCS        edge47
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(AX), Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    Y1, 32(AX)
-	VMOVUPD    64(AX), Y9
-	VADDPD     Y9, Y2, Y2
-	VMOVUPD    Y2, 64(AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 96(AX), Y9, Y9
-	VADDPD     Y9, Y3, Y3
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y3, Y15, 96(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop46
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge47
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   96(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y3
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y3, Y15, 96(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop46
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider45:
 	CMPQ R9, $0x00000014
@@ -913,7 +925,7 @@ wider45:
 loop50:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -923,9 +935,9 @@ loop50:
 	JMP    test52
 
 edge51:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
@@ -934,7 +946,7 @@ edge51:
 	PREFETCHT0   128(SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -952,34 +964,35 @@ edge51:
 	INCQ         R11
 
 test52:
-	CMPQ       R11, R12
-	JCS        edge51
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(AX), Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    Y1, 32(AX)
-	VMOVUPD    64(AX), Y9
-	VADDPD     Y9, Y2, Y2
-	VMOVUPD    Y2, 64(AX)
-	VMOVUPD    96(AX), Y9
-	VADDPD     Y9, Y3, Y3
-	VMOVUPD    Y3, 96(AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 128(AX), Y9, Y9
-	VADDPD     Y9, Y4, Y4
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y4, Y15, 128(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop50
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge51
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD213PD  Y9, Y8, Y3
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   128(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y4
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y4, Y15, 128(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop50
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider49:
 	CMPQ R9, $0x00000018
@@ -993,7 +1006,7 @@ wider49:
 loop54:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1004,9 +1017,9 @@ loop54:
 	JMP    test56
 
 edge55:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
@@ -1015,7 +1028,7 @@ edge55:
 	PREFETCHT0   128(SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -1035,37 +1048,38 @@ edge55:
 	INCQ         R11
 
 test56:
-	CMPQ       R11, R12
-	JCS        edge55
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(AX), Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    Y1, 32(AX)
-	VMOVUPD    64(AX), Y9
-	VADDPD     Y9, Y2, Y2
-	VMOVUPD    Y2, 64(AX)
-	VMOVUPD    96(AX), Y9
-	VADDPD     Y9, Y3, Y3
-	VMOVUPD    Y3, 96(AX)
-	VMOVUPD    128(AX), Y9
-	VADDPD     Y9, Y4, Y4
-	VMOVUPD    Y4, 128(AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 160(AX), Y9, Y9
-	VADDPD     Y9, Y5, Y5
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y5, Y15, 160(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop54
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge55
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD213PD  Y9, Y8, Y3
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD213PD  Y9, Y8, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   160(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y5
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y5, Y15, 160(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop54
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider53:
 	CMPQ R9, $0x0000001c
@@ -1079,7 +1093,7 @@ wider53:
 loop58:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1091,9 +1105,9 @@ loop58:
 	JMP    test60
 
 edge59:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
@@ -1103,7 +1117,7 @@ edge59:
 	PREFETCHT0   192(SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -1125,40 +1139,41 @@ edge59:
 	INCQ         R11
 
 test60:
-	CMPQ       R11, R12
-	JCS        edge59
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(AX), Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    Y1, 32(AX)
-	VMOVUPD    64(AX), Y9
-	VADDPD     Y9, Y2, Y2
-	VMOVUPD    Y2, 64(AX)
-	VMOVUPD    96(AX), Y9
-	VADDPD     Y9, Y3, Y3
-	VMOVUPD    Y3, 96(AX)
-	VMOVUPD    128(AX), Y9
-	VADDPD     Y9, Y4, Y4
-	VMOVUPD    Y4, 128(AX)
-	VMOVUPD    160(AX), Y9
-	VADDPD     Y9, Y5, Y5
-	VMOVUPD    Y5, 160(AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 192(AX), Y9, Y9
-	VADDPD     Y9, Y6, Y6
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y6, Y15, 192(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop58
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge59
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD213PD  Y9, Y8, Y3
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD213PD  Y9, Y8, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD213PD  Y9, Y8, Y5
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   192(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y6
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y6, Y15, 192(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop58
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider57:
 	CMPQ R9, $0x00000020
@@ -1172,7 +1187,7 @@ wider57:
 loop62:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
-	CMPQ   R12, edges+56(FP)
+	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1185,9 +1200,9 @@ loop62:
 	JMP    test64
 
 edge63:
-	MOVQ         ahead+64(FP), R13
+	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
-	CMPQ         R13, edges+56(FP)
+	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
@@ -1197,7 +1212,7 @@ edge63:
 	PREFETCHT0   192(SI)(R13*1)
 	PREFETCHT0   (R8)(R13*1)
 	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+80(FP)
+	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
@@ -1221,49 +1236,50 @@ edge63:
 	INCQ         R11
 
 test64:
-	CMPQ       R11, R12
-	JCS        edge63
-	JHI        outOfRange
-	VMOVUPD    (AX), Y9
-	VADDPD     Y9, Y0, Y0
-	VMOVUPD    Y0, (AX)
-	VMOVUPD    32(AX), Y9
-	VADDPD     Y9, Y1, Y1
-	VMOVUPD    Y1, 32(AX)
-	VMOVUPD    64(AX), Y9
-	VADDPD     Y9, Y2, Y2
-	VMOVUPD    Y2, 64(AX)
-	VMOVUPD    96(AX), Y9
-	VADDPD     Y9, Y3, Y3
-	VMOVUPD    Y3, 96(AX)
-	VMOVUPD    128(AX), Y9
-	VADDPD     Y9, Y4, Y4
-	VMOVUPD    Y4, 128(AX)
-	VMOVUPD    160(AX), Y9
-	VADDPD     Y9, Y5, Y5
-	VMOVUPD    Y5, 160(AX)
-	VMOVUPD    192(AX), Y9
-	VADDPD     Y9, Y6, Y6
-	VMOVUPD    Y6, 192(AX)
-	VMOVUPD    (R10), Y9
-	VMASKMOVPD 224(AX), Y9, Y9
-	VADDPD     Y9, Y7, Y7
-	VMOVUPD    (R10), Y15
-	VMASKMOVPD Y7, Y15, 224(AX)
-	MOVQ       dstRow+24(FP), R11
-	SHLQ       $0x03, R11
-	ADDQ       R11, AX
-	ADDQ       $0x08, CX
-	DECQ       R9
-	JG         loop62
-	MOVB       $0x01, AL
-	JMP        finish
+	CMPQ         R11, R12
+	JCS          edge63
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      64(AX), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      96(AX), Y9
+	VFMADD213PD  Y9, Y8, Y3
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      128(AX), Y9
+	VFMADD213PD  Y9, Y8, Y4
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      160(AX), Y9
+	VFMADD213PD  Y9, Y8, Y5
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      192(AX), Y9
+	VFMADD213PD  Y9, Y8, Y6
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      (R10), Y9
+	VMASKMOVPD   224(AX), Y9, Y9
+	VFMADD213PD  Y9, Y8, Y7
+	VMOVUPD      (R10), Y15
+	VMASKMOVPD   Y7, Y15, 224(AX)
+	MOVQ         dstRow+24(FP), R11
+	SHLQ         $0x03, R11
+	ADDQ         R11, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop62
+	MOVB         $0x01, AL
+	JMP          finish
 
 wider61:
 outOfRange:
 	MOVB $0x00, AL
 
 finish:
-	MOVB AL, ret+96(FP)
+	MOVB AL, ret+104(FP)
 	VZEROUPPER
 	RET

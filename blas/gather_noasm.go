@@ -2,6 +2,6 @@
 
 package blas
 
-func gather(dst Matrix, indptr, ind []int, weight []float64, x Matrix) {
-	gatherGo(dst, indptr, ind, weight, x)
+func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
+	gatherGo(dst, alpha, indptr, ind, weight, x)
 }

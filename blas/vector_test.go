@@ -99,7 +99,9 @@ func TestGather(t *testing.T) {
 			}
 			want := plainGemm(false, false, 1, dense, x, 1, dst)
 			Gather(Rows(dst, 0, 9), indptr[:10], ind, weight, x)
-			Gather(Rows(dst, 9, 30), indptr[9:], ind, weight, x)
+			for _, alpha := range []float64{1.25, -0.25} {
+				GatherScaled(Rows(dst, 9, 30), alpha, indptr[9:], ind, weight, x)
+			}
 			assertClose(t, "Gather", dst, want, 1e-14)
 		}
 	})

@@ -25,8 +25,8 @@ type gatherEmitter struct {
 }
 
 func emitGather(u *vectorUnit) {
-	u.begin("gather", "func(rows, cols int, dst *float64, dstRow int, indptr, ind *int, weight *float64, edges, ahead int, x *float64, xRows, xRow int) bool",
-		"is Gather for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.")
+	u.begin("gather", "func(rows, cols int, dst *float64, dstRow int, alpha float64, indptr, ind *int, weight *float64, edges, ahead int, x *float64, xRows, xRow int) bool",
+		"is GatherScaled for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.")
 	g := gatherEmitter{u, argument("dst"), argument("indptr"), argument("ind"), argument("weight"), argument("x"), strideArgument("xRow"), b.GP64()}
 	cols, ok := argument("cols"), b.GP8()
 	b.LEAQ(op.Mem{Base: g.x, Index: cols, Scale: 8, Disp: -8}, g.lastColumn)
@@ -75,9 +75,10 @@ func (g *gatherEmitter) row(width int) {
 	b.CMPQ(edge, end)
 	b.JCS(op.LabelRef(loop))
 	b.JHI(op.LabelRef("outOfRange"))
+	b.VBROADCASTSD(argumentAddress("alpha"), weight)
 	for j := range width {
 		g.load(g.at(g.dst, j), value, j == width-1)
-		b.VADDPD(value, g.vec(j), g.vec(j))
+		b.VFMADD213PD(value, weight, g.vec(j))
 		g.store(g.vec(j), g.at(g.dst, j), j == width-1)
 	}
 	b.ADDQ(strideArgument("dstRow"), g.dst)
