@@ -2,19 +2,17 @@
 
 package blas
 
-/*
-#cgo LDFLAGS: -lopenblas
-void openblas_set_num_threads(int);
-*/
-import "C"
+import (
+	"gonum.org/v1/netlib/blas/netlib"
 
-import "gonum.org/v1/netlib/blas/netlib"
+	"github.com/ssimv-tsk/ssimv/blas/internal/openblas"
+)
 
 const haveOpenBLAS = true
 
 // OpenBLAS's own threads would compete with the loops that call it, and would
 // make its results depend on their number.
-func init() { C.openblas_set_num_threads(1) }
+func init() { openblas.SetThreads(1) }
 
 // lowerRows is the height of the strips in which a triangle is computed.
 const lowerRows = 64
