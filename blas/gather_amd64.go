@@ -4,7 +4,7 @@ const (
 	// gatherVectors is the most vectors of a row that the kernel sums at once.
 	gatherVectors = 8
 	// gatherLines is the number of cache lines to keep on their way from memory.
-	gatherLines = 96
+	gatherLines = 80
 )
 
 func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
@@ -17,7 +17,7 @@ func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Ma
 		cols := min(width, dst.Cols-j)
 		ahead := gatherLines / (cols/lineValues + 1)
 		var ok bool
-		if isa == avx512 {
+		if isa == avx512 && cols >= vectorLanes() {
 			ok = gatherAVX512(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
 		} else {
 			ok = gatherAVX2(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)

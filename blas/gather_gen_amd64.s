@@ -22,10 +22,11 @@ TEXT ·gatherAVX512(SB), NOSPLIT, $0-105
 	MOVQ  x+80(FP), SI
 	MOVQ  xRow+96(FP), DI
 	SHLQ  $0x03, DI
-	MOVQ  cols+8(FP), R9
-	LEAQ  -8(SI)(R9*8), R8
-	CMPQ  R9, $0x00000008
+	MOVQ  cols+8(FP), R8
+	SUBQ  $0x08, R8
+	CMPQ  cols+8(FP), $0x00000007
 	JG    wider1
+	MOVQ  cols+8(FP), R9
 	LEAQ  (R9), R9
 	MOVL  $0x000000ff, R10
 	BZHIL R9, R10, R10
@@ -47,14 +48,16 @@ edge3:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD.Z    (SI)(R12*1), K1, Z9
+	VMOVUPD.Z    (R12), K1, Z9
 	VFMADD231PD  Z9, Z8, Z0
 	INCQ         R10
 
@@ -72,17 +75,12 @@ test4:
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop2
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider1:
-	CMPQ  R9, $0x00000010
-	JG    wider5
-	LEAQ  -8(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000008
+	JG   wider5
+	MOVQ rows+0(FP), R9
 
 loop6:
 	MOVQ   (CX), R10
@@ -90,7 +88,6 @@ loop6:
 	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
 	JMP    test8
 
 edge7:
@@ -100,18 +97,17 @@ edge7:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD.Z    64(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z1
 	INCQ         R10
 
 test8:
@@ -122,26 +118,18 @@ test8:
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
 	VMOVUPD      Z0, (AX)
-	VMOVUPD.Z    64(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, K1, 64(AX)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop6
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider5:
-	CMPQ  R9, $0x00000018
-	JG    wider9
-	LEAQ  -16(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000010
+	JG   wider9
+	MOVQ rows+0(FP), R9
 
 loop10:
 	MOVQ   (CX), R10
@@ -150,7 +138,6 @@ loop10:
 	JHI    outOfRange
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
 	JMP    test12
 
 edge11:
@@ -160,21 +147,19 @@ edge11:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   128(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      64(SI)(R12*1), Z9
+	VMOVUPD      (R12)(R8*8), Z9
 	VFMADD231PD  Z9, Z8, Z1
-	VMOVUPD.Z    128(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z2
 	INCQ         R10
 
 test12:
@@ -184,30 +169,22 @@ test12:
 	VBROADCASTSD alpha+32(FP), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      64(AX), Z9
+	VMOVUPD      (AX)(R8*8), Z9
 	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD.Z    128(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z2
-	VMOVUPD      Z2, K1, 128(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, (AX)(R8*8)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop10
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider9:
-	CMPQ  R9, $0x00000020
-	JG    wider13
-	LEAQ  -24(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000018
+	JG   wider13
+	MOVQ rows+0(FP), R9
 
 loop14:
 	MOVQ   (CX), R10
@@ -217,7 +194,6 @@ loop14:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
 	JMP    test16
 
 edge15:
@@ -227,24 +203,23 @@ edge15:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   128(SI)(R12*1)
-	PREFETCHT0   192(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   (R12)(R8*8)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      64(SI)(R12*1), Z9
+	VMOVUPD      64(R12), Z9
 	VFMADD231PD  Z9, Z8, Z1
-	VMOVUPD      128(SI)(R12*1), Z9
+	VMOVUPD      (R12)(R8*8), Z9
 	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD.Z    192(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z3
 	INCQ         R10
 
 test16:
@@ -254,33 +229,25 @@ test16:
 	VBROADCASTSD alpha+32(FP), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
 	VMOVUPD      64(AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      128(AX), Z9
+	VMOVUPD      (AX)(R8*8), Z9
 	VFMADD213PD  Z9, Z8, Z2
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD.Z    192(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z3
-	VMOVUPD      Z3, K1, 192(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, (AX)(R8*8)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop14
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider13:
-	CMPQ  R9, $0x00000028
-	JG    wider17
-	LEAQ  -32(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000020
+	JG   wider17
+	MOVQ rows+0(FP), R9
 
 loop18:
 	MOVQ   (CX), R10
@@ -291,7 +258,6 @@ loop18:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
 	JMP    test20
 
 edge19:
@@ -301,27 +267,26 @@ edge19:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   128(SI)(R12*1)
-	PREFETCHT0   192(SI)(R12*1)
-	PREFETCHT0   256(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   (R12)(R8*8)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      64(SI)(R12*1), Z9
+	VMOVUPD      64(R12), Z9
 	VFMADD231PD  Z9, Z8, Z1
-	VMOVUPD      128(SI)(R12*1), Z9
+	VMOVUPD      128(R12), Z9
 	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD      192(SI)(R12*1), Z9
+	VMOVUPD      (R12)(R8*8), Z9
 	VFMADD231PD  Z9, Z8, Z3
-	VMOVUPD.Z    256(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z4
 	INCQ         R10
 
 test20:
@@ -331,36 +296,28 @@ test20:
 	VBROADCASTSD alpha+32(FP), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
 	VMOVUPD      64(AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      128(AX), Z9
 	VFMADD213PD  Z9, Z8, Z2
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      192(AX), Z9
+	VMOVUPD      (AX)(R8*8), Z9
 	VFMADD213PD  Z9, Z8, Z3
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD.Z    256(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z4
-	VMOVUPD      Z4, K1, 256(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, (AX)(R8*8)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop18
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider17:
-	CMPQ  R9, $0x00000030
-	JG    wider21
-	LEAQ  -40(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000028
+	JG   wider21
+	MOVQ rows+0(FP), R9
 
 loop22:
 	MOVQ   (CX), R10
@@ -372,7 +329,6 @@ loop22:
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
 	JMP    test24
 
 edge23:
@@ -382,30 +338,29 @@ edge23:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   128(SI)(R12*1)
-	PREFETCHT0   192(SI)(R12*1)
-	PREFETCHT0   256(SI)(R12*1)
-	PREFETCHT0   320(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   192(R12)
+	PREFETCHT0   (R12)(R8*8)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      64(SI)(R12*1), Z9
+	VMOVUPD      64(R12), Z9
 	VFMADD231PD  Z9, Z8, Z1
-	VMOVUPD      128(SI)(R12*1), Z9
+	VMOVUPD      128(R12), Z9
 	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD      192(SI)(R12*1), Z9
+	VMOVUPD      192(R12), Z9
 	VFMADD231PD  Z9, Z8, Z3
-	VMOVUPD      256(SI)(R12*1), Z9
+	VMOVUPD      (R12)(R8*8), Z9
 	VFMADD231PD  Z9, Z8, Z4
-	VMOVUPD.Z    320(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z5
 	INCQ         R10
 
 test24:
@@ -415,39 +370,31 @@ test24:
 	VBROADCASTSD alpha+32(FP), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
 	VMOVUPD      64(AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      128(AX), Z9
 	VFMADD213PD  Z9, Z8, Z2
-	VMOVUPD      Z2, 128(AX)
 	VMOVUPD      192(AX), Z9
 	VFMADD213PD  Z9, Z8, Z3
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      256(AX), Z9
+	VMOVUPD      (AX)(R8*8), Z9
 	VFMADD213PD  Z9, Z8, Z4
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD.Z    320(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z5
-	VMOVUPD      Z5, K1, 320(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, (AX)(R8*8)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop22
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider21:
-	CMPQ  R9, $0x00000038
-	JG    wider25
-	LEAQ  -48(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000030
+	JG   wider25
+	MOVQ rows+0(FP), R9
 
 loop26:
 	MOVQ   (CX), R10
@@ -460,7 +407,6 @@ loop26:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
 	JMP    test28
 
 edge27:
@@ -470,33 +416,32 @@ edge27:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   128(SI)(R12*1)
-	PREFETCHT0   192(SI)(R12*1)
-	PREFETCHT0   256(SI)(R12*1)
-	PREFETCHT0   320(SI)(R12*1)
-	PREFETCHT0   384(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   192(R12)
+	PREFETCHT0   256(R12)
+	PREFETCHT0   (R12)(R8*8)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      64(SI)(R12*1), Z9
+	VMOVUPD      64(R12), Z9
 	VFMADD231PD  Z9, Z8, Z1
-	VMOVUPD      128(SI)(R12*1), Z9
+	VMOVUPD      128(R12), Z9
 	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD      192(SI)(R12*1), Z9
+	VMOVUPD      192(R12), Z9
 	VFMADD231PD  Z9, Z8, Z3
-	VMOVUPD      256(SI)(R12*1), Z9
+	VMOVUPD      256(R12), Z9
 	VFMADD231PD  Z9, Z8, Z4
-	VMOVUPD      320(SI)(R12*1), Z9
+	VMOVUPD      (R12)(R8*8), Z9
 	VFMADD231PD  Z9, Z8, Z5
-	VMOVUPD.Z    384(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z6
 	INCQ         R10
 
 test28:
@@ -506,42 +451,34 @@ test28:
 	VBROADCASTSD alpha+32(FP), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
 	VMOVUPD      64(AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      128(AX), Z9
 	VFMADD213PD  Z9, Z8, Z2
-	VMOVUPD      Z2, 128(AX)
 	VMOVUPD      192(AX), Z9
 	VFMADD213PD  Z9, Z8, Z3
-	VMOVUPD      Z3, 192(AX)
 	VMOVUPD      256(AX), Z9
 	VFMADD213PD  Z9, Z8, Z4
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD      320(AX), Z9
+	VMOVUPD      (AX)(R8*8), Z9
 	VFMADD213PD  Z9, Z8, Z5
-	VMOVUPD      Z5, 320(AX)
-	VMOVUPD.Z    384(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z6
-	VMOVUPD      Z6, K1, 384(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, (AX)(R8*8)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop26
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider25:
-	CMPQ  R9, $0x00000040
-	JG    wider29
-	LEAQ  -56(R9), R9
-	MOVL  $0x000000ff, R10
-	BZHIL R9, R10, R10
-	KMOVW R10, K1
-	MOVQ  rows+0(FP), R9
+	CMPQ cols+8(FP), $0x00000038
+	JG   wider29
+	MOVQ rows+0(FP), R9
 
 loop30:
 	MOVQ   (CX), R10
@@ -555,7 +492,6 @@ loop30:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
 	JMP    test32
 
 edge31:
@@ -565,36 +501,35 @@ edge31:
 	CMOVQCC      R10, R12
 	MOVQ         (DX)(R12*8), R12
 	IMULQ        DI, R12
-	PREFETCHT0   (SI)(R12*1)
-	PREFETCHT0   64(SI)(R12*1)
-	PREFETCHT0   128(SI)(R12*1)
-	PREFETCHT0   192(SI)(R12*1)
-	PREFETCHT0   256(SI)(R12*1)
-	PREFETCHT0   320(SI)(R12*1)
-	PREFETCHT0   384(SI)(R12*1)
-	PREFETCHT0   448(SI)(R12*1)
-	PREFETCHT0   (R8)(R12*1)
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   192(R12)
+	PREFETCHT0   256(R12)
+	PREFETCHT0   320(R12)
+	PREFETCHT0   (R12)(R8*8)
+	PREFETCHT0   56(R12)(R8*8)
 	MOVQ         (DX)(R10*8), R12
 	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R12
+	ADDQ         SI, R12
 	VBROADCASTSD (BX)(R10*8), Z8
-	VMOVUPD      (SI)(R12*1), Z9
+	VMOVUPD      (R12), Z9
 	VFMADD231PD  Z9, Z8, Z0
-	VMOVUPD      64(SI)(R12*1), Z9
+	VMOVUPD      64(R12), Z9
 	VFMADD231PD  Z9, Z8, Z1
-	VMOVUPD      128(SI)(R12*1), Z9
+	VMOVUPD      128(R12), Z9
 	VFMADD231PD  Z9, Z8, Z2
-	VMOVUPD      192(SI)(R12*1), Z9
+	VMOVUPD      192(R12), Z9
 	VFMADD231PD  Z9, Z8, Z3
-	VMOVUPD      256(SI)(R12*1), Z9
+	VMOVUPD      256(R12), Z9
 	VFMADD231PD  Z9, Z8, Z4
-	VMOVUPD      320(SI)(R12*1), Z9
+	VMOVUPD      320(R12), Z9
 	VFMADD231PD  Z9, Z8, Z5
-	VMOVUPD      384(SI)(R12*1), Z9
+	VMOVUPD      (R12)(R8*8), Z9
 	VFMADD231PD  Z9, Z8, Z6
-	VMOVUPD.Z    448(SI)(R12*1), K1, Z9
-	VFMADD231PD  Z9, Z8, Z7
 	INCQ         R10
 
 test32:
@@ -604,42 +539,140 @@ test32:
 	VBROADCASTSD alpha+32(FP), Z8
 	VMOVUPD      (AX), Z9
 	VFMADD213PD  Z9, Z8, Z0
-	VMOVUPD      Z0, (AX)
 	VMOVUPD      64(AX), Z9
 	VFMADD213PD  Z9, Z8, Z1
-	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      128(AX), Z9
 	VFMADD213PD  Z9, Z8, Z2
-	VMOVUPD      Z2, 128(AX)
 	VMOVUPD      192(AX), Z9
 	VFMADD213PD  Z9, Z8, Z3
-	VMOVUPD      Z3, 192(AX)
 	VMOVUPD      256(AX), Z9
 	VFMADD213PD  Z9, Z8, Z4
-	VMOVUPD      Z4, 256(AX)
 	VMOVUPD      320(AX), Z9
 	VFMADD213PD  Z9, Z8, Z5
-	VMOVUPD      Z5, 320(AX)
-	VMOVUPD      384(AX), Z9
+	VMOVUPD      (AX)(R8*8), Z9
 	VFMADD213PD  Z9, Z8, Z6
-	VMOVUPD      Z6, 384(AX)
-	VMOVUPD.Z    448(AX), K1, Z9
-	VFMADD213PD  Z9, Z8, Z7
-	VMOVUPD      Z7, K1, 448(AX)
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, (AX)(R8*8)
 	MOVQ         dstRow+24(FP), R10
 	SHLQ         $0x03, R10
 	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop30
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider29:
+	CMPQ cols+8(FP), $0x00000040
+	JG   wider33
+	MOVQ rows+0(FP), R9
+
+loop34:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
+	JHI    outOfRange
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	JMP    test36
+
+edge35:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   192(R12)
+	PREFETCHT0   256(R12)
+	PREFETCHT0   320(R12)
+	PREFETCHT0   384(R12)
+	PREFETCHT0   (R12)(R8*8)
+	PREFETCHT0   56(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
+	JCC          outOfRange
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Z8
+	VMOVUPD      (R12), Z9
+	VFMADD231PD  Z9, Z8, Z0
+	VMOVUPD      64(R12), Z9
+	VFMADD231PD  Z9, Z8, Z1
+	VMOVUPD      128(R12), Z9
+	VFMADD231PD  Z9, Z8, Z2
+	VMOVUPD      192(R12), Z9
+	VFMADD231PD  Z9, Z8, Z3
+	VMOVUPD      256(R12), Z9
+	VFMADD231PD  Z9, Z8, Z4
+	VMOVUPD      320(R12), Z9
+	VFMADD231PD  Z9, Z8, Z5
+	VMOVUPD      384(R12), Z9
+	VFMADD231PD  Z9, Z8, Z6
+	VMOVUPD      (R12)(R8*8), Z9
+	VFMADD231PD  Z9, Z8, Z7
+	INCQ         R10
+
+test36:
+	CMPQ         R10, R11
+	JCS          edge35
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Z8
+	VMOVUPD      (AX), Z9
+	VFMADD213PD  Z9, Z8, Z0
+	VMOVUPD      64(AX), Z9
+	VFMADD213PD  Z9, Z8, Z1
+	VMOVUPD      128(AX), Z9
+	VFMADD213PD  Z9, Z8, Z2
+	VMOVUPD      192(AX), Z9
+	VFMADD213PD  Z9, Z8, Z3
+	VMOVUPD      256(AX), Z9
+	VFMADD213PD  Z9, Z8, Z4
+	VMOVUPD      320(AX), Z9
+	VFMADD213PD  Z9, Z8, Z5
+	VMOVUPD      384(AX), Z9
+	VFMADD213PD  Z9, Z8, Z6
+	VMOVUPD      (AX)(R8*8), Z9
+	VFMADD213PD  Z9, Z8, Z7
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop34
+	JMP          finish
+
+wider33:
 outOfRange:
 	MOVB $0x00, AL
+	MOVB AL, ret+104(FP)
+	VZEROUPPER
+	RET
 
 finish:
+	MOVB $0x01, AL
 	MOVB AL, ret+104(FP)
 	VZEROUPPER
 	RET
@@ -654,46 +687,49 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $0-105
 	MOVQ x+80(FP), SI
 	MOVQ xRow+96(FP), DI
 	SHLQ $0x03, DI
+	MOVQ cols+8(FP), R8
+	SUBQ $0x04, R8
+	CMPQ cols+8(FP), $0x00000003
+	JG   wider37
 	MOVQ cols+8(FP), R9
-	LEAQ -8(SI)(R9*8), R8
-	CMPQ R9, $0x00000004
-	JG   wider33
 	LEAQ (R9), R9
 	NEGQ R9
 	LEAQ tailMasks<>+0(SB), R10
 	LEAQ 32(R10)(R9*8), R10
 	MOVQ rows+0(FP), R9
 
-loop34:
+loop38:
 	MOVQ   (CX), R11
 	MOVQ   8(CX), R12
 	CMPQ   R12, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
-	JMP    test36
+	JMP    test40
 
-edge35:
+edge39:
 	MOVQ         ahead+72(FP), R13
 	ADDQ         R11, R13
 	CMPQ         R13, edges+64(FP)
 	CMOVQCC      R11, R13
 	MOVQ         (DX)(R13*8), R13
 	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
+	ADDQ         SI, R13
+	PREFETCHT0   (R13)
+	PREFETCHT0   24(R13)(R8*8)
 	MOVQ         (DX)(R11*8), R13
 	CMPQ         R13, xRows+88(FP)
 	JCC          outOfRange
 	IMULQ        DI, R13
+	ADDQ         SI, R13
 	VBROADCASTSD (BX)(R11*8), Y8
 	VMOVUPD      (R10), Y9
-	VMASKMOVPD   (SI)(R13*1), Y9, Y9
+	VMASKMOVPD   (R13), Y9, Y9
 	VFMADD231PD  Y9, Y8, Y0
 	INCQ         R11
 
-test36:
+test40:
 	CMPQ         R11, R12
-	JCS          edge35
+	JCS          edge39
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (R10), Y9
@@ -706,307 +742,325 @@ test36:
 	ADDQ         R11, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
-	JG           loop34
-	MOVB         $0x01, AL
-	JMP          finish
-
-wider33:
-	CMPQ R9, $0x00000008
-	JG   wider37
-	LEAQ -4(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
-	MOVQ rows+0(FP), R9
-
-loop38:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
-	JHI    outOfRange
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	JMP    test40
-
-edge39:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
-	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
-	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   32(SI)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y1
-	INCQ         R11
-
-test40:
-	CMPQ         R11, R12
-	JCS          edge39
-	JHI          outOfRange
-	VBROADCASTSD alpha+32(FP), Y8
-	VMOVUPD      (AX), Y9
-	VFMADD213PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   32(AX), Y9, Y9
-	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y1, Y15, 32(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
-	ADDQ         $0x08, CX
-	DECQ         R9
 	JG           loop38
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider37:
-	CMPQ R9, $0x0000000c
+	CMPQ cols+8(FP), $0x00000004
 	JG   wider41
-	LEAQ -8(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
 	MOVQ rows+0(FP), R9
 
 loop42:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
 	JMP    test44
 
 edge43:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   64(SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(SI)(R13*1), Y9
-	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   64(SI)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y2
-	INCQ         R11
+	INCQ         R10
 
 test44:
-	CMPQ         R11, R12
+	CMPQ         R10, R11
 	JCS          edge43
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD213PD  Y9, Y8, Y0
 	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y9
-	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   64(AX), Y9, Y9
-	VFMADD213PD  Y9, Y8, Y2
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y2, Y15, 64(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop42
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider41:
-	CMPQ R9, $0x00000010
+	CMPQ cols+8(FP), $0x00000008
 	JG   wider45
-	LEAQ -12(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
 	MOVQ rows+0(FP), R9
 
 loop46:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
 	JMP    test48
 
 edge47:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   64(SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(SI)(R13*1), Y9
+	VMOVUPD      (R12)(R8*8), Y9
 	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(SI)(R13*1), Y9
-	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   96(SI)(R13*1), Y9, Y9
-	VFMADD231PD  Y9, Y8, Y3
-	INCQ         R11
+	INCQ         R10
 
 test48:
-	CMPQ         R11, R12
+	CMPQ         R10, R11
 	JCS          edge47
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD213PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
-	VMOVUPD      32(AX), Y9
+	VMOVUPD      (AX)(R8*8), Y9
 	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
-	VMOVUPD      64(AX), Y9
-	VFMADD213PD  Y9, Y8, Y2
-	VMOVUPD      Y2, 64(AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   96(AX), Y9, Y9
-	VFMADD213PD  Y9, Y8, Y3
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y3, Y15, 96(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
 	JG           loop46
-	MOVB         $0x01, AL
 	JMP          finish
 
 wider45:
-	CMPQ R9, $0x00000014
+	CMPQ cols+8(FP), $0x0000000c
 	JG   wider49
-	LEAQ -16(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
 	MOVQ rows+0(FP), R9
 
 loop50:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
+	JHI    outOfRange
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	JMP    test52
+
+edge51:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
+	JCC          outOfRange
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(R12), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      (R12)(R8*8), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	INCQ         R10
+
+test52:
+	CMPQ         R10, R11
+	JCS          edge51
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      (AX)(R8*8), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop50
+	JMP          finish
+
+wider49:
+	CMPQ cols+8(FP), $0x00000010
+	JG   wider53
+	MOVQ rows+0(FP), R9
+
+loop54:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
+	JHI    outOfRange
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	JMP    test56
+
+edge55:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
+	JCC          outOfRange
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(R12), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	VMOVUPD      64(R12), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      (R12)(R8*8), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	INCQ         R10
+
+test56:
+	CMPQ         R10, R11
+	JCS          edge55
+	JHI          outOfRange
+	VBROADCASTSD alpha+32(FP), Y8
+	VMOVUPD      (AX), Y9
+	VFMADD213PD  Y9, Y8, Y0
+	VMOVUPD      32(AX), Y9
+	VFMADD213PD  Y9, Y8, Y1
+	VMOVUPD      64(AX), Y9
+	VFMADD213PD  Y9, Y8, Y2
+	VMOVUPD      (AX)(R8*8), Y9
+	VFMADD213PD  Y9, Y8, Y3
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
+	ADDQ         $0x08, CX
+	DECQ         R9
+	JG           loop54
+	JMP          finish
+
+wider53:
+	CMPQ cols+8(FP), $0x00000014
+	JG   wider57
+	MOVQ rows+0(FP), R9
+
+loop58:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
-	JMP    test52
+	JMP    test60
 
-edge51:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   64(SI)(R13*1)
-	PREFETCHT0   128(SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
+edge59:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(SI)(R13*1), Y9
+	VMOVUPD      32(R12), Y9
 	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(SI)(R13*1), Y9
+	VMOVUPD      64(R12), Y9
 	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(SI)(R13*1), Y9
+	VMOVUPD      96(R12), Y9
 	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   128(SI)(R13*1), Y9, Y9
+	VMOVUPD      (R12)(R8*8), Y9
 	VFMADD231PD  Y9, Y8, Y4
-	INCQ         R11
+	INCQ         R10
 
-test52:
-	CMPQ         R11, R12
-	JCS          edge51
+test60:
+	CMPQ         R10, R11
+	JCS          edge59
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD213PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
 	VMOVUPD      32(AX), Y9
 	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      64(AX), Y9
 	VFMADD213PD  Y9, Y8, Y2
-	VMOVUPD      Y2, 64(AX)
 	VMOVUPD      96(AX), Y9
 	VFMADD213PD  Y9, Y8, Y3
-	VMOVUPD      Y3, 96(AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   128(AX), Y9, Y9
+	VMOVUPD      (AX)(R8*8), Y9
 	VFMADD213PD  Y9, Y8, Y4
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y4, Y15, 128(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
-	JG           loop50
-	MOVB         $0x01, AL
+	JG           loop58
 	JMP          finish
 
-wider49:
-	CMPQ R9, $0x00000018
-	JG   wider53
-	LEAQ -20(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
+wider57:
+	CMPQ cols+8(FP), $0x00000018
+	JG   wider61
 	MOVQ rows+0(FP), R9
 
-loop54:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
+loop62:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1014,86 +1068,80 @@ loop54:
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
-	JMP    test56
+	JMP    test64
 
-edge55:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   64(SI)(R13*1)
-	PREFETCHT0   128(SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
+edge63:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(SI)(R13*1), Y9
+	VMOVUPD      32(R12), Y9
 	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(SI)(R13*1), Y9
+	VMOVUPD      64(R12), Y9
 	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(SI)(R13*1), Y9
+	VMOVUPD      96(R12), Y9
 	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      128(SI)(R13*1), Y9
+	VMOVUPD      128(R12), Y9
 	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   160(SI)(R13*1), Y9, Y9
+	VMOVUPD      (R12)(R8*8), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	INCQ         R11
+	INCQ         R10
 
-test56:
-	CMPQ         R11, R12
-	JCS          edge55
+test64:
+	CMPQ         R10, R11
+	JCS          edge63
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD213PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
 	VMOVUPD      32(AX), Y9
 	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      64(AX), Y9
 	VFMADD213PD  Y9, Y8, Y2
-	VMOVUPD      Y2, 64(AX)
 	VMOVUPD      96(AX), Y9
 	VFMADD213PD  Y9, Y8, Y3
-	VMOVUPD      Y3, 96(AX)
 	VMOVUPD      128(AX), Y9
 	VFMADD213PD  Y9, Y8, Y4
-	VMOVUPD      Y4, 128(AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   160(AX), Y9, Y9
+	VMOVUPD      (AX)(R8*8), Y9
 	VFMADD213PD  Y9, Y8, Y5
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y5, Y15, 160(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
-	JG           loop54
-	MOVB         $0x01, AL
+	JG           loop62
 	JMP          finish
 
-wider53:
-	CMPQ R9, $0x0000001c
-	JG   wider57
-	LEAQ -24(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
+wider61:
+	CMPQ cols+8(FP), $0x0000001c
+	JG   wider65
 	MOVQ rows+0(FP), R9
 
-loop58:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
+loop66:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1102,92 +1150,85 @@ loop58:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
-	JMP    test60
+	JMP    test68
 
-edge59:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   64(SI)(R13*1)
-	PREFETCHT0   128(SI)(R13*1)
-	PREFETCHT0   192(SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
+edge67:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(SI)(R13*1), Y9
+	VMOVUPD      32(R12), Y9
 	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(SI)(R13*1), Y9
+	VMOVUPD      64(R12), Y9
 	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(SI)(R13*1), Y9
+	VMOVUPD      96(R12), Y9
 	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      128(SI)(R13*1), Y9
+	VMOVUPD      128(R12), Y9
 	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      160(SI)(R13*1), Y9
+	VMOVUPD      160(R12), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   192(SI)(R13*1), Y9, Y9
+	VMOVUPD      (R12)(R8*8), Y9
 	VFMADD231PD  Y9, Y8, Y6
-	INCQ         R11
+	INCQ         R10
 
-test60:
-	CMPQ         R11, R12
-	JCS          edge59
+test68:
+	CMPQ         R10, R11
+	JCS          edge67
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD213PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
 	VMOVUPD      32(AX), Y9
 	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      64(AX), Y9
 	VFMADD213PD  Y9, Y8, Y2
-	VMOVUPD      Y2, 64(AX)
 	VMOVUPD      96(AX), Y9
 	VFMADD213PD  Y9, Y8, Y3
-	VMOVUPD      Y3, 96(AX)
 	VMOVUPD      128(AX), Y9
 	VFMADD213PD  Y9, Y8, Y4
-	VMOVUPD      Y4, 128(AX)
 	VMOVUPD      160(AX), Y9
 	VFMADD213PD  Y9, Y8, Y5
-	VMOVUPD      Y5, 160(AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   192(AX), Y9, Y9
+	VMOVUPD      (AX)(R8*8), Y9
 	VFMADD213PD  Y9, Y8, Y6
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y6, Y15, 192(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
-	JG           loop58
-	MOVB         $0x01, AL
+	JG           loop66
 	JMP          finish
 
-wider57:
-	CMPQ R9, $0x00000020
-	JG   wider61
-	LEAQ -28(R9), R9
-	NEGQ R9
-	LEAQ tailMasks<>+0(SB), R10
-	LEAQ 32(R10)(R9*8), R10
+wider65:
+	CMPQ cols+8(FP), $0x00000020
+	JG   wider69
 	MOVQ rows+0(FP), R9
 
-loop62:
-	MOVQ   (CX), R11
-	MOVQ   8(CX), R12
-	CMPQ   R12, edges+64(FP)
+loop70:
+	MOVQ   (CX), R10
+	MOVQ   8(CX), R11
+	CMPQ   R11, edges+64(FP)
 	JHI    outOfRange
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -1197,89 +1238,91 @@ loop62:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	JMP    test64
+	JMP    test72
 
-edge63:
-	MOVQ         ahead+72(FP), R13
-	ADDQ         R11, R13
-	CMPQ         R13, edges+64(FP)
-	CMOVQCC      R11, R13
-	MOVQ         (DX)(R13*8), R13
-	IMULQ        DI, R13
-	PREFETCHT0   (SI)(R13*1)
-	PREFETCHT0   64(SI)(R13*1)
-	PREFETCHT0   128(SI)(R13*1)
-	PREFETCHT0   192(SI)(R13*1)
-	PREFETCHT0   (R8)(R13*1)
-	MOVQ         (DX)(R11*8), R13
-	CMPQ         R13, xRows+88(FP)
+edge71:
+	MOVQ         ahead+72(FP), R12
+	ADDQ         R10, R12
+	CMPQ         R12, edges+64(FP)
+	CMOVQCC      R10, R12
+	MOVQ         (DX)(R12*8), R12
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	PREFETCHT0   (R12)
+	PREFETCHT0   64(R12)
+	PREFETCHT0   128(R12)
+	PREFETCHT0   192(R12)
+	PREFETCHT0   24(R12)(R8*8)
+	MOVQ         (DX)(R10*8), R12
+	CMPQ         R12, xRows+88(FP)
 	JCC          outOfRange
-	IMULQ        DI, R13
-	VBROADCASTSD (BX)(R11*8), Y8
-	VMOVUPD      (SI)(R13*1), Y9
+	IMULQ        DI, R12
+	ADDQ         SI, R12
+	VBROADCASTSD (BX)(R10*8), Y8
+	VMOVUPD      (R12), Y9
 	VFMADD231PD  Y9, Y8, Y0
-	VMOVUPD      32(SI)(R13*1), Y9
+	VMOVUPD      32(R12), Y9
 	VFMADD231PD  Y9, Y8, Y1
-	VMOVUPD      64(SI)(R13*1), Y9
+	VMOVUPD      64(R12), Y9
 	VFMADD231PD  Y9, Y8, Y2
-	VMOVUPD      96(SI)(R13*1), Y9
+	VMOVUPD      96(R12), Y9
 	VFMADD231PD  Y9, Y8, Y3
-	VMOVUPD      128(SI)(R13*1), Y9
+	VMOVUPD      128(R12), Y9
 	VFMADD231PD  Y9, Y8, Y4
-	VMOVUPD      160(SI)(R13*1), Y9
+	VMOVUPD      160(R12), Y9
 	VFMADD231PD  Y9, Y8, Y5
-	VMOVUPD      192(SI)(R13*1), Y9
+	VMOVUPD      192(R12), Y9
 	VFMADD231PD  Y9, Y8, Y6
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   224(SI)(R13*1), Y9, Y9
+	VMOVUPD      (R12)(R8*8), Y9
 	VFMADD231PD  Y9, Y8, Y7
-	INCQ         R11
+	INCQ         R10
 
-test64:
-	CMPQ         R11, R12
-	JCS          edge63
+test72:
+	CMPQ         R10, R11
+	JCS          edge71
 	JHI          outOfRange
 	VBROADCASTSD alpha+32(FP), Y8
 	VMOVUPD      (AX), Y9
 	VFMADD213PD  Y9, Y8, Y0
-	VMOVUPD      Y0, (AX)
 	VMOVUPD      32(AX), Y9
 	VFMADD213PD  Y9, Y8, Y1
-	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      64(AX), Y9
 	VFMADD213PD  Y9, Y8, Y2
-	VMOVUPD      Y2, 64(AX)
 	VMOVUPD      96(AX), Y9
 	VFMADD213PD  Y9, Y8, Y3
-	VMOVUPD      Y3, 96(AX)
 	VMOVUPD      128(AX), Y9
 	VFMADD213PD  Y9, Y8, Y4
-	VMOVUPD      Y4, 128(AX)
 	VMOVUPD      160(AX), Y9
 	VFMADD213PD  Y9, Y8, Y5
-	VMOVUPD      Y5, 160(AX)
 	VMOVUPD      192(AX), Y9
 	VFMADD213PD  Y9, Y8, Y6
-	VMOVUPD      Y6, 192(AX)
-	VMOVUPD      (R10), Y9
-	VMASKMOVPD   224(AX), Y9, Y9
+	VMOVUPD      (AX)(R8*8), Y9
 	VFMADD213PD  Y9, Y8, Y7
-	VMOVUPD      (R10), Y15
-	VMASKMOVPD   Y7, Y15, 224(AX)
-	MOVQ         dstRow+24(FP), R11
-	SHLQ         $0x03, R11
-	ADDQ         R11, AX
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
+	VMOVUPD      Y4, 128(AX)
+	VMOVUPD      Y5, 160(AX)
+	VMOVUPD      Y6, 192(AX)
+	VMOVUPD      Y7, (AX)(R8*8)
+	MOVQ         dstRow+24(FP), R10
+	SHLQ         $0x03, R10
+	ADDQ         R10, AX
 	ADDQ         $0x08, CX
 	DECQ         R9
-	JG           loop62
-	MOVB         $0x01, AL
+	JG           loop70
 	JMP          finish
 
-wider61:
+wider69:
 outOfRange:
 	MOVB $0x00, AL
+	MOVB AL, ret+104(FP)
+	VZEROUPPER
+	RET
 
 finish:
+	MOVB $0x01, AL
 	MOVB AL, ret+104(FP)
 	VZEROUPPER
 	RET

@@ -495,47 +495,53 @@ TEXT ·scaleRowsAVX512(SB), NOSPLIT, $0-56
 	MOVQ dst+16(FP), AX
 	MOVQ x+40(FP), CX
 	MOVQ scale+32(FP), DX
-	MOVQ dstRow+24(FP), BX
-	SHLQ $0x03, BX
-	MOVQ xRow+48(FP), SI
+	MOVQ cols+8(FP), BX
+	MOVQ dstRow+24(FP), SI
 	SHLQ $0x03, SI
-	MOVQ rows+0(FP), DI
+	MOVQ xRow+48(FP), DI
+	SHLQ $0x03, DI
+	SUBQ $0x08, BX
+	JL   short
+	MOVQ rows+0(FP), R8
 
 loop21:
-	MOVQ         AX, R8
-	MOVQ         CX, R9
 	VBROADCASTSD (DX), Z0
-	MOVQ         cols+8(FP), R10
-	CMPQ         R10, $0x00000008
-	JL           done23
+	XORQ         R9, R9
+	VMULPD       (CX)(BX*8), Z0, Z1
+
+vector:
+	VMULPD  (CX)(R9*8), Z0, Z2
+	VMOVUPD Z2, (AX)(R9*8)
+	ADDQ    $0x08, R9
+	CMPQ    R9, BX
+	JL      vector
+	VMOVUPD Z1, (AX)(BX*8)
+	ADDQ    SI, AX
+	ADDQ    DI, CX
+	ADDQ    $0x08, DX
+	DECQ    R8
+	JG      loop21
+	VZEROUPPER
+	RET
+
+short:
+	MOVQ  cols+8(FP), BX
+	LEAQ  (BX), BX
+	MOVL  $0x000000ff, R8
+	BZHIL BX, R8, R8
+	KMOVW R8, K1
+	MOVQ  rows+0(FP), BX
 
 loop22:
-	VMOVUPD (R9), Z1
-	VMULPD  Z0, Z1, Z1
-	VMOVUPD Z1, (R8)
-	ADDQ    $0x00000040, R8
-	ADDQ    $0x00000040, R9
-	SUBQ    $0x00000008, R10
-	CMPQ    R10, $0x00000008
-	JGE     loop22
-
-done23:
-	TESTQ     R10, R10
-	JZ        done24
-	LEAQ      (R10), R10
-	MOVL      $0x000000ff, R11
-	BZHIL     R10, R11, R11
-	KMOVW     R11, K1
-	VMOVUPD.Z (R9), K1, Z1
-	VMULPD    Z0, Z1, Z1
-	VMOVUPD   Z1, K1, (R8)
-
-done24:
-	ADDQ BX, AX
-	ADDQ SI, CX
-	ADDQ $0x08, DX
-	DECQ DI
-	JG   loop21
+	VBROADCASTSD (DX), Z0
+	VMOVUPD.Z    (CX), K1, Z2
+	VMULPD       Z0, Z2, Z2
+	VMOVUPD      Z2, K1, (AX)
+	ADDQ         SI, AX
+	ADDQ         DI, CX
+	ADDQ         $0x08, DX
+	DECQ         BX
+	JG           loop22
 	VZEROUPPER
 	RET
 
@@ -547,9 +553,9 @@ TEXT ·expAVX512(SB), NOSPLIT, $0-16
 	VMOVUPD expHigh<>+0(SB), Z5
 	MOVQ    n+0(FP), CX
 	CMPQ    CX, $0x00000008
-	JL      done26
+	JL      done24
 
-loop25:
+loop23:
 	VMOVUPD      (AX), Z0
 	VMAXPD       Z0, Z4, Z0
 	VMINPD       Z0, Z5, Z0
@@ -577,11 +583,11 @@ loop25:
 	ADDQ         $0x00000040, AX
 	SUBQ         $0x00000008, CX
 	CMPQ         CX, $0x00000008
-	JGE          loop25
+	JGE          loop23
 
-done26:
+done24:
 	TESTQ        CX, CX
-	JZ           done27
+	JZ           done25
 	LEAQ         (CX), CX
 	MOVL         $0x000000ff, DX
 	BZHIL        CX, DX, DX
@@ -611,7 +617,7 @@ done26:
 	VMULPD       Z1, Z3, Z3
 	VMOVUPD      Z3, K1, (AX)
 
-done27:
+done25:
 	VZEROUPPER
 	RET
 
@@ -626,9 +632,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-32
 	VXORPD Y3, Y3, Y3
 	MOVQ   n+0(FP), DX
 	CMPQ   DX, $0x00000010
-	JL     done29
+	JL     done27
 
-loop28:
+loop26:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -645,13 +651,13 @@ loop28:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop28
+	JGE         loop26
 
-done29:
+done27:
 	CMPQ DX, $0x00000004
-	JL   done31
+	JL   done29
 
-loop30:
+loop28:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -659,11 +665,11 @@ loop30:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop30
+	JGE         loop28
 
-done31:
+done29:
 	TESTQ       DX, DX
-	JZ          done32
+	JZ          done30
 	LEAQ        (DX), DX
 	NEGQ        DX
 	LEAQ        tailMasks<>+0(SB), BX
@@ -674,7 +680,7 @@ done31:
 	VMASKMOVPD  (CX), Y5, Y5
 	VFMADD231PD Y4, Y5, Y0
 
-done32:
+done30:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -697,9 +703,9 @@ TEXT ·sqDistAVX2(SB), NOSPLIT, $0-32
 	VXORPD Y3, Y3, Y3
 	MOVQ   n+0(FP), DX
 	CMPQ   DX, $0x00000010
-	JL     done34
+	JL     done32
 
-loop33:
+loop31:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VSUBPD      Y5, Y4, Y4
@@ -720,13 +726,13 @@ loop33:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop33
+	JGE         loop31
 
-done34:
+done32:
 	CMPQ DX, $0x00000004
-	JL   done36
+	JL   done34
 
-loop35:
+loop33:
 	VMOVUPD     (AX), Y4
 	VMOVUPD     (CX), Y5
 	VSUBPD      Y5, Y4, Y4
@@ -735,11 +741,11 @@ loop35:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop35
+	JGE         loop33
 
-done36:
+done34:
 	TESTQ       DX, DX
-	JZ          done37
+	JZ          done35
 	LEAQ        (DX), DX
 	NEGQ        DX
 	LEAQ        tailMasks<>+0(SB), BX
@@ -751,7 +757,7 @@ done36:
 	VSUBPD      Y5, Y4, Y4
 	VFMADD231PD Y4, Y4, Y0
 
-done37:
+done35:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Y2, Y0, Y0
@@ -771,9 +777,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
 	VBROADCASTSD alpha+8(FP), Y0
 	MOVQ         n+0(FP), DX
 	CMPQ         DX, $0x00000010
-	JL           done39
+	JL           done37
 
-loop38:
+loop36:
 	VMOVUPD     (AX), Y1
 	VMOVUPD     (CX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -794,13 +800,13 @@ loop38:
 	ADDQ        $0x00000080, CX
 	SUBQ        $0x00000010, DX
 	CMPQ        DX, $0x00000010
-	JGE         loop38
+	JGE         loop36
 
-done39:
+done37:
 	CMPQ DX, $0x00000004
-	JL   done41
+	JL   done39
 
-loop40:
+loop38:
 	VMOVUPD     (AX), Y1
 	VMOVUPD     (CX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -809,11 +815,11 @@ loop40:
 	ADDQ        $0x00000020, CX
 	SUBQ        $0x00000004, DX
 	CMPQ        DX, $0x00000004
-	JGE         loop40
+	JGE         loop38
 
-done41:
+done39:
 	TESTQ       DX, DX
-	JZ          done42
+	JZ          done40
 	LEAQ        (DX), DX
 	NEGQ        DX
 	LEAQ        tailMasks<>+0(SB), BX
@@ -826,7 +832,7 @@ done41:
 	VMOVUPD     (BX), Y15
 	VMASKMOVPD  Y2, Y15, (CX)
 
-done42:
+done40:
 	VZEROUPPER
 	RET
 
@@ -839,9 +845,9 @@ TEXT ·mulAddAVX2(SB), NOSPLIT, $0-40
 	MOVQ z+32(FP), BX
 	MOVQ n+0(FP), SI
 	CMPQ SI, $0x00000010
-	JL   done44
+	JL   done42
 
-loop43:
+loop41:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     (DX), Y1
 	VMOVUPD     (BX), Y2
@@ -868,13 +874,13 @@ loop43:
 	ADDQ        $0x00000080, BX
 	SUBQ        $0x00000010, SI
 	CMPQ        SI, $0x00000010
-	JGE         loop43
+	JGE         loop41
 
-done44:
+done42:
 	CMPQ SI, $0x00000004
-	JL   done46
+	JL   done44
 
-loop45:
+loop43:
 	VMOVUPD     (CX), Y0
 	VMOVUPD     (DX), Y1
 	VMOVUPD     (BX), Y2
@@ -886,11 +892,11 @@ loop45:
 	ADDQ        $0x00000020, BX
 	SUBQ        $0x00000004, SI
 	CMPQ        SI, $0x00000004
-	JGE         loop45
+	JGE         loop43
 
-done46:
+done44:
 	TESTQ       SI, SI
-	JZ          done47
+	JZ          done45
 	LEAQ        (SI), SI
 	NEGQ        SI
 	LEAQ        tailMasks<>+0(SB), DI
@@ -905,7 +911,7 @@ done46:
 	VMOVUPD     (DI), Y15
 	VMASKMOVPD  Y2, Y15, (AX)
 
-done47:
+done45:
 	VZEROUPPER
 	RET
 
@@ -915,49 +921,55 @@ TEXT ·scaleRowsAVX2(SB), NOSPLIT, $0-56
 	MOVQ dst+16(FP), AX
 	MOVQ x+40(FP), CX
 	MOVQ scale+32(FP), DX
-	MOVQ dstRow+24(FP), BX
-	SHLQ $0x03, BX
-	MOVQ xRow+48(FP), SI
+	MOVQ cols+8(FP), BX
+	MOVQ dstRow+24(FP), SI
 	SHLQ $0x03, SI
-	MOVQ rows+0(FP), DI
+	MOVQ xRow+48(FP), DI
+	SHLQ $0x03, DI
+	SUBQ $0x04, BX
+	JL   short
+	MOVQ rows+0(FP), R8
 
-loop48:
-	MOVQ         AX, R8
-	MOVQ         CX, R9
+loop46:
 	VBROADCASTSD (DX), Y0
-	MOVQ         cols+8(FP), R10
-	CMPQ         R10, $0x00000004
-	JL           done50
+	XORQ         R9, R9
+	VMULPD       (CX)(BX*8), Y0, Y1
 
-loop49:
-	VMOVUPD (R9), Y1
-	VMULPD  Y0, Y1, Y1
-	VMOVUPD Y1, (R8)
-	ADDQ    $0x00000020, R8
-	ADDQ    $0x00000020, R9
-	SUBQ    $0x00000004, R10
-	CMPQ    R10, $0x00000004
-	JGE     loop49
+vector:
+	VMULPD  (CX)(R9*8), Y0, Y2
+	VMOVUPD Y2, (AX)(R9*8)
+	ADDQ    $0x04, R9
+	CMPQ    R9, BX
+	JL      vector
+	VMOVUPD Y1, (AX)(BX*8)
+	ADDQ    SI, AX
+	ADDQ    DI, CX
+	ADDQ    $0x08, DX
+	DECQ    R8
+	JG      loop46
+	VZEROUPPER
+	RET
 
-done50:
-	TESTQ      R10, R10
-	JZ         done51
-	LEAQ       (R10), R10
-	NEGQ       R10
-	LEAQ       tailMasks<>+0(SB), R11
-	LEAQ       32(R11)(R10*8), R11
-	VMOVUPD    (R11), Y1
-	VMASKMOVPD (R9), Y1, Y1
-	VMULPD     Y0, Y1, Y1
-	VMOVUPD    (R11), Y15
-	VMASKMOVPD Y1, Y15, (R8)
+short:
+	MOVQ cols+8(FP), BX
+	LEAQ (BX), BX
+	NEGQ BX
+	LEAQ tailMasks<>+0(SB), R8
+	LEAQ 32(R8)(BX*8), R8
+	MOVQ rows+0(FP), BX
 
-done51:
-	ADDQ BX, AX
-	ADDQ SI, CX
-	ADDQ $0x08, DX
-	DECQ DI
-	JG   loop48
+loop47:
+	VBROADCASTSD (DX), Y0
+	VMOVUPD      (R8), Y2
+	VMASKMOVPD   (CX), Y2, Y2
+	VMULPD       Y0, Y2, Y2
+	VMOVUPD      (R8), Y15
+	VMASKMOVPD   Y2, Y15, (AX)
+	ADDQ         SI, AX
+	ADDQ         DI, CX
+	ADDQ         $0x08, DX
+	DECQ         BX
+	JG           loop47
 	VZEROUPPER
 	RET
 
@@ -969,9 +981,9 @@ TEXT ·expAVX2(SB), NOSPLIT, $0-16
 	VMOVUPD expHigh<>+0(SB), Y5
 	MOVQ    n+0(FP), CX
 	CMPQ    CX, $0x00000004
-	JL      done53
+	JL      done49
 
-loop52:
+loop48:
 	VMOVUPD      (AX), Y0
 	VMAXPD       Y0, Y4, Y0
 	VMINPD       Y0, Y5, Y0
@@ -999,11 +1011,11 @@ loop52:
 	ADDQ         $0x00000020, AX
 	SUBQ         $0x00000004, CX
 	CMPQ         CX, $0x00000004
-	JGE          loop52
+	JGE          loop48
 
-done53:
+done49:
 	TESTQ        CX, CX
-	JZ           done54
+	JZ           done50
 	LEAQ         (CX), CX
 	NEGQ         CX
 	LEAQ         tailMasks<>+0(SB), DX
@@ -1035,6 +1047,6 @@ done53:
 	VMOVUPD      (DX), Y15
 	VMASKMOVPD   Y3, Y15, (AX)
 
-done54:
+done50:
 	VZEROUPPER
 	RET

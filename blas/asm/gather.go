@@ -18,38 +18,58 @@ func init() {
 const gatherVectors = 8
 
 // gatherEmitter holds the registers that all widths of the kernel share.
+//
+// The last vector of a row ends at the last column and overlaps the one before,
+// because a masked load still waits for the cache line under its idle lanes.
+// Only a row shorter than one vector is masked.
 type gatherEmitter struct {
 	*vectorUnit
 	dst, indptr, ind, weight, x reg.Register
-	xStride, lastColumn         reg.Register
+	xStride                     reg.Register
+	last                        reg.Register // the column where the last vector starts
 }
 
 func emitGather(u *vectorUnit) {
 	u.begin("gather", "func(rows, cols int, dst *float64, dstRow int, alpha float64, indptr, ind *int, weight *float64, edges, ahead int, x *float64, xRows, xRow int) bool",
 		"is GatherScaled for rows > 0 and 1 to 8 vectors of columns. It returns false at an index out of range.")
-	g := gatherEmitter{u, argument("dst"), argument("indptr"), argument("ind"), argument("weight"), argument("x"), strideArgument("xRow"), b.GP64()}
-	cols, ok := argument("cols"), b.GP8()
-	b.LEAQ(op.Mem{Base: g.x, Index: cols, Scale: 8, Disp: -8}, g.lastColumn)
-	for width := 1; width <= gatherVectors; width++ {
+	g := gatherEmitter{u, argument("dst"), argument("indptr"), argument("ind"), argument("weight"), argument("x"), strideArgument("xRow"), argument("cols")}
+	version := func(mostColumns int, emit func()) {
 		wider := freshLabel("wider")
-		b.CMPQ(cols, op.U32(width*u.lanes))
+		b.CMPQ(argumentAddress("cols"), op.U32(mostColumns))
 		b.JG(op.LabelRef(wider))
-		u.setMask(cols, (width-1)*u.lanes)
-		countDown(argument("rows"), func() { g.row(width) })
-		b.MOVB(op.U8(1), ok)
+		emit()
 		b.JMP(op.LabelRef("finish"))
 		b.Label(wider)
 	}
-	b.Label("outOfRange")
-	b.MOVB(op.U8(0), ok)
-	b.Label("finish")
-	b.Store(ok, b.ReturnIndex(0))
-	u.end()
+	b.SUBQ(op.U8(u.lanes), g.last)
+	version(u.lanes-1, func() {
+		u.setMask(argument("cols"), 0)
+		countDown(argument("rows"), func() { g.row(1, true) })
+	})
+	for width := 1; width <= gatherVectors; width++ {
+		version(width*u.lanes, func() { countDown(argument("rows"), func() { g.row(width, false) }) })
+	}
+	leave := func(label string, result op.U8) {
+		ok := b.GP8()
+		b.Label(label)
+		b.MOVB(result, ok)
+		b.Store(ok, b.ReturnIndex(0))
+		u.end()
+	}
+	leave("outOfRange", 0)
+	leave("finish", 1)
 }
 
-// row emits the sum over the edges of one row. dst is read last, so that the
-// masked store to the row before has time to retire.
-func (g *gatherEmitter) row(width int) {
+// vector addresses vector j of width in a row.
+func (g *gatherEmitter) vector(row reg.Register, j, width int) op.Mem {
+	if j > 0 && j == width-1 {
+		return op.Mem{Base: row, Index: g.last, Scale: 8}
+	}
+	return g.at(row, j)
+}
+
+// row emits the sum over the edges of one row.
+func (g *gatherEmitter) row(width int, masked bool) {
 	loop, test := freshLabel("edge"), freshLabel("test")
 	edge, end := copyOf(op.Mem{Base: g.indptr}), copyOf(op.Mem{Base: g.indptr, Disp: 8})
 	b.CMPQ(end, argumentAddress("edges"))
@@ -65,9 +85,10 @@ func (g *gatherEmitter) row(width int) {
 	b.CMPQ(row, argumentAddress("xRows"))
 	b.JCC(op.LabelRef("outOfRange"))
 	b.IMULQ(g.xStride, row)
+	b.ADDQ(g.x, row)
 	b.VBROADCASTSD(op.Mem{Base: g.weight, Index: edge, Scale: 8}, weight)
 	for j := range width {
-		g.load(g.at(g.x, j).Idx(row, 1), value, j == width-1)
+		g.load(g.vector(row, j, width), value, masked)
 		b.VFMADD231PD(value, weight, g.vec(j))
 	}
 	b.INCQ(edge)
@@ -77,9 +98,11 @@ func (g *gatherEmitter) row(width int) {
 	b.JHI(op.LabelRef("outOfRange"))
 	b.VBROADCASTSD(argumentAddress("alpha"), weight)
 	for j := range width {
-		g.load(g.at(g.dst, j), value, j == width-1)
+		g.load(g.vector(g.dst, j, width), value, masked)
 		b.VFMADD213PD(value, weight, g.vec(j))
-		g.store(g.vec(j), g.at(g.dst, j), j == width-1)
+	}
+	for j := range width {
+		g.store(g.vec(j), g.vector(g.dst, j, width), masked)
 	}
 	b.ADDQ(strideArgument("dstRow"), g.dst)
 	b.ADDQ(op.U8(8), g.indptr)
@@ -93,8 +116,12 @@ func (g *gatherEmitter) prefetch(edge reg.Register, width int) {
 	b.CMOVQCC(edge, row)
 	b.MOVQ(op.Mem{Base: g.ind, Index: row, Scale: 8}, row)
 	b.IMULQ(g.xStride, row)
-	for offset := 0; offset < width*g.bytes(); offset += 64 {
-		b.PREFETCHT0(op.Mem{Base: g.x, Index: row, Scale: 1, Disp: offset})
+	b.ADDQ(g.x, row)
+	for offset := 0; offset < max(1, width-1)*g.bytes(); offset += 64 {
+		b.PREFETCHT0(op.Mem{Base: row, Disp: offset})
 	}
-	b.PREFETCHT0(op.Mem{Base: g.lastColumn, Index: row, Scale: 1})
+	if width > 2 && g.wide() {
+		b.PREFETCHT0(g.vector(row, width-1, width))
+	}
+	b.PREFETCHT0(op.Mem{Base: row, Index: g.last, Scale: 8, Disp: g.bytes() - 8})
 }

@@ -85,24 +85,46 @@ func emitMulAdd(u *vectorUnit) {
 	u.end()
 }
 
+// emitScaleRows ends a row with a vector that overlaps the one before, since a
+// masked store would stall whoever reads the row next. Only rows shorter than a
+// vector are masked.
 func emitScaleRows(u *vectorUnit) {
 	u.begin("scaleRows", "func(rows, cols int, dst *float64, dstRow int, scale, x *float64, xRow int)",
 		"sets dst = diag(scale)·x for rows > 0.")
-	dstRow, xRow, scale := argument("dst"), argument("x"), argument("scale")
+	dst, x, scale, last := argument("dst"), argument("x"), argument("scale"), argument("cols")
 	dstStride, xStride := strideArgument("dstRow"), strideArgument("xRow")
-	countDown(argument("rows"), func() {
-		dst, x := copyOf(dstRow), copyOf(xRow)
-		b.VBROADCASTSD(op.Mem{Base: scale}, u.vec(0))
-		u.sweep(argument("cols"), 1, []reg.Register{dst, x}, func(i int, masked bool) {
-			u.load(u.at(x, i), u.vec(1), masked)
-			b.VMULPD(u.vec(0), u.vec(1), u.vec(1))
-			u.store(u.vec(1), u.at(dst, i), masked)
+	factor, tail, value := u.vec(0), u.vec(1), u.vec(2)
+	overRows := func(body func()) {
+		countDown(argument("rows"), func() {
+			b.VBROADCASTSD(op.Mem{Base: scale}, factor)
+			body()
+			b.ADDQ(dstStride, dst)
+			b.ADDQ(xStride, x)
+			b.ADDQ(op.U8(8), scale)
 		})
-		b.ADDQ(dstStride, dstRow)
-		b.ADDQ(xStride, xRow)
-		b.ADDQ(op.U8(8), scale)
+		u.end()
+	}
+	b.SUBQ(op.U8(u.lanes), last)
+	b.JL(op.LabelRef("short"))
+	overRows(func() {
+		column := b.GP64()
+		b.XORQ(column, column)
+		b.VMULPD(op.Mem{Base: x, Index: last, Scale: 8}, factor, tail) // first, as dst may be x
+		b.Label("vector")
+		b.VMULPD(op.Mem{Base: x, Index: column, Scale: 8}, factor, value)
+		b.VMOVUPD(value, op.Mem{Base: dst, Index: column, Scale: 8})
+		b.ADDQ(op.U8(u.lanes), column)
+		b.CMPQ(column, last)
+		b.JL(op.LabelRef("vector"))
+		b.VMOVUPD(tail, op.Mem{Base: dst, Index: last, Scale: 8})
 	})
-	u.end()
+	b.Label("short")
+	u.setMask(argument("cols"), 0)
+	overRows(func() {
+		u.load(u.at(x, 0), value, true)
+		b.VMULPD(factor, value, value)
+		u.store(value, u.at(dst, 0), true)
+	})
 }
 
 // expDegree bounds the Taylor remainder on |r| ≤ ln(2)/2 by 2e-16.
