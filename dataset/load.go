@@ -1,137 +1,90 @@
-// Package dataset turns users' files into views and labels.
 package dataset
 
 import (
 	"context"
-	"encoding/csv"
 	"fmt"
-	"math"
-	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 )
 
-// Options says how to read a data set. The zero value detects everything.
-type Options struct {
-	// IgnoreLabels leaves the labels unread.
-	IgnoreLabels bool
-	// Threads is the number of goroutines that parse; 0 means GOMAXPROCS.
-	Threads int
-	// MaxBytes refuses data whose matrices would be larger.
-	MaxBytes int64
-	// Admit, if set, is called once with the shape of the data, before the
-	// matrices are allocated and parsed. Its error ends the load.
-	Admit func(Shape) error
-}
+// joinWindow is the size in bytes of the rows that Stream gathers in one pass
+// over files that are joined by id, whose rows can come in any order.
+const joinWindow = 256 << 20
 
-// Load reads the data set at path.
+// Load reads the data set at path: a folder, a table, or a .mat or .npz file.
+// path is empty if opts names the files. Finding no labels is not an error.
 func Load(ctx context.Context, path string, opts Options) (*Data, error) {
-	entries, err := os.ReadDir(path)
+	p := &plan{opts: opts}
+	defer p.close()
+	if err := p.make(ctx, path); err != nil {
+		return nil, err
+	}
+	d, labels, err := p.read(ctx, 0, p.rows)
 	if err != nil {
 		return nil, err
 	}
-	d := &Data{LabelHint: fmt.Sprintf("there is no labels.csv in %s", path)}
-	rows := 0
-	for _, e := range entries {
-		name, ok := strings.CutSuffix(e.Name(), ".csv")
-		if !ok || name == "predictions" || name == "labels" && opts.IgnoreLabels {
-			continue
-		}
-		file := filepath.Join(path, e.Name())
-		records, err := readRecords(ctx, file)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", file, err)
-		}
-		if rows > 0 && rows != len(records)-1 {
-			return nil, fmt.Errorf("%s has %d rows, but %s has %d", file, len(records)-1, d.Files[0], rows)
-		}
-		rows, d.Files = len(records)-1, append(d.Files, file)
-		if name == "labels" {
-			d.setLabels(records[1:])
-			continue
-		}
-		x, err := parseRecords(records[1:])
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", file, err)
-		}
-		d.Views = append(d.Views, View{name, records[0], x})
-	}
-	if len(d.Views) == 0 {
-		return nil, fmt.Errorf("%s has no CSV file to use as a view", path)
-	}
-	if opts.Admit != nil {
-		s := Shape{Rows: d.Rows()}
-		for _, v := range d.Views {
-			s.Features = append(s.Features, len(v.Features))
-		}
-		if err := opts.Admit(s); err != nil {
+	if labels != nil {
+		if d.Labels, d.Classes, err = p.encodeLabels(ctx, labels); err != nil {
 			return nil, err
 		}
+	}
+	p.reviewIDs(ctx, d.IDs)
+	p.reviewViews(d.Views)
+	d.Warnings = p.newWarnings()
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	return d, nil
 }
 
-// Stream calls each with successive batches of at most rows rows, without labels.
+// Stream reads what Load would, without labels, and calls each with successive
+// batches of the given number of rows; the last may have fewer. each may keep
+// a batch, and its error ends the stream. A warning comes in one batch only.
+//
+// Row counts and ids are checked before the first batch, and cells as they are
+// reached. Tables and .npy files take the memory of a batch. A join by id also
+// holds the ids and up to 256 MiB of rows. A .mat or .npz file is unpacked whole.
 func Stream(ctx context.Context, path string, opts Options, rows int, each func(*Data) error) error {
+	if rows < 1 {
+		return fmt.Errorf("a batch needs at least one row, not %d", rows)
+	}
 	opts.IgnoreLabels = true
-	d, err := Load(ctx, path, opts)
-	for lo := 0; err == nil && lo < d.Rows(); lo += rows {
-		batch := *d
-		batch.Views = slices.Clone(d.Views)
-		for i, v := range d.Views {
-			batch.Views[i].X = v.X.Slice(lo, min(lo+rows, d.Rows()), 0, len(v.Features)).(*mat.Dense)
-		}
-		err = each(&batch)
+	p := &plan{opts: opts, batch: rows}
+	defer p.close()
+	if err := p.make(ctx, path); err != nil {
+		return err
 	}
-	return err
-}
-
-func readRecords(ctx context.Context, file string) ([][]string, error) {
-	f, err := os.Open(file)
-	if err != nil {
-		return nil, err
+	rows = min(rows, p.rows)
+	step := rows
+	if p.joined {
+		step *= max(1, int(min(joinWindow, p.opts.MaxBytes)/int64(p.rowBytes())/int64(rows)))
 	}
-	defer f.Close()
-	records, err := csv.NewReader(f).ReadAll()
-	if err != nil {
-		return nil, err
-	}
-	if len(records) < 2 {
-		return nil, fmt.Errorf("no rows")
-	}
-	return records, ctx.Err()
-}
-
-func parseRecords(records [][]string) (*mat.Dense, error) {
-	x := mat.NewDense(len(records), len(records[0]), nil)
-	for i, record := range records {
-		for j, cell := range record {
-			if cell == "" || cell == "?" || strings.EqualFold(cell, "NA") {
-				cell = "NaN"
+	for lo := 0; lo < p.rows; lo += step {
+		d, _, err := p.read(ctx, lo, min(lo+step, p.rows))
+		for at := 0; err == nil && at < d.Rows(); at += rows {
+			batch := d.slice(at, min(at+rows, d.Rows()))
+			batch.Warnings = p.newWarnings()
+			if err = ctx.Err(); err == nil {
+				err = each(batch)
 			}
-			v, err := strconv.ParseFloat(cell, 64)
-			if err != nil || math.IsInf(v, 0) {
-				return nil, fmt.Errorf("line %d, column %d: %q is not a finite number", i+2, j+1, cell)
-			}
-			x.Set(i, j, v)
+		}
+		if err != nil {
+			return err
 		}
 	}
-	return x, nil
+	return nil
 }
 
-func (d *Data) setLabels(records [][]string) {
-	d.LabelHint = ""
-	for _, r := range records {
-		if r[0] != "" && r[0] != "?" && !slices.Contains(d.Classes, r[0]) {
-			d.Classes = append(d.Classes, r[0])
-		}
+// slice returns rows lo to hi-1 of data that has no labels.
+func (d *Data) slice(lo, hi int) *Data {
+	part := *d
+	part.Views = slices.Clone(d.Views)
+	for i, v := range d.Views {
+		part.Views[i].X = v.X.Slice(lo, hi, 0, len(v.Features)).(*mat.Dense)
 	}
-	slices.Sort(d.Classes)
-	for _, r := range records {
-		d.Labels = append(d.Labels, slices.Index(d.Classes, r[0]))
+	if d.IDs != nil {
+		part.IDs = d.IDs[lo:hi:hi]
 	}
+	return &part
 }

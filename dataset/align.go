@@ -1,0 +1,166 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+)
+
+// This file matches the rows of files by their order.
+//
+// The number of rows in a table is not always plain. Empty rows at its end may
+// lack the view, or be a spreadsheet's padding. In a table of one column, a
+// blank line may be a missing value, or only a blank line. The other files decide.
+
+// rows is the number of rows in the plainest reading of s.
+func (s *source) rows() int {
+	if s.Width == 1 {
+		return s.extent.Rows + s.extent.Blank
+	}
+	return s.extent.Rows
+}
+
+// fit returns the reading in which s has n rows, if there is one.
+func (s *source) fit(n int) (table.Gaps, bool) {
+	e := s.extent
+	if s.Width == 1 && s.rows() <= n && n <= s.rows()+e.EmptyTail+e.BlankTail {
+		return table.KeepBlank, true
+	}
+	return table.SkipBlank, e.Rows <= n && n <= e.Rows+e.EmptyTail
+}
+
+func (p *plan) allFit(n int) bool {
+	return !slices.ContainsFunc(p.sources, func(s *source) bool { _, ok := s.fit(n); return !ok }) &&
+		!slices.ContainsFunc(p.blocks, func(b *block) bool { return b.rows() != n }) &&
+		(p.labelArray == nil || p.opts.IgnoreLabels || slices.Contains(p.labelArray.lengths(), n))
+}
+
+// candidates returns the fewest rows that the files can have if blank lines in
+// one-column tables are rows, and if they are not.
+func (p *plan) candidates() (kept, skipped int) {
+	for _, s := range p.sources {
+		kept, skipped = max(kept, s.rows()), max(skipped, s.extent.Rows)
+	}
+	if len(p.blocks) > 0 {
+		return p.blocks[0].rows(), p.blocks[0].rows()
+	}
+	if p.labelArray != nil && p.labelArray.IsVector() {
+		kept, skipped = p.labelArray.lengths()[0], p.labelArray.lengths()[0]
+	}
+	if !slices.ContainsFunc(p.sources, func(s *source) bool { return s.Width > 1 }) {
+		return kept, kept
+	}
+	return kept, skipped
+}
+
+func (p *plan) align() error {
+	n, skipped := p.candidates()
+	switch fits := p.allFit(n); {
+	case !fits && !p.allFit(skipped):
+		return p.unequalRows()
+	case !fits:
+		n = skipped
+	case skipped != n && p.allFit(skipped):
+		s := p.sources[slices.IndexFunc(p.sources, func(s *source) bool { return s.rows() == n })]
+		return fmt.Errorf("%s: its blank lines could be rows or not, since the other files end in empty rows; write ? for a missing value, or delete them", s.Path)
+	}
+	padding := n
+	for _, s := range p.sources {
+		s.gaps, _ = s.fit(n)
+		switch e := s.extent; {
+		case s.gaps == table.KeepBlank && n > e.Rows+e.EmptyTail:
+			p.warn("%s: blank lines were read as missing values (%d)", s.Path, n-e.Rows-e.EmptyTail)
+		case e.Blank > 0 && s.gaps == table.SkipBlank:
+			p.warn("%s: blank lines were skipped (%d); a row without values needs ? or NaN in each cell", s.Path, e.Blank)
+		}
+		if s.Width > 1 {
+			padding = min(padding, s.extent.Rows+s.extent.EmptyTail-n)
+		}
+	}
+	if i := slices.IndexFunc(p.sources, func(s *source) bool { return s.Width > 1 }); i >= 0 && padding > 0 {
+		p.warn("%s: rows at the end that are empty in every file were left out (%d)", p.sources[i].Path, padding)
+	}
+	return p.setRows(n)
+}
+
+func (p *plan) setRows(n int) error {
+	if p.rows = n; n == 0 {
+		return fmt.Errorf("%s: it has no rows of data", p.files[0])
+	}
+	return nil
+}
+
+func (p *plan) unequalRows() error {
+	var counts []string
+	hint := "a row that lacks a view needs a row of NaN there, unless every file has an id column (--id)"
+	for _, b := range p.blocks {
+		counts = append(counts, fmt.Sprintf("%s has %d", b.describe(), b.rows()))
+	}
+	for _, s := range p.sources {
+		count := fmt.Sprintf("%s has %d", s.Path, s.rows())
+		if s.Names == nil {
+			count += " and no header (see --header)"
+		}
+		if s.extent.Blank > 0 && s.Width > 1 {
+			count += fmt.Sprintf(" (not counting %d blank lines)", s.extent.Blank)
+		}
+		counts = append(counts, count)
+	}
+	if a := p.labelArray; a != nil {
+		counts = append(counts, fmt.Sprintf("%s has %d", a.path, a.lengths()[0]))
+	}
+	if len(p.opts.Views) == 0 && len(p.parts) > 1 {
+		hint += "; if a file is not a view, move it away or name the views with --view"
+	}
+	return fmt.Errorf("the files have unequal numbers of rows: %s; %s", strings.Join(counts, ", "), hint)
+}
+
+// reconsiderHeaders opens again, with another header, each table whose header
+// was in doubt and whose rows then match those of the others. It returns a
+// warning for each.
+func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
+	n, titles := p.sureRows()
+	for _, s := range p.sources {
+		if _, fits := s.fit(n); fits || n == 0 || p.opts.Header != "" {
+			continue
+		}
+		opts := s.opts
+		switch {
+		case s.MayHaveHeader && s.rows() <= n+1 && s.TitleLines == 0:
+			opts.Header = true
+		case s.isLabels() && s.TitleLines == 0 && titles > 0:
+			opts.SkipRows = titles
+		default:
+			continue
+		}
+		// If this reading fails too, the first one gives the error.
+		t, err := table.Open(ctx, s.Path, opts)
+		if err != nil || t.Names == nil {
+			continue
+		}
+		again := source{Table: t, opts: opts, viewName: s.viewName}
+		if again.extent, err = t.Count(ctx, 0, p.opts.MaxBytes); err == nil {
+			if _, fits := again.fit(n); fits {
+				*s = again
+				changes = append(changes, fmt.Sprintf("%s: %s was read as the header, which gives as many rows as the other files have", s.Path, quoted(t.Names)))
+			}
+		}
+	}
+	return changes
+}
+
+// sureRows returns the rows and title lines of the first view whose header is not in doubt.
+func (p *plan) sureRows() (rows, titles int) {
+	if len(p.blocks) > 0 {
+		return p.blocks[0].rows(), 0
+	}
+	for _, s := range p.sources {
+		if !s.MayHaveHeader {
+			return s.rows(), s.TitleLines
+		}
+	}
+	return 0, 0
+}

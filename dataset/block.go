@@ -1,0 +1,143 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/npy"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+)
+
+// block is an array that is a view.
+type block struct {
+	*array.Array
+	path      string
+	viewName  string
+	view      int
+	transpose bool   // whether the samples are its columns
+	absent    []bool // per sample, if a mask applies
+}
+
+func (b *block) rows() int {
+	rows, _ := b.Size(b.transpose)
+	return rows
+}
+
+func (b *block) describe() string { return describeArray(b.path, b.Array) }
+
+// describeArray names a variable and its file. The array of a .npy file has no name.
+func describeArray(path string, a *array.Array) string {
+	if a.Name == "" {
+		return path
+	}
+	return path + ": " + a.Name
+}
+
+// openBinary opens a file until the plan is closed.
+func (p *plan) openBinary(path string) (*os.File, *limit.Budget, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	p.open = append(p.open, f)
+	info, err := f.Stat()
+	if err != nil {
+		return nil, nil, err
+	}
+	return f, &limit.Budget{FileSize: info.Size(), MaxBytes: p.opts.MaxBytes}, nil
+}
+
+func (p *plan) openArray(ctx context.Context, path string) (*array.Array, error) {
+	f, budget, err := p.openBinary(path)
+	if err != nil {
+		return nil, err
+	}
+	a, err := npy.Read(ctx, f, budget)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return a, nil
+}
+
+func (p *plan) openArrayView(ctx context.Context, path, name string) error {
+	a, err := p.openArray(ctx, path)
+	if err != nil {
+		return err
+	}
+	return p.addBlock(&block{Array: a, path: path, viewName: name, transpose: p.opts.SamplesIn == "columns" && a.Cols > 1})
+}
+
+func (p *plan) addBlock(b *block) error {
+	switch {
+	case b.Unreadable != "":
+		return fmt.Errorf("%s cannot be a view: it is %s", b.describe(), b.Unreadable)
+	case b.Rows == 0 || b.Cols == 0:
+		return fmt.Errorf("%s cannot be a view: it is empty", b.describe())
+	case !b.IsNumeric():
+		return fmt.Errorf("%s cannot be a view: it is not a matrix of numbers", b.describe())
+	}
+	p.blocks, p.parts = append(p.blocks, b), append(p.parts, part{block: b})
+	return nil
+}
+
+func (p *plan) addArrayView(b *block) (err error) {
+	_, d := b.Size(b.transpose)
+	if p.rowBytes()/floatSize+d > limit.Columns {
+		return fmt.Errorf("%s: with its %d features, the views have more than %d", b.describe(), d, limit.Columns)
+	}
+	features := make([]string, d)
+	for j := range features {
+		features[j] = defaultName(j)
+	}
+	b.view, err = p.addView(b.viewName, features)
+	return err
+}
+
+// read fills x with the samples from lo on.
+func (b *block) read(ctx context.Context, x *mat.Dense, lo int, opts Options) error {
+	n, d := x.Dims()
+	// A task has enough rows that reading a column of them is worth a call.
+	const minRows = 256
+	grain := max(minRows, valuesPerTask/d)
+	if b.Sparse != nil {
+		grain = n // each task would visit every entry
+	}
+	sentinels := table.Sentinels(opts.NA)
+	errs := make([]error, (n+grain-1)/grain)
+	err := parallel.For(ctx, opts.Threads, n, grain, func(_, from, to int) {
+		err := b.ReadRows(ctx, x.RawMatrix().Data[from*d:to*d], lo+from, lo+to, b.transpose)
+		for i := from; i < to && err == nil; i++ {
+			if err = ctx.Err(); err == nil {
+				err = b.clean(x.RawRowView(i), lo+i, sentinels)
+			}
+		}
+		errs[from/grain] = err
+	})
+	if err := firstError(append(errs, err)); err != nil {
+		return fmt.Errorf("%s: %w", b.describe(), err)
+	}
+	return nil
+}
+
+// clean marks what is missing from a sample, and refuses infinities.
+func (b *block) clean(values []float64, sample int, sentinels []float64) error {
+	if b.absent != nil && b.absent[sample] {
+		setNaN(values)
+	}
+	for j, v := range values {
+		if slices.Contains(sentinels, v) {
+			values[j] = math.NaN()
+		} else if math.IsInf(v, 0) {
+			return fmt.Errorf("sample %d, feature %d (counting from 1) is infinite; replace it with a number, or give --na=%v to read it as missing", sample+1, j+1, v)
+		}
+	}
+	return nil
+}

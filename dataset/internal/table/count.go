@@ -1,0 +1,117 @@
+package table
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
+)
+
+// Extent is what a scan of a whole table finds.
+type Extent struct {
+	// Rows and Blank count the records up to the last filled one: those that
+	// are not blank, and those that are.
+	Rows, Blank int
+	// Filled counts those of Rows that are not empty.
+	Filled int
+	// EmptyTail and BlankTail count the records after it.
+	EmptyTail, BlankTail int
+	// Numbered says that the first column counts the rows from 0 or 1.
+	Numbered bool
+}
+
+// Count scans the table. It stops early if the rows, at rowBytes each, would
+// take more than maxBytes.
+func (t *Table) Count(ctx context.Context, rowBytes int, maxBytes int64) (Extent, error) {
+	e, err := t.count(ctx, rowBytes, maxBytes)
+	if err != nil {
+		return e, t.wrap(err)
+	}
+	if t.point == 0 {
+		t.point = '.'
+	}
+	return e, nil
+}
+
+func (t *Table) count(ctx context.Context, rowBytes int, maxBytes int64) (e Extent, err error) {
+	s, err := t.scan(ctx, t.start)
+	if err != nil {
+		return e, err
+	}
+	defer s.close()
+	var numbering counter
+	totals, totalLine := 0, 0
+	for {
+		record, err := s.next()
+		if err == io.EOF {
+			break
+		}
+		if err != nil {
+			return e, err
+		}
+		switch contentOf(record, t.delimiter) {
+		case blank:
+			e.BlankTail++
+			continue
+		case empty:
+			e.EmptyTail++
+			continue
+		}
+		e = Extent{Rows: e.Rows + e.EmptyTail + 1, Blank: e.Blank + e.BlankTail, Filled: e.Filled + 1}
+		if int64(e.Rows)*int64(rowBytes) > maxBytes {
+			return e, limit.Memory(fmt.Sprintf("its first %d rows alone", e.Rows), float64(e.Rows)*float64(rowBytes), maxBytes)
+		}
+		first, _, _ := cut(record, 0, t.delimiter) // a bad quote is reported when the row is parsed
+		numbering.add(first)
+		if totalLine = 0; t.Width > 1 && isTotal(first) {
+			totals, totalLine = totals+1, s.line
+		}
+		if t.point == 0 && !t.opts.Labels && t.hasMark(record) && width(record, t.delimiter) <= limit.Columns {
+			if err := t.findPoint([][]string{t.split(record, t.delimiter)}); err != nil {
+				return e, fmt.Errorf("line %d: %w", s.line, err)
+			}
+		}
+	}
+	if totals == 1 && totalLine > 0 {
+		return e, fmt.Errorf("line %d is a row of totals, not a sample; delete it", totalLine)
+	}
+	e.Numbered = numbering.counts()
+	return e, nil
+}
+
+// hasMark reports whether a record has a digit followed by what could be a decimal mark.
+func (t *Table) hasMark(record []byte) bool {
+	for i := 1; i < len(record); i++ {
+		if c := record[i]; (c == '.' || c == ',') && c != t.delimiter && record[i-1]-'0' <= 9 {
+			return true
+		}
+	}
+	return false
+}
+
+func isTotal(cell []byte) bool {
+	return len(cell) > 0 && cell[0] >= 'A' && isOneOf(string(cell), "total", "totals", "grand total", "sum", "average")
+}
+
+// counter checks that cells count up from 0 or 1.
+type counter struct {
+	next   int64
+	broken bool
+}
+
+func (c *counter) add(cell []byte) {
+	if c.broken {
+		return
+	}
+	if c.next == 0 && string(cell) == "1" {
+		c.next = 1
+	}
+	var digits [20]byte
+	c.broken = !bytes.Equal(cell, strconv.AppendInt(digits[:0], c.next, 10))
+	c.next++
+}
+
+func (c *counter) counts() bool { return c.next > 0 && !c.broken }

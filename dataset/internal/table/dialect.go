@@ -1,0 +1,129 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// delimiters are in order of preference. The comma follows the semicolon
+// because the row 1,5;2,5 splits evenly on both.
+var delimiters = []byte{'\t', ';', ',', '|'}
+
+// usualWidth returns the commonest number of cells, and how many rows have it.
+// Later rows count for more, since titles come first.
+func usualWidth(rows []row, delimiter byte) (usual, count int) {
+	counts, weights := map[int]int{}, map[int]int{}
+	for i, r := range rows {
+		w := width(r.record, delimiter)
+		counts[w]++
+		if weights[w] += i + 1; weights[w] >= weights[usual] {
+			usual = w
+		}
+	}
+	return usual, counts[usual]
+}
+
+// findDelimiter returns the delimiter that splits the most rows evenly.
+func (t *Table) findDelimiter(rows []row) byte {
+	best, most := byte(0), 0
+	for _, d := range delimiters {
+		if w, count := usualWidth(rows, d); w > 1 && count > most {
+			best, most = d, count
+		}
+	}
+	switch {
+	case best == ',' && t.isOneColumn(rows):
+		return '\t'
+	case best != 0:
+		return best
+	case t.splitsOnSpaces(rows):
+		return ' '
+	case t.opts.Labels || t.point == ',':
+		return '\t' // one column, whose commas belong to its cells
+	}
+	return ','
+}
+
+// isOneColumn reports whether rows that split on commas are one column under
+// one name: labels with commas in them, or numbers with decimal commas.
+func (t *Table) isOneColumn(rows []row) bool {
+	name := t.text(rows[0].record)
+	if t.opts.Labels {
+		return IsLabelName(name)
+	}
+	if t.point == '.' || t.point == 0 && (strings.Contains(name, ",") || !t.isText(name)) {
+		return false
+	}
+	for _, r := range rows[1:] {
+		if t.isText(t.text(r.record)) {
+			return false
+		}
+	}
+	if t.point == 0 {
+		t.note("read as one column with decimal commas, since the header has one name; give --delimiter , if it has two columns")
+	}
+	return true
+}
+
+// splitsOnSpaces reports whether the last row is mostly numbers between spaces.
+func (t *Table) splitsOnSpaces(rows []row) bool {
+	last := rows[len(rows)-1].record
+	if w, _ := usualWidth(rows, ' '); w < 2 || w != width(last, ' ') {
+		return false
+	}
+	cells := t.split(last, ' ')
+	_, texts := t.kinds(cells)
+	return 2*texts < len(cells)
+}
+
+// findPoint sets the decimal mark if it is unknown and the rows show it.
+func (t *Table) findPoint(rows [][]string) error {
+	if t.point != 0 || t.opts.Labels {
+		return nil
+	}
+	// Per mark, point then comma: the numbers that have it, and those in which
+	// it cannot be a separator between thousands.
+	var seen, sure [2]int
+	example := ""
+	for _, cells := range rows {
+		for _, cell := range cells {
+			if at := strings.IndexAny(cell, ".,"); at >= 0 && isNumber(cell) {
+				mark := strings.IndexByte(".,", cell[at])
+				seen[mark]++
+				if sure[mark] > minSampleRecords || !grouped.MatchString(cell) {
+					sure[mark]++
+				} else if mark == 1 || example == "" {
+					example = cell
+				}
+			}
+		}
+	}
+	switch {
+	case sure[1] > sure[0], sure[0] == 0 && seen[1] > 0 && t.delimiter == ';':
+		t.point = ','
+	case sure[0] == 0 && seen[1] > 0:
+		return fmt.Errorf("the comma in %q could mark decimals or thousands; give --decimal , or save the numbers without separators", example)
+	case seen[0] > 0:
+		t.point = '.'
+		if sure[0] == 0 && t.delimiter == ';' {
+			t.note("the point in %q was read as a decimal point; if it separates thousands, save the numbers without it", example)
+		}
+	}
+	return nil
+}
+
+// Distinct reports whether no cell is empty or repeated.
+func Distinct(cells []string) bool {
+	sorted := slices.Compact(slices.Sorted(slices.Values(cells)))
+	return len(sorted) == len(cells) && len(cells) > 0 && sorted[0] != ""
+}
+
+// Counts reports whether cells are 0, 1, 2, … or 1, 2, 3, ….
+func Counts(cells []string) bool {
+	var c counter
+	for _, cell := range cells {
+		c.add([]byte(cell))
+	}
+	return c.counts()
+}

@@ -1,0 +1,250 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const (
+	// noHeader is the position of a header that is not there.
+	noHeader = -1
+	// labelTitleRows is how far down a labels file its header is looked for.
+	labelTitleRows = 10
+	// sureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
+	sureNumbering = 5
+)
+
+// takeHeader sets the names and the start of the data, and returns the rows of data.
+func (t *Table) takeHeader(rows []row) []row {
+	header, titles := noHeader, 0
+	switch {
+	case t.opts.NoHeader:
+	case t.opts.Header:
+		header = 0
+	case t.opts.Labels:
+		header = t.findLabelHeader(rows)
+	default:
+		header = t.findHeader(rows)
+	}
+	if header != noHeader {
+		titles = header
+	} else if !t.opts.NoHeader {
+		for titles < len(rows)-1 && t.isTitle(rows[titles]) {
+			titles++
+		}
+	}
+	t.start = t.opts.SkipRows
+	if titles > 0 {
+		t.start = rows[titles].first - 1
+		t.TitleLines = t.start
+		t.note("skipped the title above line %d, starting %.40q", t.start+1, t.text(rows[0].record))
+	}
+	if header == noHeader {
+		return rows[titles:]
+	}
+	t.start = rows[header].last
+	t.setNames(rows[header].cells, rows[header+1:])
+	return rows[header+1:]
+}
+
+// isTitle reports whether a row is one piece of text above wider rows.
+func (t *Table) isTitle(r row) bool {
+	return len(r.cells) == 1 && t.Width > 1 && t.isText(r.cells[0])
+}
+
+// setNames fits the header to the rows below it. A header that does not fit
+// decides the width, so that the rows are reported as ragged.
+func (t *Table) setNames(names []string, data []row) {
+	names[0] = strings.TrimPrefix(names[0], "# ") // numpy.savetxt
+	if t.delimiter == ' ' && names[0] == "#" && len(names) > 1 {
+		names = names[1:]
+	}
+	body := t.whole(data)
+	if len(names) < t.Width && len(body) > 0 {
+		first := column(body, 0)
+		numbers, _ := t.kinds(first)
+		quoted := bytes.HasPrefix(data[0].record, []byte{'"'}) && !bytes.HasSuffix(data[0].record, []byte{'"'})
+		switch {
+		case !slices.ContainsFunc(body, func(cells []string) bool { return strings.Join(cells[len(names):], "") != "" }):
+			t.padded = true
+		case len(names) == t.Width-1 && Distinct(first) && (quoted || numbers == 0 || len(first) > 2 && Counts(first)):
+			names = append([]string{""}, names...) // R leaves its row names out of the header
+		}
+	}
+	t.Names, t.Width = names, len(names)
+}
+
+// whole returns the cells of the rows that have the usual width.
+func (t *Table) whole(rows []row) (cells [][]string) {
+	for _, r := range rows {
+		if len(r.cells) == t.Width {
+			cells = append(cells, r.cells)
+		}
+	}
+	return cells
+}
+
+// findHeader returns the row that names the columns of a table of numbers: of
+// the rows of text above the first row of numbers, the one with most names.
+func (t *Table) findHeader(rows []row) int {
+	numeric := t.numericColumns(rows)
+	best, most := noHeader, 0
+	for i, r := range rows {
+		numbers, texts := t.kinds(under(r.cells, numeric))
+		full := len(r.cells) == t.Width
+		names := countNames(r.cells)
+		switch {
+		case full && texts <= numbers && numbers > 0 && names > most/2 && best == noHeader && t.isNumericHeader(rows[i:]):
+			return i
+		case texts == 0 && numbers > 0 && (full || best != noHeader):
+			return best
+		case texts <= numbers && !(full && slices.ContainsFunc(r.cells, isColumnName) && names > most):
+			continue
+		case len(r.cells) == 1 && t.Width > 2, 2*names < len(r.cells) && best == noHeader && i+1 < len(rows) && t.hasText(rows[i+1], numeric):
+			continue // a title, alone or padded with empty cells
+		}
+		if full {
+			names++
+		}
+		// A tie goes to the upper row, which makes a row of units an error.
+		apart := i > 0 && (r.first > rows[i-1].last+1 || contentOf(rows[i-1].record, t.delimiter) == empty)
+		if names > most || names == most && (apart || t.Width == 1) && slices.Contains(numeric, true) && !t.recurs(rows, i) {
+			best, most = i, names
+		}
+		if full && t.Width == 1 && !t.hasNumber(rows[i+1:]) {
+			return best
+		}
+	}
+	return best
+}
+
+// numericColumns marks the columns that hold numbers in the lower half of
+// rows, or every column if none does.
+func (t *Table) numericColumns(rows []row) []bool {
+	body := t.whole(rows[len(rows)/2:])
+	body = body[max(0, len(body)-minSampleRecords/4):]
+	numeric := make([]bool, t.Width)
+	for j := range numeric {
+		numbers, texts := t.kinds(column(body, j))
+		numeric[j] = numbers >= texts
+	}
+	if !slices.Contains(numeric, true) {
+		return slices.Repeat([]bool{true}, t.Width)
+	}
+	return numeric
+}
+
+// under returns the cells in the marked columns, or all of a row of another width.
+func under(cells []string, marked []bool) []string {
+	if len(cells) != len(marked) {
+		return cells
+	}
+	kept := make([]string, 0, len(cells))
+	for j, cell := range cells {
+		if marked[j] {
+			kept = append(kept, cell)
+		}
+	}
+	return kept
+}
+
+func (t *Table) hasText(r row, numeric []bool) bool {
+	return slices.ContainsFunc(under(r.cells, numeric), t.isText) || contentOf(r.record, t.delimiter) == empty
+}
+
+func (t *Table) hasNumber(rows []row) bool {
+	return slices.ContainsFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isNumber) })
+}
+
+func countNames(cells []string) int {
+	names := slices.Compact(slices.Sorted(slices.Values(cells)))
+	if names[0] == "" {
+		return len(names) - 1
+	}
+	return len(names)
+}
+
+func isColumnName(cell string) bool { return IsIDName(cell) || MayBeIDName(cell) || IsLabelName(cell) }
+
+// isNumericHeader reports whether rows[0] is a header although it is mostly
+// numbers, such as wavelengths, or the 0, 1, 2, … that pandas writes.
+func (t *Table) isNumericHeader(rows []row) bool {
+	cells, body := rows[0].cells, t.whole(rows[1:])
+	if len(body) == 0 {
+		return false
+	}
+	if slices.ContainsFunc(cells, isColumnName) && !t.recurs(rows, 0) {
+		return true
+	}
+	if first := column(body, 0); cells[0] == "" && Distinct(first) {
+		numbers, _ := t.kinds(first)
+		return numbers == 0 || len(first) > 2 && Counts(first) || isNumbering(cells[1:]) && !strings.Contains(strings.Join(first, ""), ".")
+	}
+	if !isNumbering(cells) {
+		return false
+	}
+	// Whole numbers above columns that are all written with decimals are names.
+	decimals := !slices.ContainsFunc(body, func(cells []string) bool {
+		return slices.ContainsFunc(cells, func(cell string) bool { return isNumber(cell) && !strings.ContainsAny(cell, ".,eE") })
+	})
+	if len(cells) >= sureNumbering || decimals && len(cells) > 1 && len(body) > 2 {
+		t.note("line %d, which counts 0, 1, …, was read as the header; give --header no if it is data", rows[0].first)
+		return true
+	}
+	t.MayHaveHeader = true
+	return false
+}
+
+func isNumbering(cells []string) bool {
+	for j, cell := range cells {
+		if cell != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return true
+}
+
+// recurs reports whether any text in rows[i] comes again below it, as a class
+// does and a column's name does not.
+func (t *Table) recurs(rows []row, i int) bool {
+	for j, cell := range rows[i].cells {
+		if t.isText(cell) && slices.ContainsFunc(rows[i+1:], func(r row) bool { return j < len(r.cells) && r.cells[j] == cell }) {
+			return true
+		}
+	}
+	return false
+}
+
+// findLabelHeader returns the row that names the columns of a labels file.
+func (t *Table) findLabelHeader(rows []row) int {
+	for i, r := range rows[:min(len(rows), labelTitleRows)] {
+		named := slices.ContainsFunc(r.cells, func(cell string) bool { return IsIDName(cell) || IsLabelName(cell) })
+		if named && len(r.cells) >= t.Width-1 && !t.recurs(rows, i) {
+			return i
+		}
+	}
+	i := 0
+	for i < len(rows)-1 && t.isTitle(rows[i]) && (t.Width > 2 || t.isTitle(rows[i+1]) || rows[i+1].first > rows[i].last+1) {
+		i++
+	}
+	cells, body := rows[i].cells, t.whole(rows[i+1:])
+	last := cells[len(cells)-1]
+	switch {
+	case len(cells) != t.Width, len(cells) > 1 && cells[0] == "" && last != "":
+		return i
+	case t.recurs(rows, i):
+		return noHeader
+	}
+	for j, cell := range cells {
+		if numbers, texts := t.kinds(column(body, j)); t.isText(cell) && numbers > 0 && texts == 0 {
+			return i
+		}
+	}
+	if t.isText(last) && t.opts.ExpectHeader {
+		return i
+	}
+	t.MayHaveHeader = t.isText(last) || last == "0"
+	return noHeader
+}

@@ -1,0 +1,71 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
+)
+
+// IsUnknown reports whether a cell says that there is no value, in a way that
+// no class is likely to be named.
+func IsUnknown(cell string) bool {
+	return isOneOf(cell, "", "?", "nan", "na", "n/a", "#n/a", "<na>", "null", `\N`)
+}
+
+// isMissing reports whether a cell in a column of numbers stands for no value.
+func (t *Table) isMissing(cell string) bool {
+	return IsUnknown(cell) || isOneOf(cell, "none", "missing", "-", "--", ".", "-nan", "n.a.", "#na") ||
+		slices.Contains(t.opts.Missing, cell)
+}
+
+// IsIDName reports whether a column's name marks it as an id: id, patient_id or SampleID.
+func IsIDName(name string) bool {
+	n := len(name)
+	if isOneOf(name, "id", "ids", "uuid", "identifier", "sampleid", "patientid", "subjectid", "userid", "rowid") {
+		return true
+	}
+	if n < 3 || !strings.EqualFold(name[n-2:], "id") {
+		return false
+	}
+	before := name[n-3]
+	return strings.IndexByte("_ .-", before) >= 0 || name[n-2] == 'I' && 'a' <= before && before <= 'z'
+}
+
+// MayBeIDName reports whether a name is usual for an id, though a feature could have it too.
+func MayBeIDName(name string) bool {
+	return isOneOf(name, "sample", "subject", "patient", "participant", "case", "name", "key", "index", "idx", "row", "rownames", "barcode")
+}
+
+// IsLabelName reports whether a column's name marks it as the labels.
+func IsLabelName(name string) bool {
+	return isOneOf(name, "class", "classes", "label", "labels", "target", "classlabel", "class_label")
+}
+
+func isOneOf(cell string, words ...string) bool {
+	for _, word := range words {
+		if len(cell) == len(word) && strings.EqualFold(cell, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// grouped matches a whole number with a separator between its thousands.
+var grouped = regexp.MustCompile(`^-?[1-9]\d{0,2}[.,]\d{3}$`)
+
+// isNumber reports whether a cell is a number with either decimal mark.
+func isNumber(cell string) bool {
+	if cell == "" || cell[0] >= 'A' && cell[0] <= 'z' && cell[0]|' ' != 'i' {
+		return false
+	}
+	point := byte('.')
+	if strings.Contains(cell, ",") {
+		point = ','
+	}
+	_, ok := number.Parse(cell, point)
+	return ok
+}
+
+func (t *Table) isText(cell string) bool { return !isNumber(cell) && !t.isMissing(cell) }

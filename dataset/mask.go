@@ -1,0 +1,185 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
+)
+
+// mask says, per view and sample, whether the sample lacks the view.
+type mask [][]bool
+
+// applyMask applies the mask that the options name, or one that is safe to assume.
+func (p *plan) applyMask(ctx context.Context, ar *archive) error {
+	candidates := ar.where(func(a *array.Array) bool { return isNamed(a, maskVariable) })
+	if p.opts.Mask == none || p.opts.Mask == "" && len(candidates) == 0 {
+		return nil
+	}
+	if err := limit.Memory(ar.path+": a mask", floatSize*float64(p.rows)*float64(len(p.blocks)), p.opts.MaxBytes); err != nil {
+		return err
+	}
+	if p.opts.Mask != "" {
+		return p.applyNamedMask(ctx, ar)
+	}
+	var unused []*array.Array
+	applied := false
+	for _, a := range candidates {
+		m, err := p.readMask(ctx, a)
+		safe := false
+		if err == nil && !applied {
+			if safe, err = p.isSafe(ctx, a, m); err != nil {
+				return err
+			}
+		}
+		if safe {
+			applied = true
+			p.setMask(m)
+			p.warn("%s: %s was read as the mask of present views; --mask changes that", ar.path, a.Name)
+		} else {
+			unused = append(unused, a)
+		}
+	}
+	if len(unused) > 0 {
+		p.warn("%s: not applied as a mask: %s; --mask NAME applies one", ar.path, describeAll(unused))
+	}
+	return ctx.Err()
+}
+
+func (p *plan) applyNamedMask(ctx context.Context, ar *archive) error {
+	name, invert := strings.CutPrefix(p.opts.Mask, "~")
+	a, err := ar.lookUp("--mask", name)
+	if err != nil {
+		return err
+	}
+	if len(a.Cells) > 0 && a.Cells[0].IsNumeric() && !a.Cells[0].IsVector() {
+		p.warn("%s: %s holds %d masks and the first was applied; --mask '%s{2}' takes the second", ar.path, name, len(a.Cells), name)
+		a = cells(a)[0]
+	}
+	m, err := p.readMask(ctx, a)
+	if err != nil {
+		return fmt.Errorf("%s: %s cannot be the mask: %w", ar.path, a, err)
+	}
+	for _, absent := range m {
+		for i := range absent {
+			absent[i] = absent[i] != invert
+		}
+	}
+	p.setMask(m)
+	return nil
+}
+
+func (p *plan) setMask(m mask) {
+	for v, b := range p.blocks {
+		b.absent = m[v]
+	}
+}
+
+// readMask reads a matrix of samples by views with 1 for present, either way
+// round, or a cell per view with such a vector or the numbers of its samples.
+func (p *plan) readMask(ctx context.Context, a *array.Array) (m mask, err error) {
+	n, views := p.rows, len(p.blocks)
+	if len(a.Cells) == views {
+		m = make(mask, views)
+		for v := 0; v < views && err == nil; v++ {
+			m[v], err = readMaskCell(ctx, a.Cells[v], n)
+		}
+		return m, err
+	}
+	if !a.IsNumeric() || !(a.Rows == n && a.Cols == views || a.Rows == views && a.Cols == n) {
+		return nil, fmt.Errorf("it needs %d×%d zeros and ones, or a cell for each of the %d views", n, views, views)
+	}
+	values := make([]float64, n*views)
+	if err := a.ReadRows(ctx, values, 0, views, a.Rows == n); err != nil {
+		return nil, err
+	}
+	for row := range slices.Chunk(values, n) {
+		absent := zeros(row)
+		if absent == nil {
+			return nil, errors.New("it has values other than 0 and 1")
+		}
+		m = append(m, absent)
+	}
+	return m, nil
+}
+
+// zeros marks the zeros among values, or returns nil unless all are 0 or 1.
+func zeros(values []float64) []bool {
+	marks := make([]bool, len(values))
+	for i, x := range values {
+		if marks[i] = x == 0; x != 0 && x != 1 {
+			return nil
+		}
+	}
+	return marks
+}
+
+func readMaskCell(ctx context.Context, cell *array.Array, n int) (absent []bool, err error) {
+	var values []float64
+	if size := cell.Rows * cell.Cols; size > 0 || cell.Unreadable != "" {
+		if !cell.IsNumeric() || !cell.IsVector() || size > n {
+			return nil, fmt.Errorf("each cell needs a vector of at most %d numbers", n)
+		}
+		if values, err = cell.Values(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if absent = zeros(values); len(absent) == n {
+		return absent, nil
+	}
+	absent = slices.Repeat([]bool{true}, n)
+	for _, x := range values {
+		if x != math.Trunc(x) || x < 1 || x > float64(n) {
+			return nil, fmt.Errorf("it lists sample %v, and the samples are 1 to %d", x, n)
+		}
+		absent[int(x)-1] = false
+	}
+	return absent, nil
+}
+
+// isSafe reports whether a mask that nobody asked for can be applied. That is so
+// if the samples it removes hold only zeros and NaN, or its name says that 1 means present.
+func (p *plan) isSafe(ctx context.Context, a *array.Array, m mask) (bool, error) {
+	var removesData, removesEmpty, keepsEmpty bool
+	for v, b := range p.blocks {
+		err := b.eachSample(ctx, func(i int, values []float64) {
+			empty := !slices.ContainsFunc(values, func(x float64) bool { return x != 0 && !math.IsNaN(x) })
+			removesData = removesData || m[v][i] && !empty
+			removesEmpty = removesEmpty || m[v][i] && empty
+			keepsEmpty = keepsEmpty || !m[v][i] && empty
+		})
+		if err != nil {
+			return false, fmt.Errorf("%s: %w", b.describe(), err)
+		}
+	}
+	if removesData && keepsEmpty && !removesEmpty {
+		return false, nil // it looks like a mask of absent views
+	}
+	name := strings.ToLower(baseName(a))
+	return !removesData && removesEmpty || name == "ind" || name == "present", nil
+}
+
+// eachSample calls visit with the features of every sample, in order.
+func (b *block) eachSample(ctx context.Context, visit func(i int, values []float64)) error {
+	// Large steps keep the passes over a sparse matrix few.
+	const stepValues = 16 * valuesPerTask
+	n, d := b.Size(b.transpose)
+	step := min(n, max(1, stepValues/d))
+	values := make([]float64, step*d)
+	for lo := 0; lo < n; lo += step {
+		hi := min(n, lo+step)
+		clear(values)
+		if err := b.ReadRows(ctx, values[:(hi-lo)*d], lo, hi, b.transpose); err != nil {
+			return err
+		}
+		for i := lo; i < hi; i++ {
+			visit(i, values[(i-lo)*d:][:d])
+		}
+	}
+	return nil
+}

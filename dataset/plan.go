@@ -1,0 +1,251 @@
+package dataset
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
+)
+
+// plan is what is known of a data set before its values are read.
+type plan struct {
+	opts  Options
+	batch int // rows that are read at a time; 0 for all
+
+	rows  int
+	views []View // without X
+	parts []part // one per file or variable that holds views, in their order
+
+	sources []*source // the tables, with the labels file last
+	blocks  []*block  // the arrays that are views
+	ignored *source   // the labels file, if it is not to be read
+	wide    bool      // whether opts.Views selects columns of one table
+
+	labelArray *labelArray
+	labelHint  string
+
+	idName   string
+	ids      []string // all of them, if they are known before the rows are read
+	idSource *source  // otherwise the table that has them, if any
+	joined   bool     // whether rows are placed by id
+
+	files    []string
+	open     []*os.File
+	warnings []string
+	reported map[string]bool
+}
+
+// part is a table or an array.
+type part struct {
+	source *source
+	block  *block
+}
+
+// make finds the files, their layout and the number of rows, and admits the size.
+func (p *plan) make(ctx context.Context, path string) error {
+	if err := p.opts.Validate(); err != nil {
+		return err
+	}
+	if p.opts.MaxBytes <= 0 {
+		p.opts.MaxBytes = defaultMaxBytes
+	}
+	archive, err := p.discover(ctx, path)
+	if err != nil {
+		return err
+	}
+	if err := p.layOut(ctx); err != nil {
+		return err
+	}
+	if err := p.admit(); err != nil {
+		return err
+	}
+	if archive == nil {
+		return nil
+	}
+	if err := p.applyMask(ctx, archive); err != nil {
+		return err
+	}
+	return p.readArrayIDs(ctx, archive)
+}
+
+// layOut sets the views and the rows.
+func (p *plan) layOut(ctx context.Context) error {
+	earlier := slices.Clone(p.warnings)
+	if err := p.survey(ctx); err != nil {
+		return err
+	}
+	if changes := p.reconsiderHeaders(ctx); len(changes) > 0 {
+		p.warnings, p.views = append(earlier, changes...), nil
+		if err := p.survey(ctx); err != nil {
+			return err
+		}
+	}
+	return p.matchRows(ctx)
+}
+
+func (p *plan) survey(ctx context.Context) error {
+	if err := p.assignColumns(); err != nil {
+		return err
+	}
+	return p.countRows(ctx)
+}
+
+func (p *plan) admit() error {
+	shape := Shape{Rows: p.rows}
+	for _, v := range p.views {
+		shape.Features = append(shape.Features, len(v.Features))
+	}
+	if p.opts.Admit != nil {
+		if err := p.opts.Admit(shape); err != nil {
+			return err
+		}
+	}
+	rows := p.rows
+	if p.batch > 0 {
+		rows = min(rows, p.batch)
+	}
+	what := fmt.Sprintf("%s: %d rows of %d features", p.files[0], rows, p.rowBytes()/floatSize)
+	return limit.Memory(what, float64(rows)*float64(p.rowBytes()), p.opts.MaxBytes)
+}
+
+const floatSize = 8
+
+func (p *plan) rowBytes() (n int) {
+	for _, v := range p.views {
+		n += floatSize * len(v.Features)
+	}
+	return n
+}
+
+// addView returns the index of the new view.
+func (p *plan) addView(name string, features []string) (int, error) {
+	if slices.ContainsFunc(p.views, func(v View) bool { return v.Name == name }) {
+		return 0, fmt.Errorf("two views in %s would both be named %q; name them with --view NAME=SOURCE", list(p.files), name)
+	}
+	p.views = append(p.views, View{Name: name, Features: features})
+	return len(p.views) - 1, nil
+}
+
+func defaultName(feature int) string { return "x" + strconv.Itoa(feature+1) }
+
+// read returns rows lo to hi-1, and the text of their labels if there are any.
+// Unless the files are joined, lo must be where the last call ended.
+func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, err error) {
+	d = &Data{Views: slices.Clone(p.views), IDName: p.idName, Files: p.files}
+	for i, v := range d.Views {
+		d.Views[i].X = mat.NewDense(hi-lo, len(v.Features), nil)
+	}
+	if p.ids != nil {
+		d.IDs = p.ids[lo:hi]
+	} else if p.idSource != nil {
+		d.IDs = make([]string, hi-lo)
+	}
+	switch {
+	case p.opts.IgnoreLabels:
+	case p.labelArray != nil:
+		if labels, err = p.labelArray.read(ctx, p.rows, p.opts.MaxBytes); err != nil {
+			return nil, nil, err
+		}
+	case p.labelSource() != nil:
+		labels = make([]string, hi-lo)
+	default:
+		d.LabelHint = p.labelHint
+	}
+	for _, s := range p.sources {
+		if err := p.readTable(ctx, s, d, labels, lo, hi); err != nil {
+			return nil, nil, err
+		}
+	}
+	for _, b := range p.blocks {
+		if err := b.read(ctx, d.Views[b.view].X, lo, p.opts); err != nil {
+			return nil, nil, err
+		}
+	}
+	return d, labels, nil
+}
+
+// reviewViews warns of views that look as if their missing rows were misread.
+func (p *plan) reviewViews(views []View) {
+	for _, b := range p.blocks {
+		if b.absent != nil || len(views) == 1 {
+			continue
+		}
+		x, zeros := views[b.view].X, 0
+		for i := range p.rows {
+			if !slices.ContainsFunc(x.RawRowView(i), func(v float64) bool { return v != 0 }) {
+				zeros++
+			}
+		}
+		if zeros > 0 && x.RawMatrix().Cols > 1 {
+			p.warn("%s has only zeros for %d samples, which were read as data; if they lack the view, make them NaN or give --mask", b.describe(), zeros)
+		}
+	}
+}
+
+// warn has the arguments of fmt.Sprintf.
+func (p *plan) warn(format string, args ...any) {
+	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))
+}
+
+// newWarnings returns the warnings that it has not returned before.
+func (p *plan) newWarnings() (fresh []string) {
+	if p.reported == nil {
+		p.reported = map[string]bool{}
+	}
+	var all []string
+	for _, s := range p.sources {
+		all = append(all, s.Notes()...)
+	}
+	for _, w := range append(all, p.warnings...) {
+		if !p.reported[w] {
+			p.reported[w], fresh = true, append(fresh, w)
+		}
+	}
+	return fresh
+}
+
+func (p *plan) close() {
+	for _, s := range p.sources {
+		s.closeReader()
+	}
+	for _, f := range p.open {
+		f.Close()
+	}
+}
+
+// stat is os.Stat with a plainer error.
+func stat(path string) (fs.FileInfo, error) {
+	info, err := os.Stat(path)
+	if cause := errors.Unwrap(err); cause != nil {
+		return nil, fmt.Errorf("%s: %w", path, cause)
+	}
+	return info, err
+}
+
+// listed is the most items that a message lists.
+const listed = 8
+
+// list joins the first few items for a message.
+func list(items []string) string {
+	if len(items) > listed {
+		return fmt.Sprintf("%s and %d more", strings.Join(items[:listed], ", "), len(items)-listed)
+	}
+	return strings.Join(items, ", ")
+}
+
+// quoted is list for users' text.
+func quoted(items []string) string {
+	items = slices.Clone(items)
+	for i := range min(len(items), listed) {
+		items[i] = fmt.Sprintf("%.60q", items[i])
+	}
+	return list(items)
+}

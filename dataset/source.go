@@ -1,0 +1,179 @@
+package dataset
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+)
+
+// noColumn is the position of a column that a table does not have.
+const noColumn = -1
+
+// source is a table and the use of its columns.
+type source struct {
+	*table.Table
+	opts     table.Options
+	viewName string // empty for the labels file
+
+	id, label int
+	index     bool       // whether the id column is the unnamed index of pandas or R
+	dropped   []bool     // per column
+	columns   []viewCols // the views that it holds
+
+	extent table.Extent
+	gaps   table.Gaps
+	place  []int // in a join, the row of the data set that each row is, or -1
+	reader *table.Reader
+}
+
+// viewCols lists the columns of a table that are the features of a view.
+type viewCols struct {
+	view    int
+	columns []int
+}
+
+func (s *source) isLabels() bool { return s.opts.Labels }
+
+// name returns the name of column j, which is empty without a header.
+func (s *source) name(j int) string {
+	if s.Names == nil {
+		return ""
+	}
+	return s.Names[j]
+}
+
+func (p *plan) openTableView(ctx context.Context, path, name string) error {
+	opts := p.opts.forTables()
+	t, err := table.Open(ctx, path, opts)
+	if err != nil {
+		return err
+	}
+	s := &source{Table: t, opts: opts, viewName: name}
+	if !p.wide && len(p.opts.Views) == 0 && len(t.Names) > 2 && t.Names[1] == "label" && t.Names[2] == "confidence" {
+		p.warn("%s: not read as a view, since it holds predictions", path)
+		p.files = p.files[:len(p.files)-1]
+		return nil
+	}
+	p.sources, p.parts = append(p.sources, s), append(p.parts, part{source: s})
+	return nil
+}
+
+func (p *plan) openLabelTable(ctx context.Context, path string) (*source, error) {
+	opts := p.opts.forTables()
+	opts.Labels = true
+	opts.ExpectHeader = slices.ContainsFunc(p.sources, func(s *source) bool { return s.Names != nil })
+	t, err := table.Open(ctx, path, opts)
+	return &source{Table: t, opts: opts}, err
+}
+
+// glanceAtLabels opens labels that are to be ignored, if it can, because their
+// header helps to recognise the id column of the views.
+func (p *plan) glanceAtLabels(ctx context.Context, path string) {
+	if info, err := stat(path); err != nil || !info.Mode().IsRegular() {
+		return
+	}
+	if s, err := p.openLabelTable(ctx, path); err == nil {
+		p.ignored, p.files = s, append(p.files, path)
+	}
+}
+
+// labelSource returns the table that the labels are read from, or nil.
+func (p *plan) labelSource() *source {
+	for _, s := range p.sources {
+		if s.label != noColumn {
+			return s
+		}
+	}
+	return nil
+}
+
+// countRows scans the tables, several at a time.
+func (p *plan) countRows(ctx context.Context) error {
+	errs := make([]error, len(p.sources))
+	err := parallel.For(ctx, p.opts.Threads, len(p.sources), 1, func(_, i, _ int) {
+		s, rowBytes := p.sources[i], 0
+		for _, v := range s.columns {
+			rowBytes += floatSize * len(v.columns)
+		}
+		if p.batch > 0 {
+			rowBytes = 0
+		}
+		s.extent, errs[i] = s.Count(ctx, rowBytes, p.opts.MaxBytes)
+	})
+	return firstError(append(errs, err))
+}
+
+func firstError(errs []error) error {
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readTable parses what s holds of rows lo to hi-1 into d and labels.
+func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []string, lo, hi int) (err error) {
+	sinks := make([]table.Sink, s.Width)
+	for _, v := range s.columns {
+		x := d.Views[v.view].X.RawMatrix()
+		for feature, j := range v.columns {
+			sinks[j] = table.Sink{Numbers: x.Data[feature:], Stride: x.Stride}
+		}
+		if p.joined && len(s.place) < p.rows {
+			fillNaN(ctx, x.Data, p.opts.Threads)
+		}
+	}
+	if s == p.idSource {
+		sinks[s.id].Texts = d.IDs
+	}
+	if s.label != noColumn {
+		sinks[s.label] = table.Sink{Texts: labels, Repeats: true}
+	}
+	if s.reader == nil {
+		if s.reader, err = s.NewReader(ctx, s.gaps, p.opts.Threads); err != nil {
+			return err
+		}
+	}
+	if !p.joined {
+		return s.reader.Read(hi-lo, inOrder, sinks)
+	}
+	defer s.closeReader()
+	place := func(i int) int {
+		if s.place[i] >= hi {
+			return -1
+		}
+		return s.place[i] - lo
+	}
+	n := len(s.place)
+	for n > 0 && place(n-1) < 0 {
+		n--
+	}
+	return s.reader.Read(n, place, sinks)
+}
+
+func inOrder(i int) int { return i }
+
+func (s *source) closeReader() {
+	if s.reader != nil {
+		s.reader.Close()
+		s.reader = nil
+	}
+}
+
+// valuesPerTask are filled or converted in about a millisecond.
+const valuesPerTask = 1 << 18
+
+func fillNaN(ctx context.Context, values []float64, threads int) {
+	// A cancelled context is reported by the read that follows.
+	_ = parallel.For(ctx, threads, len(values), valuesPerTask, func(_, lo, hi int) { setNaN(values[lo:hi]) })
+}
+
+func setNaN(values []float64) {
+	for i := range values {
+		values[i] = math.NaN()
+	}
+}
