@@ -1,0 +1,24 @@
+// Package engine classifies multi-view data in which few rows have labels and
+// many lack a view. It implements SSIMV_TSK on sparse neighbour graphs.
+//
+// A view is a matrix of features that describe the same N rows, such as one
+// sensor's readings. A row of NaN lacks that view. [Fit] takes the views and
+// the known labels, and returns a label for every row:
+//
+//	result, err := engine.Fit(ctx, views, labels, engine.Options{})
+//
+// It learns a Takagi-Sugeno-Kang rule base for each view, and often one for all
+// views joined. Each iteration then updates, in turn, the weight of each view,
+// the rules' consequents, the imputed rows and the pseudo labels of unlabelled
+// rows. Every update solves a sparse linear system, so time and memory grow
+// about linearly with N. The equations are in docs/method.md.
+//
+// [Result.Model] holds the rules. It predicts new rows from whichever views
+// they have, explains its answers, and can be saved and loaded.
+//
+// [Settings] decide what is learned, and their zero value is a good default.
+// Package tune searches for better ones using only the labelled rows. To fit
+// the same rows repeatedly, [Prepare] does the label-free work once.
+//
+// The package reads no files and prints nothing.
+package engine

@@ -1,0 +1,99 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// convergedChange is the change in outputs below which further iterations
+// would alter no score in its third decimal place.
+const convergedChange = 1e-4
+
+// Rough shares of a fit that are done after each early step.
+const (
+	doneScaling = 0.02
+	doneDonors  = 0.1
+	doneStart   = 0.2
+)
+
+// Fit labels the unlabelled rows, and learns fuzzy rules that label new ones.
+//
+// Each view is an N×d matrix, with a row of NaN where a row lacks that view.
+// labels has a class index from 0, or [NoLabel], for each row. Fit changes
+// neither. If ctx is cancelled, it soon returns the context's error.
+func Fit(ctx context.Context, views []mat.Matrix, labels []int, options Options) (*Result, error) {
+	if err := checkFit(views, labels, options); err != nil {
+		return nil, err
+	}
+	problem, err := Prepare(ctx, views, options)
+	if err != nil {
+		return nil, err
+	}
+	if !options.Impute {
+		// Nothing refers to views from here on, so a caller that has let go of
+		// them has their memory back during the fit.
+		return problem.Fit(ctx, labels, options.Settings)
+	}
+	result, err := problem.Fit(ctx, labels, options.Settings)
+	if err != nil {
+		return nil, err
+	}
+	if result.Imputed, err = problem.imputedViews(ctx, views, result.Scores.RawMatrix()); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// checkFit finds what mistakes it can before any work starts.
+func checkFit(views []mat.Matrix, labels []int, options Options) error {
+	rows, names, err := checkViews(views, options.Names)
+	if err != nil {
+		return err
+	}
+	classes, err := checkLabels(labels, rows, names.Classes)
+	if err != nil {
+		return err
+	}
+	widths := make([]int, len(views))
+	for v, features := range names.Features {
+		widths[v] = len(features)
+	}
+	if need := EstimateMemory(rows, widths, len(classes), options); options.MaxMemory > 0 && need > options.MaxMemory {
+		return fmt.Errorf("%w: about %d MiB, against a limit of %d MiB", ErrMemory, need>>20, options.MaxMemory>>20)
+	}
+	return nil
+}
+
+// Fit is like the function [Fit] on the prepared rows, and gives the same
+// result. Scaling, Neighbours and Donors must be as they were in [Prepare].
+func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Result, error) {
+	s, err := p.newSolver(ctx, labels, settings)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.run(); err != nil {
+		return nil, err
+	}
+	return s.result()
+}
+
+// run is the paper's Algorithm 1.
+func (s *solver) run() error {
+	s.step(phaseRules, s.placeRules)  // e and δ
+	s.step(phaseStart, s.firstLabels) // P and Y from the labelled rows
+	for s.err == nil && !s.finished() {
+		s.beginIteration()
+		s.step(phaseLabelGraph, s.labelGraph) // Z
+		s.step(phaseWeights, s.viewWeights)   // a
+		for _, b := range s.bases {
+			s.step(phaseViewGraphs, b.viewGraphs)   // S and Sᵘ
+			s.step(phaseConsequents, b.consequents) // P
+			s.step(phaseImputation, b.imputeRows)   // H
+		}
+		s.step(phaseLabels, s.pseudoLabels) // Y
+		s.endIteration()
+	}
+	return s.err
+}

@@ -1,0 +1,101 @@
+package engine
+
+import (
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// NoLabel marks an unknown label in the input, and in the output a row that
+// has no view and so no prediction.
+const NoLabel = -1
+
+// Prediction holds a class and its evidence for each input row.
+type Prediction struct {
+	// Labels has the index of the top-scoring class, or NoLabel.
+	Labels []int
+	// Scores is N×C. A row is non-negative and sums to 1, or is all 0 where
+	// there is no prediction.
+	Scores *mat.Dense
+	// Confidence is the estimated chance that the label is right if the model
+	// is calibrated (see [Model.Calibrated]), and the top score if not.
+	Confidence []float64
+	// Far flags rows that lie far from all training data, whose scores are
+	// extrapolated. Only [Model.Predict] sets it.
+	Far []bool
+}
+
+// Result is the outcome of a fit. A labelled row keeps its label, with a score
+// and confidence of 1.
+type Result struct {
+	Prediction
+
+	// Model predicts new rows and holds the rules.
+	Model *Model
+	// Settings are the ones used, with every automatic choice filled in.
+	Settings Settings
+	// ViewWeights has the final weight of each view, then of the joined rule
+	// base if there is one. They sum to 1.
+	ViewWeights []float64
+	// History has an entry per iteration.
+	History []Iteration
+	// Stopped is "converged" if the outputs stopped changing, and "iterations"
+	// if Settings.Iterations ran out first.
+	Stopped string
+	// Phases has the time spent in each kind of work, in order of first use.
+	Phases []Phase
+	// Searches has the least exact neighbour search behind each graph.
+	Searches []Search
+	// LabelNext lists up to 100 unlabelled rows whose labels would teach the
+	// most, best first: uncertain rows, spread over the classes in doubt.
+	LabelNext []int
+	// Imputed, if Options.Impute was set, has a copy of each view with its gaps
+	// filled in the input's units. A row with no view stays NaN.
+	Imputed []*mat.Dense
+	// Warnings describe what was repaired or looks wrong.
+	Warnings []string
+}
+
+// Iteration records one pass of the main loop. Each term of the objective
+// includes its β, and is measured just after the update that minimises it. The
+// graphs change between passes, so the sum need not fall.
+type Iteration struct {
+	// Error is the weighted squared error of the outputs against the labels.
+	Error float64 `json:"error"`
+	// Ridge is the β1 term.
+	Ridge float64 `json:"ridge"`
+	// Entropy is the β2 term.
+	Entropy float64 `json:"entropy"`
+	// OutputSmoothness is the β3 term.
+	OutputSmoothness float64 `json:"output_smoothness"`
+	// LabelSmoothness is the β4 and anchor terms.
+	LabelSmoothness float64 `json:"label_smoothness"`
+	// Alignment is the β5 term.
+	Alignment float64 `json:"alignment"`
+	// Change is the root mean square distance that a row's output moved.
+	Change float64 `json:"change"`
+	// ViewWeights is as in [Result].
+	ViewWeights []float64 `json:"view_weights"`
+}
+
+// Objective returns the sum of the terms.
+func (it Iteration) Objective() float64 {
+	return it.Error + it.Ridge + it.Entropy + it.OutputSmoothness + it.LabelSmoothness + it.Alignment
+}
+
+// Phase is the total time spent in one kind of work.
+type Phase struct {
+	Name string
+	Time time.Duration
+}
+
+// Search says how the neighbours of one graph were found.
+type Search struct {
+	// Graph is "labels", "view NAME" or "donors NAME".
+	Graph string `json:"graph"`
+	// Method is a method of package knn.
+	Method string `json:"method"`
+	// Recall is the share of true neighbours found: 1 for an exact search, and
+	// otherwise estimated on a sample.
+	Recall float64 `json:"recall"`
+}

@@ -1,0 +1,219 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// AutoRules, as [Settings.Rules], asks for a rule count chosen per view from
+// the labelled rows.
+const AutoRules = -1
+
+// Settings decide what a fit learns. A zero or nil field takes its preset's
+// value, so the zero Settings are the default preset. Fields for which 0 is a
+// meaningful value are pointers: write Beta3: new(0.0).
+//
+// Each comment ends with the default, then the paper preset's value where it
+// differs. Settings marshal to the JSON that the command line's --config reads.
+type Settings struct {
+	// Preset is "default" or "paper".
+	Preset string `json:"preset,omitempty"`
+
+	// Rules is the number of rules in each rule base. AutoRules; paper: 4.
+	Rules int `json:"rules,omitempty"`
+	// Joined adds a rule base over all views side by side, which can learn
+	// what no view shows alone: "on", "off", or "auto" to let the labelled
+	// rows decide. "auto"; paper: "off".
+	Joined string `json:"joined,omitempty"`
+	// Bases, if not empty, overrides Rules, Joined and Width. It has an entry
+	// per view, and one more if the joined base is wanted.
+	Bases []Base `json:"bases,omitempty"`
+	// Width is 2δ as a multiple of the mean squared distance to the nearest
+	// rule centre. With AutoRules it is where the search starts. 1.5; paper: 0.6.
+	Width float64 `json:"width,omitempty"`
+	// Relevance narrows the fuzzy sets of features that separate the labelled
+	// classes. It is the power of that evidence; 0 ignores it. 1; paper: 0.
+	Relevance *float64 `json:"relevance,omitempty"`
+	// Refine is the number of k-means steps after Var-Part. 3; paper: 0.
+	Refine *int `json:"refine,omitempty"`
+	// Scaling is "zscore" (each feature to unit variance), "clipped" (the same,
+	// after clipping to the 1st and 99th percentiles) or "shared" (one scale
+	// per view, for features in one unit). "zscore".
+	Scaling string `json:"scaling,omitempty"`
+
+	// Neighbours is k in every graph, and the number of donors. 7.
+	Neighbours int `json:"neighbours,omitempty"`
+	// Iterations is the most passes of the main loop. 4.
+	Iterations int `json:"iterations,omitempty"`
+	// Tolerance is the relative residual at which a linear solve stops. 1e-4.
+	Tolerance float64 `json:"tolerance,omitempty"`
+
+	// Beta1 penalises large consequents. Values below 1e-8 act as 1e-8, which
+	// keeps the solution unique. 0.1.
+	Beta1 *float64 `json:"beta1,omitempty"`
+	// Beta2 evens out the view weights; 0 picks the best view alone. 1.
+	Beta2 *float64 `json:"beta2,omitempty"`
+	// Beta3 draws together the outputs of rows with like labels. 0.04.
+	Beta3 *float64 `json:"beta3,omitempty"`
+	// Beta4 draws together the pseudo labels of neighbours. 0.01.
+	Beta4 *float64 `json:"beta4,omitempty"`
+	// Beta5 aligns a view's outputs with the other views' outputs on its
+	// neighbours. 0.005.
+	Beta5 *float64 `json:"beta5,omitempty"`
+	// Anchor draws a pseudo label toward the known labels of its neighbours.
+	// 0.04; paper: 0.
+	Anchor *float64 `json:"anchor,omitempty"`
+	// LabelWeight is how many pseudo labels a known label counts for. 3; paper: 1.
+	LabelWeight float64 `json:"label_weight,omitempty"`
+
+	// Start gives the first pseudo labels: "ridge", a fit on the labelled rows,
+	// or "random". "ridge"; paper: "random".
+	Start string `json:"start,omitempty"`
+	// Donors gives the first imputed rows: "nearest", the mean of the rows
+	// nearest in the other views, or "random", one random row. "nearest";
+	// paper: "random".
+	Donors string `json:"donors,omitempty"`
+	// Loss is how a view's error over rows enters its weight: "mean" or "sum".
+	// "mean"; paper: "sum".
+	Loss string `json:"loss,omitempty"`
+	// Cliques is the weight of an edge between rows with the same known label:
+	// "scaled" (k / class size) or "unit". "scaled"; paper: "unit".
+	Cliques string `json:"cliques,omitempty"`
+	// Alignment is "normalised" if the other views' weights are rescaled to sum
+	// to 1 in the β5 term, or "raw". "normalised"; paper: "raw".
+	Alignment string `json:"alignment,omitempty"`
+	// UnlabelledGraph is the graph of the β4 term: "restricted", the view's
+	// graph without its labelled rows, or "own", a search among unlabelled rows.
+	// "restricted"; paper: "own".
+	UnlabelledGraph string `json:"unlabelled_graph,omitempty"`
+	// GraphSpace is where neighbours are found: "features" (scaled) or "fuzzy"
+	// (the K(d+1) fuzzy features; slower). "features"; paper: "fuzzy".
+	GraphSpace string `json:"graph_space,omitempty"`
+	// Power sharpens the pseudo labels after each update. 1.5; paper: 1.
+	Power float64 `json:"power,omitempty"`
+	// Prior is the class shares that pseudo labels are rescaled to: "labelled"
+	// (those of the labelled rows), "uniform", "shares" or "off". "labelled", or
+	// "shares" if Shares is set; paper: "off".
+	Prior string `json:"prior,omitempty"`
+	// Shares has a non-negative number per class, in any unit.
+	Shares []float64 `json:"shares,omitempty"`
+}
+
+// Base holds the settings of one rule base.
+type Base struct {
+	// Rules is the number of rules.
+	Rules int `json:"rules"`
+	// Width is as in [Settings].
+	Width float64 `json:"width"`
+	// Ridge multiplies Beta1 for this base.
+	Ridge float64 `json:"ridge"`
+}
+
+// Limits that keep a mistyped setting from exhausting memory.
+const (
+	maxRules      = 4096
+	maxNeighbours = 1024
+	maxWeight     = 1e12
+	minWidth      = 1e-6
+	maxPower      = 16
+)
+
+func preset(name string) Settings {
+	s := Settings{
+		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 1.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
+		Neighbours: 7, Iterations: 4, Tolerance: 1e-4,
+		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.04), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: 3,
+		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
+		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 1.5, Prior: "labelled",
+	}
+	if name == "paper" {
+		s.Preset, s.Rules, s.Joined, s.Width, s.Relevance, s.Refine = name, 4, "off", 0.6, new(0.0), new(0)
+		s.Beta1, s.Beta3, s.Beta4, s.Beta5, s.Anchor, s.LabelWeight = new(0.1), new(0.04), new(0.01), new(0.005), new(0.0), 1
+		s.Start, s.Donors, s.Loss, s.Cliques, s.Alignment = "random", "random", "sum", "unit", "raw"
+		s.UnlabelledGraph, s.GraphSpace, s.Power, s.Prior = "own", "fuzzy", 1, "off"
+	}
+	return s
+}
+
+// Resolve returns a copy of s with every unset field taken from its preset, or
+// an error that names the fields that are out of range.
+func (s Settings) Resolve() (Settings, error) {
+	p := preset(s.Preset)
+	if s.Shares != nil {
+		p.Prior = "shares"
+	}
+	var errs []error
+	for _, c := range []struct {
+		name    string
+		value   *string
+		preset  string
+		allowed []string
+	}{
+		{"preset", &s.Preset, p.Preset, []string{"default", "paper"}},
+		{"joined", &s.Joined, p.Joined, []string{"auto", "on", "off"}},
+		{"scaling", &s.Scaling, p.Scaling, []string{"zscore", "clipped", "shared"}},
+		{"start", &s.Start, p.Start, []string{"ridge", "random"}},
+		{"donors", &s.Donors, p.Donors, []string{"nearest", "random"}},
+		{"loss", &s.Loss, p.Loss, []string{"mean", "sum"}},
+		{"cliques", &s.Cliques, p.Cliques, []string{"scaled", "unit"}},
+		{"alignment", &s.Alignment, p.Alignment, []string{"normalised", "raw"}},
+		{"unlabelled_graph", &s.UnlabelledGraph, p.UnlabelledGraph, []string{"restricted", "own"}},
+		{"graph_space", &s.GraphSpace, p.GraphSpace, []string{"features", "fuzzy"}},
+		{"prior", &s.Prior, p.Prior, []string{"labelled", "uniform", "shares", "off"}},
+	} {
+		if *c.value = cmp.Or(*c.value, c.preset); !slices.Contains(c.allowed, *c.value) {
+			errs = append(errs, fmt.Errorf("%s is %q; want one of %q", c.name, *c.value, c.allowed))
+		}
+	}
+	s.Rules, s.Width = cmp.Or(s.Rules, p.Rules), cmp.Or(s.Width, p.Width)
+	s.Neighbours, s.Iterations = cmp.Or(s.Neighbours, p.Neighbours), cmp.Or(s.Iterations, p.Iterations)
+	s.Tolerance, s.Power = cmp.Or(s.Tolerance, p.Tolerance), cmp.Or(s.Power, p.Power)
+	s.LabelWeight = cmp.Or(s.LabelWeight, p.LabelWeight)
+	s.Relevance, s.Refine = copyOr(s.Relevance, p.Relevance), copyOr(s.Refine, p.Refine)
+	s.Beta1, s.Beta2, s.Beta3 = copyOr(s.Beta1, p.Beta1), copyOr(s.Beta2, p.Beta2), copyOr(s.Beta3, p.Beta3)
+	s.Beta4, s.Beta5, s.Anchor = copyOr(s.Beta4, p.Beta4), copyOr(s.Beta5, p.Beta5), copyOr(s.Anchor, p.Anchor)
+	s.Bases, s.Shares = slices.Clone(s.Bases), slices.Clone(s.Shares)
+	return s, errors.Join(append(errs, s.checkNumbers()...)...)
+}
+
+func copyOr[T int | float64](value, fallback *T) *T {
+	return new(*cmp.Or(value, fallback))
+}
+
+func (s *Settings) checkNumbers() (errs []error) {
+	within := func(name string, value, low, high float64) {
+		if !(value >= low && value <= high) {
+			errs = append(errs, fmt.Errorf("%s is %v; want %v to %v", name, value, low, high))
+		}
+	}
+	if s.Rules != AutoRules {
+		within("rules", float64(s.Rules), 1, maxRules)
+	}
+	within("width", s.Width, minWidth, maxWeight)
+	within("relevance", *s.Relevance, 0, 4)
+	within("refine", float64(*s.Refine), 0, 1000)
+	within("neighbours", float64(s.Neighbours), 1, maxNeighbours)
+	within("iterations", float64(s.Iterations), 1, 10000)
+	within("tolerance", s.Tolerance, 1e-14, 0.1)
+	for i, beta := range []*float64{s.Beta1, s.Beta2, s.Beta3, s.Beta4, s.Beta5} {
+		within(fmt.Sprintf("beta%d", i+1), *beta, 0, maxWeight)
+	}
+	within("anchor", *s.Anchor, 0, maxWeight)
+	within("label_weight", s.LabelWeight, 1e-3, 1e6)
+	within("power", s.Power, 1.0/maxPower, maxPower)
+	for i, b := range s.Bases {
+		within(fmt.Sprintf("bases[%d].rules", i), float64(b.Rules), 1, maxRules)
+		within(fmt.Sprintf("bases[%d].width", i), b.Width, minWidth, maxWeight)
+		within(fmt.Sprintf("bases[%d].ridge", i), b.Ridge, 0, maxWeight)
+	}
+	for i, share := range s.Shares {
+		within(fmt.Sprintf("shares[%d]", i), share, 0, math.MaxFloat32)
+	}
+	if (s.Prior == "shares") != (len(s.Shares) > 0) {
+		errs = append(errs, errors.New(`prior "shares" and a list of shares go together`))
+	}
+	return errs
+}
