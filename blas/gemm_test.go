@@ -200,3 +200,21 @@ func TestBadShapesPanic(t *testing.T) {
 		assertPanics(t, what, f)
 	}
 }
+
+func TestSerialKernelsDoNotAllocate(t *testing.T) {
+	x, c := randomMatrix(seeded(), 200, 70, 0), New(200, 200)
+	indptr, ind, weight := randomEdges(seeded(), 10, x.Rows, 3)
+	l := randomFactor(20)
+	forEachBackend(t, func(t *testing.T) {
+		for what, f := range map[string]func(){
+			"Gemm":          func() { Gemm(false, true, 1, x, x, 0, c) },
+			"AddLower":      func() { AddLower(window(c, 0, 0, 70, 70), x, x) },
+			"SolveCholesky": func() { SolveCholesky(l, window(c, 0, 0, 20, 3)) },
+			"Gather":        func() { Gather(window(c, 0, 0, 10, 70), indptr, ind, weight, x) },
+		} {
+			if n := testing.AllocsPerRun(40, f); n > 0 {
+				t.Errorf("%s allocates %v times", what, n)
+			}
+		}
+	})
+}
