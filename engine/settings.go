@@ -66,8 +66,9 @@ type Settings struct {
 	// Anchor draws a pseudo label toward the known labels of its neighbours.
 	// 0.04; paper: 0.
 	Anchor *float64 `json:"anchor,omitempty"`
-	// LabelWeight is how many pseudo labels a known label counts for. 3; paper: 1.
-	LabelWeight float64 `json:"label_weight,omitempty"`
+	// LabelWeight raises the weight of the labelled rows until, together, they
+	// weigh this many times the unlabelled rows. It never lowers it. 1; paper: 0.
+	LabelWeight *float64 `json:"label_weight,omitempty"`
 
 	// Start gives the first pseudo labels: "ridge", a fit on the labelled rows,
 	// or "random". "ridge"; paper: "random".
@@ -125,13 +126,13 @@ func preset(name string) Settings {
 	s := Settings{
 		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 1.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
 		Neighbours: 7, Iterations: 4, Tolerance: 1e-4,
-		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.04), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: 3,
+		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.04), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: new(1.0),
 		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
 		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 1.5, Prior: "labelled",
 	}
 	if name == "paper" {
 		s.Preset, s.Rules, s.Joined, s.Width, s.Relevance, s.Refine = name, 4, "off", 0.6, new(0.0), new(0)
-		s.Beta1, s.Beta3, s.Beta4, s.Beta5, s.Anchor, s.LabelWeight = new(0.1), new(0.04), new(0.01), new(0.005), new(0.0), 1
+		s.Beta1, s.Beta3, s.Beta4, s.Beta5, s.Anchor, s.LabelWeight = new(0.1), new(0.04), new(0.01), new(0.005), new(0.0), new(0.0)
 		s.Start, s.Donors, s.Loss, s.Cliques, s.Alignment = "random", "random", "sum", "unit", "raw"
 		s.UnlabelledGraph, s.GraphSpace, s.Power, s.Prior = "own", "fuzzy", 1, "off"
 	}
@@ -171,7 +172,7 @@ func (s Settings) Resolve() (Settings, error) {
 	s.Rules, s.Width = cmp.Or(s.Rules, p.Rules), cmp.Or(s.Width, p.Width)
 	s.Neighbours, s.Iterations = cmp.Or(s.Neighbours, p.Neighbours), cmp.Or(s.Iterations, p.Iterations)
 	s.Tolerance, s.Power = cmp.Or(s.Tolerance, p.Tolerance), cmp.Or(s.Power, p.Power)
-	s.LabelWeight = cmp.Or(s.LabelWeight, p.LabelWeight)
+	s.LabelWeight = copyOr(s.LabelWeight, p.LabelWeight)
 	s.Relevance, s.Refine = copyOr(s.Relevance, p.Relevance), copyOr(s.Refine, p.Refine)
 	s.Beta1, s.Beta2, s.Beta3 = copyOr(s.Beta1, p.Beta1), copyOr(s.Beta2, p.Beta2), copyOr(s.Beta3, p.Beta3)
 	s.Beta4, s.Beta5, s.Anchor = copyOr(s.Beta4, p.Beta4), copyOr(s.Beta5, p.Beta5), copyOr(s.Anchor, p.Anchor)
@@ -202,7 +203,7 @@ func (s *Settings) checkNumbers() (errs []error) {
 		within(fmt.Sprintf("beta%d", i+1), *beta, 0, maxWeight)
 	}
 	within("anchor", *s.Anchor, 0, maxWeight)
-	within("label_weight", s.LabelWeight, 1e-3, 1e6)
+	within("label_weight", *s.LabelWeight, 0, 1e6)
 	within("power", s.Power, 1.0/maxPower, maxPower)
 	for i, b := range s.Bases {
 		within(fmt.Sprintf("bases[%d].rules", i), float64(b.Rules), 1, maxRules)

@@ -10,6 +10,7 @@ import (
 // firstLabels sets the first consequents and pseudo labels: by a ridge fit on
 // the labelled rows, or at random.
 func (s *solver) firstLabels() error {
+	labelWeight := max(1, *s.LabelWeight*float64(len(s.unlabelled))/float64(len(s.labelled)))
 	for _, b := range s.bases {
 		b.a = 1 / float64(len(s.bases))
 		b.p, b.f = blas.New(b.q.width(), s.y.Cols), blas.New(s.y.Rows, s.y.Cols)
@@ -17,7 +18,7 @@ func (s *solver) firstLabels() error {
 			return err
 		}
 		for _, i := range s.labelled {
-			b.w2[i] *= s.LabelWeight
+			b.w2[i] *= labelWeight
 		}
 	}
 	if s.Start == "random" {
