@@ -1,0 +1,23 @@
+package blas
+
+func kron(wide, weight, narrow Matrix) {
+	switch isa {
+	case avx512:
+		kronAVX512(wide.Rows, weight.Cols, narrow.Cols, firstOf(wide.Data), wide.Stride, firstOf(weight.Data), weight.Stride, firstOf(narrow.Data), narrow.Stride)
+	case avx2:
+		kronAVX2(wide.Rows, weight.Cols, narrow.Cols, firstOf(wide.Data), wide.Stride, firstOf(weight.Data), weight.Stride, firstOf(narrow.Data), narrow.Stride)
+	default:
+		kronGo(wide, weight, narrow)
+	}
+}
+
+func blend(wide, weight, narrow Matrix) {
+	switch isa {
+	case avx512:
+		blendAVX512(wide.Rows, weight.Cols, narrow.Cols, firstOf(wide.Data), wide.Stride, firstOf(weight.Data), weight.Stride, firstOf(narrow.Data), narrow.Stride)
+	case avx2:
+		blendAVX2(wide.Rows, weight.Cols, narrow.Cols, firstOf(wide.Data), wide.Stride, firstOf(weight.Data), weight.Stride, firstOf(narrow.Data), narrow.Stride)
+	default:
+		blendGo(wide, weight, narrow)
+	}
+}

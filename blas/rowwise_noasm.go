@@ -1,0 +1,7 @@
+//go:build !amd64
+
+package blas
+
+func kron(wide, weight, narrow Matrix) { kronGo(wide, weight, narrow) }
+
+func blend(wide, weight, narrow Matrix) { blendGo(wide, weight, narrow) }
