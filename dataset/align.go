@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -50,17 +51,18 @@ func (p *plan) candidates() (kept, skipped int) {
 	if p.labelArray != nil && p.labelArray.IsVector() {
 		kept, skipped = p.labelArray.lengths()[0], p.labelArray.lengths()[0]
 	}
-	if !slices.ContainsFunc(p.sources, func(s *source) bool { return s.Width > 1 }) {
+	// One-column tables cannot overrule each other's blank lines.
+	if !slices.ContainsFunc(p.sources, func(s *source) bool { return s.Width > 1 || s.extent.Blank+s.extent.BlankTail == 0 }) {
 		return kept, kept
 	}
 	return kept, skipped
 }
 
-func (p *plan) align() error {
+func (p *plan) align(ctx context.Context) error {
 	n, skipped := p.candidates()
 	switch fits := p.allFit(n); {
 	case !fits && !p.allFit(skipped):
-		return p.unequalRows()
+		return cmp.Or(p.firstBadCell(ctx), p.unequalRows())
 	case !fits:
 		n = skipped
 	case skipped != n && p.allFit(skipped):
@@ -93,6 +95,29 @@ func (p *plan) setRows(n int) error {
 	return nil
 }
 
+// firstBadCell returns any error near the top of the tables. A stray line, such
+// as a row of units, explains unequal counts better than the counts do.
+func (p *plan) firstBadCell(ctx context.Context) error {
+	const topRows = 10_000
+	for _, s := range p.sources {
+		sinks := make([]table.Sink, s.Width)
+		for _, v := range s.columns {
+			for _, j := range v.columns {
+				sinks[j].Numbers = make([]float64, 1)
+			}
+		}
+		r, err := s.NewReader(ctx, table.SkipBlank, 1)
+		if err != nil {
+			return err
+		}
+		err = r.Read(min(s.extent.Rows, topRows), inOrder, sinks)
+		if r.Close(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (p *plan) unequalRows() error {
 	var counts []string
 	hint := "a row that lacks a view needs a row of NaN there, unless every file has an id column (--id)"
@@ -100,12 +125,15 @@ func (p *plan) unequalRows() error {
 		counts = append(counts, fmt.Sprintf("%s has %d", b.describe(), b.rows()))
 	}
 	for _, s := range p.sources {
-		count := fmt.Sprintf("%s has %d", s.Path, s.rows())
+		count := fmt.Sprintf("%s has %d", s.Path, s.extent.Rows+s.extent.Blank)
 		if s.Names == nil {
 			count += " and no header (see --header)"
 		}
-		if s.extent.Blank > 0 && s.Width > 1 {
-			count += fmt.Sprintf(" (not counting %d blank lines)", s.extent.Blank)
+		if s.Names != nil && s.isLabels() && !slices.ContainsFunc(s.Names, table.IsLabelName) {
+			count += fmt.Sprintf(" below the header %s (see --header and --skip-rows)", quoted(s.Names))
+		}
+		if s.extent.Blank > 0 {
+			count += fmt.Sprintf(" (%d without blank lines)", s.extent.Rows)
 		}
 		counts = append(counts, count)
 	}

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -121,7 +122,7 @@ func (b *block) read(ctx context.Context, x *mat.Dense, lo int, opts Options) er
 		}
 		errs[from/grain] = err
 	})
-	if err := firstError(append(errs, err)); err != nil {
+	if err := cmp.Or(append(errs, err)...); err != nil {
 		return fmt.Errorf("%s: %w", b.describe(), err)
 	}
 	return nil

@@ -31,7 +31,7 @@ func (p *plan) matchRows(ctx context.Context) error {
 		return err
 	}
 	if len(tables) == 0 {
-		return p.align()
+		return p.align(ctx)
 	}
 	first := tables[0]
 	p.idName = cmp.Or(first.name(first.id), "id")
@@ -47,7 +47,7 @@ func (p *plan) matchRows(ctx context.Context) error {
 	p.idSource = first.source
 	if !everyFile {
 		p.warn("%s has ids and %s has none, so rows were matched by their order", first.Path, p.withoutIDs(tables))
-		return p.align()
+		return p.align(ctx)
 	}
 	for _, s := range p.sources {
 		s.gaps = table.SkipEmpty

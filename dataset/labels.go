@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
@@ -150,8 +152,8 @@ func (p *plan) reviewClasses(classes []string, rows map[string]int) {
 	var byCase, byForm, vague, broken []string
 	seen, singles := map[string]string{}, 0
 	for _, name := range classes {
-		folded, alike := strings.ToLower(name), &byCase
-		if x, ok := labelValue(name); ok && math.Abs(x) < maxWhole {
+		folded, alike := strings.ToLower(norm.NFKC.String(name)), &byCase
+		if x, ok := labelValue(folded); ok && math.Abs(x) < maxWhole {
 			folded, alike = strconv.FormatFloat(x, 'g', -1, 64), &byForm
 		}
 		if other, ok := seen[folded]; ok {

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 )
 
@@ -141,7 +142,7 @@ func defaultName(feature int) string { return "x" + strconv.Itoa(feature+1) }
 func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, err error) {
 	d = &Data{Views: slices.Clone(p.views), IDName: p.idName, Files: p.files}
 	for i, v := range d.Views {
-		d.Views[i].X = mat.NewDense(hi-lo, len(v.Features), nil)
+		d.Views[i].X = mat.NewDense(hi-lo, len(v.Features), blas.New(hi-lo, len(v.Features)).Data)
 	}
 	if p.ids != nil {
 		d.IDs = p.ids[lo:hi]

@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -103,16 +104,7 @@ func (p *plan) countRows(ctx context.Context) error {
 		}
 		s.extent, errs[i] = s.Count(ctx, rowBytes, p.opts.MaxBytes)
 	})
-	return firstError(append(errs, err))
-}
-
-func firstError(errs []error) error {
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(append(errs, err)...)
 }
 
 // readTable parses what s holds of rows lo to hi-1 into d and labels.

@@ -31,9 +31,7 @@ func (t *Table) takeHeader(rows []row) []row {
 	if header != noHeader {
 		titles = header
 	} else if !t.opts.NoHeader {
-		for titles < len(rows)-1 && t.isTitle(rows[titles]) {
-			titles++
-		}
+		titles = t.countTitles(rows)
 	}
 	t.start = t.opts.SkipRows
 	if titles > 0 {
@@ -53,6 +51,26 @@ func (t *Table) takeHeader(rows []row) []row {
 func (t *Table) isTitle(r row) bool {
 	return len(r.cells) == 1 && t.Width > 1 && t.isText(r.cells[0])
 }
+
+// countTitles returns the number of rows above data that has no header.
+func (t *Table) countTitles(rows []row) (n int) {
+	for ; n < len(rows)-1; n++ {
+		r := rows[n]
+		padded := t.Width > 1 && countNames(r.cells) == 1 && t.isText(r.cells[0]) && !t.opts.Labels && t.numericColumns(rows)[0]
+		if !t.isTitle(r) && !padded && (n == 0 || contentOf(r.record, t.delimiter) != empty) {
+			break
+		}
+	}
+	return n
+}
+
+// isApart reports whether a blank or empty line comes before rows[i].
+func (t *Table) isApart(rows []row, i int) bool {
+	return i > 0 && (rows[i].first > rows[i-1].last+1 || contentOf(rows[i-1].record, t.delimiter) == empty)
+}
+
+// isProse reports whether a row starts with several words, as a title does.
+func isProse(r row) bool { return strings.ContainsAny(r.cells[0], " :") }
 
 // setNames fits the header to the rows below it. A header that does not fit
 // decides the width, so that the rows are reported as ragged.
@@ -109,8 +127,8 @@ func (t *Table) findHeader(rows []row) int {
 			names++
 		}
 		// A tie goes to the upper row, which makes a row of units an error.
-		apart := i > 0 && (r.first > rows[i-1].last+1 || contentOf(rows[i-1].record, t.delimiter) == empty)
-		if names > most || names == most && (apart || t.Width == 1) && slices.Contains(numeric, true) && !t.recurs(rows, i) {
+		belowTitle := best != noHeader && (t.isApart(rows, i) || t.Width == 1 && isProse(rows[best]))
+		if names > most || names == most && belowTitle && !t.recurs(rows, i) {
 			best, most = i, names
 		}
 		if full && t.Width == 1 && !t.hasNumber(rows[i+1:]) {
@@ -217,6 +235,20 @@ func (t *Table) recurs(rows []row, i int) bool {
 	return false
 }
 
+// labelTitles returns the number of rows in a title above labels: lines of one
+// cell above wider rows, or prose that a gap parts from a row of names.
+func (t *Table) labelTitles(rows []row) (n int) {
+	for i := 1; i < min(len(rows), labelTitleRows) && isProse(rows[0]) && !t.recurs(rows, i-1) && !isNumber(rows[i].cells[0]); i++ {
+		if t.isApart(rows, i) && t.isText(rows[i].cells[0]) && !t.recurs(rows, i) {
+			return i
+		}
+	}
+	for n < len(rows)-1 && t.isTitle(rows[n]) && (t.Width > 2 || isProse(rows[n]) || t.isApart(rows, n+1)) {
+		n++
+	}
+	return n
+}
+
 // findLabelHeader returns the row that names the columns of a labels file.
 func (t *Table) findLabelHeader(rows []row) int {
 	for i, r := range rows[:min(len(rows), labelTitleRows)] {
@@ -225,12 +257,12 @@ func (t *Table) findLabelHeader(rows []row) int {
 			return i
 		}
 	}
-	i := 0
-	for i < len(rows)-1 && t.isTitle(rows[i]) && (t.Width > 2 || t.isTitle(rows[i+1]) || rows[i+1].first > rows[i].last+1) {
-		i++
-	}
+	i := t.labelTitles(rows)
 	cells, body := rows[i].cells, t.whole(rows[i+1:])
 	last := cells[len(cells)-1]
+	if len(cells) > 1 && last == "" && len(body) > 0 && strings.Join(column(body, t.Width-1), "") == "" {
+		last = cells[len(cells)-2] // every row ends in a delimiter
+	}
 	switch {
 	case len(cells) != t.Width, len(cells) > 1 && cells[0] == "" && last != "":
 		return i

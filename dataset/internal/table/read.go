@@ -10,8 +10,11 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
 )
 
-// chunkBytes of text take a worker about 100 µs, far longer than taking the lock.
-const chunkBytes = 64 << 10
+// A chunk of this many bytes or records takes a worker far longer than taking the lock.
+const (
+	chunkBytes   = 64 << 10
+	chunkRecords = 1024
+)
 
 // Sink is where the cells of one column go. The zero Sink discards them.
 type Sink struct {
@@ -55,7 +58,11 @@ func (t *Table) NewReader(ctx context.Context, gaps Gaps, threads int) (*Reader,
 		return nil, t.wrap(err)
 	}
 	workers := min(int64(parallel.Threads(threads)), 1+t.size/chunkBytes)
-	return &Reader{t: t, s: s, gaps: gaps, chunks: make([]chunk, workers)}, nil
+	r := &Reader{t: t, s: s, gaps: gaps, chunks: make([]chunk, workers)}
+	for w := range r.chunks {
+		r.chunks[w].text = make([]byte, 0, min(t.size, 2*chunkBytes)+number.Padding)
+	}
+	return r, nil
 }
 
 // Close closes the file.
@@ -104,7 +111,7 @@ func (r *Reader) Read(n int, place func(i int) int, sinks []Sink) error {
 // take copies rows i, i+1, … below n into c until it is full, and returns the next i.
 func (r *Reader) take(c *chunk, i, n int, place func(int) int) (next int, err error) {
 	c.text, c.records = c.text[:0], c.records[:0]
-	for i < n && len(c.text) < chunkBytes {
+	for i < n && len(c.text) < chunkBytes && len(c.records) < chunkRecords {
 		var record []byte
 		if record, err = r.s.next(); err != nil {
 			break

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 )
@@ -234,6 +235,9 @@ func width(record []byte, delimiter byte) int {
 // it, and is reported when the row is parsed.
 func (t *Table) split(record []byte, delimiter byte) []string {
 	record = trim(record, delimiter)
+	if delimiter != ' ' && isPlain(record) && !bytes.ContainsAny(record, `" `) {
+		return strings.Split(string(record), string(delimiter))
+	}
 	cells := make([]string, 0, width(record, delimiter))
 	for i := 0; i <= len(record); {
 		cell, next, err := cut(record, i, delimiter)

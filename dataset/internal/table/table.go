@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,9 +18,9 @@ import (
 // The sample ends at sampleRecords records that are not blank. It ends sooner
 // once it has sampleBytes and minSampleRecords, or has maxSampleBytes.
 const (
-	sampleRecords    = 200
-	sampleBytes      = 16 << 10
-	minSampleRecords = 40
+	sampleRecords    = 100
+	sampleBytes      = 4 << 10
+	minSampleRecords = 32
 	maxSampleBytes   = 4 << 20
 )
 
@@ -98,6 +99,9 @@ func (t *Table) detect(ctx context.Context) error {
 	rows, err := t.readSample(ctx)
 	if err != nil {
 		return err
+	}
+	if d, ok := bytes.CutPrefix(rows[0].record, []byte("sep=")); ok && len(d) == 1 && len(rows) > 1 { // a hint for Excel
+		t.delimiter, t.opts.SkipRows, rows = cmp.Or(t.delimiter, d[0]), rows[0].last, rows[1:]
 	}
 	if t.delimiter == 0 {
 		t.delimiter = t.findDelimiter(rows)

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+)
+
+// dataFlags are the flags that say how to read DATA.
+type dataFlags struct {
+	opts  dataset.Options
+	views []string
+}
+
+func (f *dataFlags) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.opts
+	flags.StringArrayVar(&f.views, "view", nil, "a view, as `[NAME=]SOURCE`: a file, columns of one table (a,b or 2-9 or a:d or gene_*), or a variable; repeatable")
+	flags.StringVar(&o.Labels, "labels", "", "the `SOURCE` of the labels: a file, a column of one table, or a variable")
+	flags.StringVar(&o.LabelColumn, "label-column", "", "the `COLUMN` that holds the labels, by name or position from 1")
+	flags.StringArrayVar(&o.UnknownLabels, "unknown-label", nil, "one more `LABEL` that means unknown, besides empty, ? and NA; repeatable")
+	flags.StringVar(&o.ID, "id", "", "the `COLUMN` or variable that identifies rows and joins the files, or none")
+	flags.StringArrayVar(&o.Drop, "drop", nil, "`COLUMNS` that are not features, written as for --view; repeatable")
+	flags.StringArrayVar(&o.NA, "na", nil, "one more `TEXT` that means a missing number, such as -999; repeatable")
+	flags.IntVar(&o.SkipRows, "skip-rows", 0, "skip `N` lines at the top of every table")
+	flags.StringVar(&o.Delimiter, "delimiter", "", "the `CHARACTER` between cells, or tab or space (default: detected)")
+	flags.StringVar(&o.Encoding, "encoding", "", "the `ENCODING` of tables, such as windows-1251 or gbk (default: detected)")
+	flags.StringVar(&o.Mask, "mask", "", "the `VARIABLE` with 1 where a row has a view, ~VARIABLE if 1 means absent, or none")
+	for _, c := range []struct {
+		value       *string
+		name, usage string
+		choices     []string
+	}{
+		{&o.MinusOne, "minus-one", "what the label -1 means", []string{"unknown", "class"}},
+		{&o.Header, "header", "whether tables start with column names", []string{"yes", "no"}},
+		{&o.Decimal, "decimal", "the decimal mark", []string{".", ","}},
+		{&o.SamplesIn, "samples-in", "where an array has its samples, if its size allows both", []string{"rows", "columns"}},
+	} {
+		flags.StringVar(c.value, c.name, "", c.usage+": `"+strings.Join(c.choices, "|")+"` (default: detected)")
+		cobra.CheckErr(cmd.RegisterFlagCompletionFunc(c.name, cobra.FixedCompletions(c.choices, cobra.ShellCompDirectiveNoFileComp)))
+	}
+}
+
+// options returns what the flags say. An error is bad usage.
+func (f *dataFlags) options() (dataset.Options, error) {
+	opts := f.opts
+	for _, view := range f.views {
+		name, from, named := strings.Cut(view, "=")
+		if !named || strings.ContainsAny(name, `/\`) { // a path may have = in it
+			name, from = "", view
+		}
+		opts.Views = append(opts.Views, dataset.Source{Name: name, From: from})
+	}
+	return opts, opts.Validate()
+}

@@ -1,0 +1,218 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+)
+
+// The text of inspect lists at most this many of each. The JSON has them all.
+const (
+	inspectedFeatures = 4
+	inspectedPatterns = 12
+	inspectedClasses  = 40
+)
+
+// inspection is what inspect reports.
+type inspection struct {
+	Rows       int                `json:"rows"`
+	Classes    int                `json:"classes"`
+	Views      []inspectedView    `json:"views"`
+	Patterns   []inspectedPattern `json:"patterns"`
+	Labels     []inspectedClass   `json:"labels"`
+	Unlabelled int                `json:"unlabelled"`
+	ID         string             `json:"id,omitempty"`
+	Files      []string           `json:"files"`
+	Warnings   []string           `json:"warnings"`
+}
+
+type inspectedView struct {
+	Name         string   `json:"name"`
+	Features     int      `json:"features"`
+	Present      int      `json:"present"`
+	MissingCells int      `json:"missing_cells"` // in rows that have the view
+	FeatureNames []string `json:"feature_names"`
+}
+
+// inspectedPattern counts the rows that lack exactly these views.
+type inspectedPattern struct {
+	Missing []string `json:"missing"`
+	Rows    int      `json:"rows"`
+}
+
+type inspectedClass struct {
+	Class string `json:"class"`
+	Rows  int    `json:"rows"`
+}
+
+func newInspectCommand() *cobra.Command {
+	var (
+		data   dataFlags
+		opts   dataset.Options
+		asJSON bool
+	)
+	cmd := &cobra.Command{
+		Use:   "inspect DATA",
+		Short: "Show how a data set is read, before a long run",
+		Long: `Read DATA as fit would, and show its views, which rows lack which views, the
+labels per class, and every decision that was taken about the files.
+
+DATA is a folder with a file per view and labels.csv, one table, or a .mat or
+.npz file. Leave it out to name the files with --view and --labels.`,
+		Example: `  ssimv-bench inspect data/
+  ssimv-bench inspect study.csv --view clinical=age:bmi --view 'genes=gene_*' --labels diagnosis
+  ssimv-bench inspect sports.mat --mask 'miss30{2}' --json`,
+		Args: func(cmd *cobra.Command, args []string) (err error) {
+			if opts, err = data.options(); err == nil && len(args) == 0 && len(opts.Views) == 0 {
+				err = errors.New("give DATA, or name the files with --view")
+			}
+			return cmp.Or(err, cobra.MaximumNArgs(1)(cmd, args))
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			d, err := dataset.Load(cmd.Context(), cmp.Or(args...), opts)
+			if err != nil {
+				return err
+			}
+			found := inspectData(d)
+			for _, w := range found.Warnings {
+				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", w)
+			}
+			if asJSON {
+				out := json.NewEncoder(cmd.OutOrStdout())
+				out.SetIndent("", "  ")
+				return out.Encode(found)
+			}
+			return found.write(cmd.OutOrStdout())
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	data.register(cmd)
+	return cmd
+}
+
+func inspectData(d *dataset.Data) inspection {
+	in := inspection{
+		Rows: d.Rows(), Classes: len(d.Classes), Unlabelled: d.Rows(), ID: d.IDName, Files: d.Files,
+		Labels: []inspectedClass{}, Warnings: append([]string{}, d.Warnings...),
+	}
+	for _, v := range d.Views {
+		in.Views = append(in.Views, inspectedView{Name: v.Name, Features: len(v.Features), FeatureNames: v.Features})
+	}
+	for _, name := range d.Classes {
+		in.Labels = append(in.Labels, inspectedClass{Class: name})
+	}
+	for _, c := range d.Labels {
+		if c >= 0 {
+			in.Labels[c].Rows++
+			in.Unlabelled--
+		}
+	}
+	in.countMissing(d)
+	in.warnOfObstacles(d)
+	return in
+}
+
+// countMissing counts the present rows and stray cells of each view, and the patterns, commonest first.
+func (in *inspection) countMissing(d *dataset.Data) {
+	patternOf, lacks := map[string]int{}, make([]byte, len(d.Views))
+	for i := range in.Rows {
+		for v, view := range d.Views {
+			missing := 0
+			for _, x := range view.X.RawRowView(i) {
+				if math.IsNaN(x) {
+					missing++
+				}
+			}
+			if lacks[v] = 1; missing < len(view.Features) {
+				lacks[v] = 0
+				in.Views[v].Present++
+				in.Views[v].MissingCells += missing
+			}
+		}
+		k, seen := patternOf[string(lacks)]
+		if !seen {
+			pattern := inspectedPattern{Missing: []string{}}
+			for v, view := range d.Views {
+				if lacks[v] == 1 {
+					pattern.Missing = append(pattern.Missing, view.Name)
+				}
+			}
+			k = len(in.Patterns)
+			patternOf[string(lacks)], in.Patterns = k, append(in.Patterns, pattern)
+		}
+		in.Patterns[k].Rows++
+	}
+	slices.SortStableFunc(in.Patterns, func(a, b inspectedPattern) int { return b.Rows - a.Rows })
+}
+
+// warnOfObstacles adds what would stop or weaken a fit.
+func (in *inspection) warnOfObstacles(d *dataset.Data) {
+	switch {
+	case d.Labels == nil:
+		in.Warnings = append(in.Warnings, "no labels: "+d.LabelHint)
+	case in.Classes < 2:
+		in.Warnings = append(in.Warnings, fmt.Sprintf("a fit needs labelled rows in at least two classes, and the labels have %d", in.Classes))
+	}
+	for _, v := range in.Views {
+		if v.Present == 0 {
+			in.Warnings = append(in.Warnings, fmt.Sprintf("no row has the view %q", v.Name))
+		}
+	}
+	for _, p := range in.Patterns {
+		if len(p.Missing) == len(in.Views) {
+			in.Warnings = append(in.Warnings, fmt.Sprintf("rows with no view at all get no prediction (%d)", p.Rows))
+		}
+	}
+}
+
+func (in inspection) write(out io.Writer) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(w, "rows\t%d\nlabelled\t%d\nclasses\t%d\n", in.Rows, in.Rows-in.Unlabelled, in.Classes)
+	if in.ID != "" {
+		fmt.Fprintf(w, "id\t%s\n", inspectedNames(in.ID))
+	}
+	fmt.Fprint(w, "\nview\tfeatures\tpresent\tmissing cells\tfirst features\n")
+	for _, v := range in.Views {
+		first := v.FeatureNames[:min(v.Features, inspectedFeatures)]
+		fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%s\n", inspectedNames(v.Name), v.Features, v.Present, v.MissingCells, inspectedNames(first...))
+	}
+	fmt.Fprint(w, "\nmissing views\trows\n")
+	for _, p := range in.Patterns[:min(len(in.Patterns), inspectedPatterns)] {
+		fmt.Fprintf(w, "%s\t%d\n", cmp.Or(inspectedNames(p.Missing...), "(none)"), p.Rows)
+	}
+	if more := len(in.Patterns) - inspectedPatterns; more > 0 {
+		fmt.Fprintf(w, "and %d more, which --json lists\n", more)
+	}
+	fmt.Fprint(w, "\nclass\trows\n")
+	for _, c := range in.Labels[:min(in.Classes, inspectedClasses)] {
+		fmt.Fprintf(w, "%s\t%d\n", inspectedNames(c.Class), c.Rows)
+	}
+	fmt.Fprintf(w, "(unknown)\t%d\n", in.Unlabelled)
+	if more := in.Classes - inspectedClasses; more > 0 {
+		fmt.Fprintf(w, "and %d more, which --json lists\n", more)
+	}
+	return w.Flush()
+}
+
+// inspectedNames joins names, quoting any that would disturb a terminal.
+func inspectedNames(names ...string) string {
+	names = slices.Clone(names)
+	for i, name := range names {
+		if strings.ContainsFunc(name, unicode.IsControl) {
+			names[i] = strconv.Quote(name)
+		}
+	}
+	return strings.Join(names, ", ")
+}
