@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -74,7 +73,7 @@ type input struct {
 // match returns an input for each of the model's views, and the row count.
 func (m *Model) match(views []View) (inputs []input, rows int, err error) {
 	if len(m.views) == 0 {
-		return nil, 0, errors.New("the model is empty; fit or load one")
+		return nil, 0, errEmptyModel
 	}
 	inputs = make([]input, len(m.views))
 	for _, view := range views {

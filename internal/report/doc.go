@@ -1,0 +1,3 @@
+// Package report presents a fit to people: as one self-contained HTML page,
+// and its rules as text.
+package report
