@@ -1,13 +1,16 @@
 package blas
 
-// prefetchValues is how much of a row is worth asking for: the processor
-// follows a longer one by itself.
-const prefetchValues = 64
+import "unsafe"
 
-// PrefetchRows starts to bring the listed rows into the cache.
-func PrefetchRows(points Matrix, rows []int32) {
-	if len(rows) > 0 {
-		prefetchRows(&points.Data[0], &rows[0], len(rows), min(points.Cols, prefetchValues), points.Stride)
+// prefetchBytes is how much of a row is worth asking for: the processor
+// follows a longer one by itself.
+const prefetchBytes = 512
+
+// PrefetchRows starts to bring the listed rows of a row-major table into the cache.
+func PrefetchRows[T int32 | float64](table []T, stride int, rows []int32) {
+	if len(rows) > 0 && len(table) > 0 {
+		size := stride * int(unsafe.Sizeof(table[0]))
+		prefetchRows(uintptr(unsafe.Pointer(&table[0])), &rows[0], len(rows), min(size, prefetchBytes), size)
 	}
 }
 

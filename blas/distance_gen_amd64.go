@@ -15,4 +15,4 @@ func distanceRowsAVX2(dst *float64, x *float64, points *float64, rows *int32, n 
 func distanceStripAVX2(dst *float64, x *float64, strip *float64, dim int, bound float64) uint32
 
 //go:noescape
-func prefetchRows(points *float64, rows *int32, n int, dim int, stride int)
+func prefetchRows(base uintptr, rows *int32, n int, rowBytes int, strideBytes int)

@@ -410,27 +410,27 @@ coordinate:
 	VZEROUPPER
 	RET
 
-// func prefetchRows(points *float64, rows *int32, n int, dim int, stride int)
+// func prefetchRows(base uintptr, rows *int32, n int, rowBytes int, strideBytes int)
 // Requires: MMX+
 TEXT ·prefetchRows(SB), NOSPLIT, $0-40
-	MOVQ points+0(FP), AX
+	MOVQ base+0(FP), AX
 	MOVQ rows+8(FP), CX
 	MOVQ n+16(FP), DX
-	MOVQ dim+24(FP), BX
-	MOVQ stride+32(FP), SI
+	MOVQ rowBytes+24(FP), BX
+	MOVQ strideBytes+32(FP), SI
 
 row:
-	MOVLQSX (CX), R8
-	IMULQ   SI, R8
-	LEAQ    (AX)(R8*8), R8
-	LEAQ    -8(R8)(BX*8), DI
-	ANDQ    $-64, R8
+	MOVLQSX    (CX), DI
+	IMULQ      SI, DI
+	ADDQ       AX, DI
+	LEAQ       -1(DI)(BX*1), R8
+	PREFETCHT0 (R8)
 
 line:
-	PREFETCHT0 (R8)
-	ADDQ       $0x40, R8
-	CMPQ       R8, DI
-	JLS        line
+	PREFETCHT0 (DI)
+	ADDQ       $0x40, DI
+	CMPQ       DI, R8
+	JCS        line
 	ADDQ       $0x04, CX
 	DECQ       DX
 	JNZ        row

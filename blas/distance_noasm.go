@@ -2,8 +2,8 @@
 
 package blas
 
-// PrefetchRows starts to bring the listed rows into the cache.
-func PrefetchRows(points Matrix, rows []int32) {}
+// PrefetchRows starts to bring the listed rows of a row-major table into the cache.
+func PrefetchRows[T int32 | float64](table []T, stride int, rows []int32) {}
 
 func distanceRows(dst, x, points []float64, stride int, rows []int32) {
 	distanceRowsGo(dst, x, points, stride, rows)

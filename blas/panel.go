@@ -25,7 +25,6 @@ type Panel struct {
 	Centre []float64 // the mean of the points
 	Radius float64   // the distance from Centre to the farthest, up to rounding
 
-	points  int
 	codes   []int32   // by block, pair of coordinates and point
 	norms   []float32 // (distance to Centre ÷ Radius)², NaN in a block's spare places
 	inverse float64   // 1 ÷ Radius²
@@ -55,7 +54,6 @@ func (p *Panel) Pack(points Matrix, rows []int32, offsets []float64, t *Tile) {
 
 	pairs, places := p.pairs(), (len(rows)+panelBlock-1)&^(panelBlock-1)
 	p.codes, p.norms = sized(p.codes, places*pairs), sized(p.norms, places)
-	p.points = len(rows)
 	t.Reset(p)
 	for i, r := range rows {
 		quantise(t.codes, row(r), p.Centre, codeLength/p.Radius)

@@ -26,21 +26,31 @@ func scoresBelow(hits []uint64, scores []float32, limit float32) int {
 	return scoresBelowGo(hits, scores, limit)
 }
 
-func (t *Tile) scan() {
+func lowestScore(scores []float32) float32 {
+	switch isa {
+	case avx512:
+		return lowestScoreAVX512(&scores[0], len(scores)/panelBlock)
+	case avx2:
+		return lowestScoreAVX2(&scores[0], len(scores)/panelBlock)
+	}
+	return lowestScoreGo(scores)
+}
+
+func (t *Tile) scan(next *Panel) {
 	p := t.panel
-	queries, codes, norms := &t.codes[0], &p.codes[0], &p.norms[0]
+	queries, codes, ahead, norms := &t.codes[0], &p.codes[0], &next.codes[0], &p.norms[0]
 	terms, scores, hits := &t.terms[0][0], &t.scores[0][0], &t.hits[0][0]
 	pairs, blocks := p.pairs(), len(p.norms)/panelBlock
 	switch wide, half := isa == avx512 && haveVNNI, t.n <= TileHeight/2; {
 	case isa == portable:
 		t.scanGo()
 	case wide && half:
-		panelScan2AVX512(queries, codes, norms, terms, scores, hits, pairs, blocks)
+		panelScan2AVX512(queries, codes, ahead, norms, terms, scores, hits, pairs, blocks)
 	case wide:
-		panelScan4AVX512(queries, codes, norms, terms, scores, hits, pairs, blocks)
+		panelScan4AVX512(queries, codes, ahead, norms, terms, scores, hits, pairs, blocks)
 	case half:
-		panelScan2AVX2(queries, codes, norms, terms, scores, hits, pairs, blocks)
+		panelScan2AVX2(queries, codes, ahead, norms, terms, scores, hits, pairs, blocks)
 	default:
-		panelScan4AVX2(queries, codes, norms, terms, scores, hits, pairs, blocks)
+		panelScan4AVX2(queries, codes, ahead, norms, terms, scores, hits, pairs, blocks)
 	}
 }

@@ -9,10 +9,13 @@ func quantiseAVX512(dst *int32, x *float64, centre *float64, dim int, scale floa
 func scoresBelowAVX512(hits *uint64, scores *float32, blocks int, limit float32) int
 
 //go:noescape
-func panelScan4AVX512(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+func lowestScoreAVX512(scores *float32, blocks int) float32
 
 //go:noescape
-func panelScan2AVX512(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+func panelScan4AVX512(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+
+//go:noescape
+func panelScan2AVX512(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
 
 //go:noescape
 func quantiseAVX2(dst *int32, x *float64, centre *float64, dim int, scale float64)
@@ -21,7 +24,10 @@ func quantiseAVX2(dst *int32, x *float64, centre *float64, dim int, scale float6
 func scoresBelowAVX2(hits *uint64, scores *float32, blocks int, limit float32) int
 
 //go:noescape
-func panelScan4AVX2(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+func lowestScoreAVX2(scores *float32, blocks int) float32
 
 //go:noescape
-func panelScan2AVX2(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+func panelScan4AVX2(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+
+//go:noescape
+func panelScan2AVX2(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)

@@ -75,24 +75,50 @@ block:
 	VZEROUPPER
 	RET
 
-// func panelScan4AVX512(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·panelScan4AVX512(SB), NOSPLIT, $0-64
+// func lowestScoreAVX512(scores *float32, blocks int) float32
+// Requires: AVX, AVX512DQ, AVX512F, SSE
+TEXT ·lowestScoreAVX512(SB), NOSPLIT, $0-20
+	MOVQ         scores+0(FP), AX
+	MOVQ         blocks+8(FP), CX
+	VBROADCASTSS (AX), Z0
+
+block:
+	VMOVUPS       (AX), Z1
+	VMINPS        Z0, Z1, Z0
+	ADDQ          $0x40, AX
+	DECQ          CX
+	JNZ           block
+	VEXTRACTF32X8 $0x01, Z0, Y1
+	VMINPS        Y0, Y1, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMINPS        X0, X1, X0
+	VPERMILPS     $0x4e, X0, X1
+	VMINPS        X0, X1, X0
+	VPERMILPS     $0xb1, X0, X1
+	VMINPS        X0, X1, X0
+	MOVSS         X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func panelScan4AVX512(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI, MMX+
+TEXT ·panelScan4AVX512(SB), NOSPLIT, $0-72
 	MOVQ queries+0(FP), AX
 	MOVQ codes+8(FP), CX
-	MOVQ norms+16(FP), DX
-	MOVQ terms+24(FP), BX
-	MOVQ scores+32(FP), SI
-	MOVQ hits+40(FP), DI
-	MOVQ pairs+48(FP), R8
-	MOVQ blocks+56(FP), R9
-	LEAQ 3(R8), R10
-	ANDQ $-4, R10
-	SHLQ $0x02, R10
-	SHLQ $0x06, R8
+	MOVQ ahead+16(FP), DX
+	MOVQ norms+24(FP), BX
+	MOVQ terms+32(FP), SI
+	MOVQ scores+40(FP), DI
+	MOVQ hits+48(FP), R8
+	MOVQ pairs+56(FP), R9
+	MOVQ blocks+64(FP), R10
+	LEAQ 3(R9), R11
+	ANDQ $-4, R11
+	SHLQ $0x02, R11
+	SHLQ $0x06, R9
 
 blocks4:
-	CMPQ   R9, $0x04
+	CMPQ   R10, $0x04
 	JLT    blocks4_done
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
@@ -110,140 +136,145 @@ blocks4:
 	VXORPS Z13, Z13, Z13
 	VXORPS Z14, Z14, Z14
 	VXORPS Z15, Z15, Z15
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R14
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R15
 
 blocks4_pair:
-	LEAQ         (R11)(R10*2), R12
-	LEAQ         (CX)(R8*2), R13
+	LEAQ         (R12)(R11*2), R13
+	LEAQ         (CX)(R9*2), R14
 	VMOVUPS      (CX), Z16
-	VMOVUPS      (CX)(R8*1), Z17
-	VMOVUPS      (R13), Z18
-	VMOVUPS      (R13)(R8*1), Z19
-	VPBROADCASTD (R11), Z20
+	VMOVUPS      (CX)(R9*1), Z17
+	VMOVUPS      (R14), Z18
+	VMOVUPS      (R14)(R9*1), Z19
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	ADDQ         $0x00000100, DX
+	VPBROADCASTD (R12), Z20
 	VPDPWSSD     Z16, Z20, Z0
 	VPDPWSSD     Z17, Z20, Z1
 	VPDPWSSD     Z18, Z20, Z2
 	VPDPWSSD     Z19, Z20, Z3
-	VPBROADCASTD (R11)(R10*1), Z20
+	VPBROADCASTD (R12)(R11*1), Z20
 	VPDPWSSD     Z16, Z20, Z4
 	VPDPWSSD     Z17, Z20, Z5
 	VPDPWSSD     Z18, Z20, Z6
 	VPDPWSSD     Z19, Z20, Z7
-	VPBROADCASTD (R12), Z20
+	VPBROADCASTD (R13), Z20
 	VPDPWSSD     Z16, Z20, Z8
 	VPDPWSSD     Z17, Z20, Z9
 	VPDPWSSD     Z18, Z20, Z10
 	VPDPWSSD     Z19, Z20, Z11
-	VPBROADCASTD (R12)(R10*1), Z20
+	VPBROADCASTD (R13)(R11*1), Z20
 	VPDPWSSD     Z16, Z20, Z12
 	VPDPWSSD     Z17, Z20, Z13
 	VPDPWSSD     Z18, Z20, Z14
 	VPDPWSSD     Z19, Z20, Z15
-	ADDQ         $0x04, R11
+	ADDQ         $0x04, R12
 	ADDQ         $0x40, CX
-	CMPQ         CX, R14
+	CMPQ         CX, R15
 	JCS          blocks4_pair
-	ADDQ         R8, CX
-	ADDQ         R8, CX
-	ADDQ         R8, CX
-	VBROADCASTSS (BX), Z16
-	VBROADCASTSS 16(BX), Z17
+	ADDQ         R9, CX
+	ADDQ         R9, CX
+	ADDQ         R9, CX
+	VBROADCASTSS (SI), Z16
+	VBROADCASTSS 16(SI), Z17
 	VCVTDQ2PS    Z0, Z0
-	VFMADD213PS  (DX), Z16, Z0
-	VMOVUPS      Z0, (SI)
+	VFMADD213PS  (BX), Z16, Z0
+	VMOVUPS      Z0, (DI)
 	VCMPPS       $0x12, Z17, Z0, K1
-	KMOVW        K1, (DI)
+	KMOVW        K1, (R8)
 	VCVTDQ2PS    Z1, Z1
-	VFMADD213PS  64(DX), Z16, Z1
-	VMOVUPS      Z1, 64(SI)
+	VFMADD213PS  64(BX), Z16, Z1
+	VMOVUPS      Z1, 64(DI)
 	VCMPPS       $0x12, Z17, Z1, K1
-	KMOVW        K1, 2(DI)
+	KMOVW        K1, 2(R8)
 	VCVTDQ2PS    Z2, Z2
-	VFMADD213PS  128(DX), Z16, Z2
-	VMOVUPS      Z2, 128(SI)
+	VFMADD213PS  128(BX), Z16, Z2
+	VMOVUPS      Z2, 128(DI)
 	VCMPPS       $0x12, Z17, Z2, K1
-	KMOVW        K1, 4(DI)
+	KMOVW        K1, 4(R8)
 	VCVTDQ2PS    Z3, Z3
-	VFMADD213PS  192(DX), Z16, Z3
-	VMOVUPS      Z3, 192(SI)
+	VFMADD213PS  192(BX), Z16, Z3
+	VMOVUPS      Z3, 192(DI)
 	VCMPPS       $0x12, Z17, Z3, K1
-	KMOVW        K1, 6(DI)
-	VBROADCASTSS 4(BX), Z0
-	VBROADCASTSS 20(BX), Z1
+	KMOVW        K1, 6(R8)
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z1
 	VCVTDQ2PS    Z4, Z4
-	VFMADD213PS  (DX), Z0, Z4
-	VMOVUPS      Z4, 4160(SI)
+	VFMADD213PS  (BX), Z0, Z4
+	VMOVUPS      Z4, 4160(DI)
 	VCMPPS       $0x12, Z1, Z4, K1
-	KMOVW        K1, 128(DI)
+	KMOVW        K1, 128(R8)
 	VCVTDQ2PS    Z5, Z5
-	VFMADD213PS  64(DX), Z0, Z5
-	VMOVUPS      Z5, 4224(SI)
+	VFMADD213PS  64(BX), Z0, Z5
+	VMOVUPS      Z5, 4224(DI)
 	VCMPPS       $0x12, Z1, Z5, K1
-	KMOVW        K1, 130(DI)
+	KMOVW        K1, 130(R8)
 	VCVTDQ2PS    Z6, Z6
-	VFMADD213PS  128(DX), Z0, Z6
-	VMOVUPS      Z6, 4288(SI)
+	VFMADD213PS  128(BX), Z0, Z6
+	VMOVUPS      Z6, 4288(DI)
 	VCMPPS       $0x12, Z1, Z6, K1
-	KMOVW        K1, 132(DI)
+	KMOVW        K1, 132(R8)
 	VCVTDQ2PS    Z7, Z7
-	VFMADD213PS  192(DX), Z0, Z7
-	VMOVUPS      Z7, 4352(SI)
+	VFMADD213PS  192(BX), Z0, Z7
+	VMOVUPS      Z7, 4352(DI)
 	VCMPPS       $0x12, Z1, Z7, K1
-	KMOVW        K1, 134(DI)
-	VBROADCASTSS 8(BX), Z0
-	VBROADCASTSS 24(BX), Z1
+	KMOVW        K1, 134(R8)
+	VBROADCASTSS 8(SI), Z0
+	VBROADCASTSS 24(SI), Z1
 	VCVTDQ2PS    Z8, Z8
-	VFMADD213PS  (DX), Z0, Z8
-	VMOVUPS      Z8, 8320(SI)
+	VFMADD213PS  (BX), Z0, Z8
+	VMOVUPS      Z8, 8320(DI)
 	VCMPPS       $0x12, Z1, Z8, K1
-	KMOVW        K1, 256(DI)
+	KMOVW        K1, 256(R8)
 	VCVTDQ2PS    Z9, Z9
-	VFMADD213PS  64(DX), Z0, Z9
-	VMOVUPS      Z9, 8384(SI)
+	VFMADD213PS  64(BX), Z0, Z9
+	VMOVUPS      Z9, 8384(DI)
 	VCMPPS       $0x12, Z1, Z9, K1
-	KMOVW        K1, 258(DI)
+	KMOVW        K1, 258(R8)
 	VCVTDQ2PS    Z10, Z10
-	VFMADD213PS  128(DX), Z0, Z10
-	VMOVUPS      Z10, 8448(SI)
+	VFMADD213PS  128(BX), Z0, Z10
+	VMOVUPS      Z10, 8448(DI)
 	VCMPPS       $0x12, Z1, Z10, K1
-	KMOVW        K1, 260(DI)
+	KMOVW        K1, 260(R8)
 	VCVTDQ2PS    Z11, Z11
-	VFMADD213PS  192(DX), Z0, Z11
-	VMOVUPS      Z11, 8512(SI)
+	VFMADD213PS  192(BX), Z0, Z11
+	VMOVUPS      Z11, 8512(DI)
 	VCMPPS       $0x12, Z1, Z11, K1
-	KMOVW        K1, 262(DI)
-	VBROADCASTSS 12(BX), Z0
-	VBROADCASTSS 28(BX), Z1
+	KMOVW        K1, 262(R8)
+	VBROADCASTSS 12(SI), Z0
+	VBROADCASTSS 28(SI), Z1
 	VCVTDQ2PS    Z12, Z12
-	VFMADD213PS  (DX), Z0, Z12
-	VMOVUPS      Z12, 12480(SI)
+	VFMADD213PS  (BX), Z0, Z12
+	VMOVUPS      Z12, 12480(DI)
 	VCMPPS       $0x12, Z1, Z12, K1
-	KMOVW        K1, 384(DI)
+	KMOVW        K1, 384(R8)
 	VCVTDQ2PS    Z13, Z13
-	VFMADD213PS  64(DX), Z0, Z13
-	VMOVUPS      Z13, 12544(SI)
+	VFMADD213PS  64(BX), Z0, Z13
+	VMOVUPS      Z13, 12544(DI)
 	VCMPPS       $0x12, Z1, Z13, K1
-	KMOVW        K1, 386(DI)
+	KMOVW        K1, 386(R8)
 	VCVTDQ2PS    Z14, Z14
-	VFMADD213PS  128(DX), Z0, Z14
-	VMOVUPS      Z14, 12608(SI)
+	VFMADD213PS  128(BX), Z0, Z14
+	VMOVUPS      Z14, 12608(DI)
 	VCMPPS       $0x12, Z1, Z14, K1
-	KMOVW        K1, 388(DI)
+	KMOVW        K1, 388(R8)
 	VCVTDQ2PS    Z15, Z15
-	VFMADD213PS  192(DX), Z0, Z15
-	VMOVUPS      Z15, 12672(SI)
+	VFMADD213PS  192(BX), Z0, Z15
+	VMOVUPS      Z15, 12672(DI)
 	VCMPPS       $0x12, Z1, Z15, K1
-	KMOVW        K1, 390(DI)
-	ADDQ         $0x00000100, DX
-	ADDQ         $0x00000100, SI
-	ADDQ         $0x08, DI
-	SUBQ         $0x04, R9
+	KMOVW        K1, 390(R8)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, DI
+	ADDQ         $0x08, R8
+	SUBQ         $0x04, R10
 	JMP          blocks4
 
 blocks4_done:
 blocks2:
-	CMPQ   R9, $0x02
+	CMPQ   R10, $0x02
 	JLT    blocks2_done
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
@@ -253,166 +284,172 @@ blocks2:
 	VXORPS Z5, Z5, Z5
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R13
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R14
 
 blocks2_pair:
-	LEAQ         (R11)(R10*2), R12
+	LEAQ         (R12)(R11*2), R13
 	VMOVUPS      (CX), Z8
-	VMOVUPS      (CX)(R8*1), Z9
-	VPBROADCASTD (R11), Z10
+	VMOVUPS      (CX)(R9*1), Z9
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	ADDQ         $0x00000080, DX
+	VPBROADCASTD (R12), Z10
 	VPDPWSSD     Z8, Z10, Z0
 	VPDPWSSD     Z9, Z10, Z1
-	VPBROADCASTD (R11)(R10*1), Z10
+	VPBROADCASTD (R12)(R11*1), Z10
 	VPDPWSSD     Z8, Z10, Z2
 	VPDPWSSD     Z9, Z10, Z3
-	VPBROADCASTD (R12), Z10
+	VPBROADCASTD (R13), Z10
 	VPDPWSSD     Z8, Z10, Z4
 	VPDPWSSD     Z9, Z10, Z5
-	VPBROADCASTD (R12)(R10*1), Z10
+	VPBROADCASTD (R13)(R11*1), Z10
 	VPDPWSSD     Z8, Z10, Z6
 	VPDPWSSD     Z9, Z10, Z7
-	ADDQ         $0x04, R11
+	ADDQ         $0x04, R12
 	ADDQ         $0x40, CX
-	CMPQ         CX, R13
+	CMPQ         CX, R14
 	JCS          blocks2_pair
-	ADDQ         R8, CX
-	VBROADCASTSS (BX), Z8
-	VBROADCASTSS 16(BX), Z9
+	ADDQ         R9, CX
+	VBROADCASTSS (SI), Z8
+	VBROADCASTSS 16(SI), Z9
 	VCVTDQ2PS    Z0, Z0
-	VFMADD213PS  (DX), Z8, Z0
-	VMOVUPS      Z0, (SI)
+	VFMADD213PS  (BX), Z8, Z0
+	VMOVUPS      Z0, (DI)
 	VCMPPS       $0x12, Z9, Z0, K1
-	KMOVW        K1, (DI)
+	KMOVW        K1, (R8)
 	VCVTDQ2PS    Z1, Z1
-	VFMADD213PS  64(DX), Z8, Z1
-	VMOVUPS      Z1, 64(SI)
+	VFMADD213PS  64(BX), Z8, Z1
+	VMOVUPS      Z1, 64(DI)
 	VCMPPS       $0x12, Z9, Z1, K1
-	KMOVW        K1, 2(DI)
-	VBROADCASTSS 4(BX), Z0
-	VBROADCASTSS 20(BX), Z1
+	KMOVW        K1, 2(R8)
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z1
 	VCVTDQ2PS    Z2, Z2
-	VFMADD213PS  (DX), Z0, Z2
-	VMOVUPS      Z2, 4160(SI)
+	VFMADD213PS  (BX), Z0, Z2
+	VMOVUPS      Z2, 4160(DI)
 	VCMPPS       $0x12, Z1, Z2, K1
-	KMOVW        K1, 128(DI)
+	KMOVW        K1, 128(R8)
 	VCVTDQ2PS    Z3, Z3
-	VFMADD213PS  64(DX), Z0, Z3
-	VMOVUPS      Z3, 4224(SI)
+	VFMADD213PS  64(BX), Z0, Z3
+	VMOVUPS      Z3, 4224(DI)
 	VCMPPS       $0x12, Z1, Z3, K1
-	KMOVW        K1, 130(DI)
-	VBROADCASTSS 8(BX), Z0
-	VBROADCASTSS 24(BX), Z1
+	KMOVW        K1, 130(R8)
+	VBROADCASTSS 8(SI), Z0
+	VBROADCASTSS 24(SI), Z1
 	VCVTDQ2PS    Z4, Z4
-	VFMADD213PS  (DX), Z0, Z4
-	VMOVUPS      Z4, 8320(SI)
+	VFMADD213PS  (BX), Z0, Z4
+	VMOVUPS      Z4, 8320(DI)
 	VCMPPS       $0x12, Z1, Z4, K1
-	KMOVW        K1, 256(DI)
+	KMOVW        K1, 256(R8)
 	VCVTDQ2PS    Z5, Z5
-	VFMADD213PS  64(DX), Z0, Z5
-	VMOVUPS      Z5, 8384(SI)
+	VFMADD213PS  64(BX), Z0, Z5
+	VMOVUPS      Z5, 8384(DI)
 	VCMPPS       $0x12, Z1, Z5, K1
-	KMOVW        K1, 258(DI)
-	VBROADCASTSS 12(BX), Z0
-	VBROADCASTSS 28(BX), Z1
+	KMOVW        K1, 258(R8)
+	VBROADCASTSS 12(SI), Z0
+	VBROADCASTSS 28(SI), Z1
 	VCVTDQ2PS    Z6, Z6
-	VFMADD213PS  (DX), Z0, Z6
-	VMOVUPS      Z6, 12480(SI)
+	VFMADD213PS  (BX), Z0, Z6
+	VMOVUPS      Z6, 12480(DI)
 	VCMPPS       $0x12, Z1, Z6, K1
-	KMOVW        K1, 384(DI)
+	KMOVW        K1, 384(R8)
 	VCVTDQ2PS    Z7, Z7
-	VFMADD213PS  64(DX), Z0, Z7
-	VMOVUPS      Z7, 12544(SI)
+	VFMADD213PS  64(BX), Z0, Z7
+	VMOVUPS      Z7, 12544(DI)
 	VCMPPS       $0x12, Z1, Z7, K1
-	KMOVW        K1, 386(DI)
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x04, DI
-	SUBQ         $0x02, R9
+	KMOVW        K1, 386(R8)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x04, R8
+	SUBQ         $0x02, R10
 	JMP          blocks2
 
 blocks2_done:
 blocks1:
-	CMPQ   R9, $0x01
+	CMPQ   R10, $0x01
 	JLT    blocks1_done
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R13
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R14
 
 blocks1_pair:
-	LEAQ         (R11)(R10*2), R12
+	LEAQ         (R12)(R11*2), R13
 	VMOVUPS      (CX), Z4
-	VPBROADCASTD (R11), Z5
-	VPDPWSSD     Z4, Z5, Z0
-	VPBROADCASTD (R11)(R10*1), Z5
-	VPDPWSSD     Z4, Z5, Z1
-	VPBROADCASTD (R12), Z5
-	VPDPWSSD     Z4, Z5, Z2
-	VPBROADCASTD (R12)(R10*1), Z5
-	VPDPWSSD     Z4, Z5, Z3
-	ADDQ         $0x04, R11
-	ADDQ         $0x40, CX
-	CMPQ         CX, R13
-	JCS          blocks1_pair
-	VBROADCASTSS (BX), Z4
-	VBROADCASTSS 16(BX), Z5
-	VCVTDQ2PS    Z0, Z0
-	VFMADD213PS  (DX), Z4, Z0
-	VMOVUPS      Z0, (SI)
-	VCMPPS       $0x12, Z5, Z0, K1
-	KMOVW        K1, (DI)
-	VBROADCASTSS 4(BX), Z0
-	VBROADCASTSS 20(BX), Z4
-	VCVTDQ2PS    Z1, Z1
-	VFMADD213PS  (DX), Z0, Z1
-	VMOVUPS      Z1, 4160(SI)
-	VCMPPS       $0x12, Z4, Z1, K1
-	KMOVW        K1, 128(DI)
-	VBROADCASTSS 8(BX), Z0
-	VBROADCASTSS 24(BX), Z1
-	VCVTDQ2PS    Z2, Z2
-	VFMADD213PS  (DX), Z0, Z2
-	VMOVUPS      Z2, 8320(SI)
-	VCMPPS       $0x12, Z1, Z2, K1
-	KMOVW        K1, 256(DI)
-	VBROADCASTSS 12(BX), Z0
-	VBROADCASTSS 28(BX), Z1
-	VCVTDQ2PS    Z3, Z3
-	VFMADD213PS  (DX), Z0, Z3
-	VMOVUPS      Z3, 12480(SI)
-	VCMPPS       $0x12, Z1, Z3, K1
-	KMOVW        K1, 384(DI)
+	PREFETCHT1   (DX)
 	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x02, DI
-	SUBQ         $0x01, R9
+	VPBROADCASTD (R12), Z5
+	VPDPWSSD     Z4, Z5, Z0
+	VPBROADCASTD (R12)(R11*1), Z5
+	VPDPWSSD     Z4, Z5, Z1
+	VPBROADCASTD (R13), Z5
+	VPDPWSSD     Z4, Z5, Z2
+	VPBROADCASTD (R13)(R11*1), Z5
+	VPDPWSSD     Z4, Z5, Z3
+	ADDQ         $0x04, R12
+	ADDQ         $0x40, CX
+	CMPQ         CX, R14
+	JCS          blocks1_pair
+	VBROADCASTSS (SI), Z4
+	VBROADCASTSS 16(SI), Z5
+	VCVTDQ2PS    Z0, Z0
+	VFMADD213PS  (BX), Z4, Z0
+	VMOVUPS      Z0, (DI)
+	VCMPPS       $0x12, Z5, Z0, K1
+	KMOVW        K1, (R8)
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z4
+	VCVTDQ2PS    Z1, Z1
+	VFMADD213PS  (BX), Z0, Z1
+	VMOVUPS      Z1, 4160(DI)
+	VCMPPS       $0x12, Z4, Z1, K1
+	KMOVW        K1, 128(R8)
+	VBROADCASTSS 8(SI), Z0
+	VBROADCASTSS 24(SI), Z1
+	VCVTDQ2PS    Z2, Z2
+	VFMADD213PS  (BX), Z0, Z2
+	VMOVUPS      Z2, 8320(DI)
+	VCMPPS       $0x12, Z1, Z2, K1
+	KMOVW        K1, 256(R8)
+	VBROADCASTSS 12(SI), Z0
+	VBROADCASTSS 28(SI), Z1
+	VCVTDQ2PS    Z3, Z3
+	VFMADD213PS  (BX), Z0, Z3
+	VMOVUPS      Z3, 12480(DI)
+	VCMPPS       $0x12, Z1, Z3, K1
+	KMOVW        K1, 384(R8)
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x02, R8
+	SUBQ         $0x01, R10
 	JMP          blocks1
 
 blocks1_done:
 	VZEROUPPER
 	RET
 
-// func panelScan2AVX512(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI
-TEXT ·panelScan2AVX512(SB), NOSPLIT, $0-64
+// func panelScan2AVX512(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VNNI, MMX+
+TEXT ·panelScan2AVX512(SB), NOSPLIT, $0-72
 	MOVQ queries+0(FP), AX
 	MOVQ codes+8(FP), CX
-	MOVQ norms+16(FP), DX
-	MOVQ terms+24(FP), BX
-	MOVQ scores+32(FP), SI
-	MOVQ hits+40(FP), DI
-	MOVQ pairs+48(FP), R8
-	MOVQ blocks+56(FP), R9
-	LEAQ 3(R8), R10
-	ANDQ $-4, R10
-	SHLQ $0x02, R10
-	SHLQ $0x06, R8
+	MOVQ ahead+16(FP), DX
+	MOVQ norms+24(FP), BX
+	MOVQ terms+32(FP), SI
+	MOVQ scores+40(FP), DI
+	MOVQ hits+48(FP), R8
+	MOVQ pairs+56(FP), R9
+	MOVQ blocks+64(FP), R10
+	LEAQ 3(R9), R11
+	ANDQ $-4, R11
+	SHLQ $0x02, R11
+	SHLQ $0x06, R9
 
 blocks4:
-	CMPQ   R9, $0x04
+	CMPQ   R10, $0x04
 	JLT    blocks4_done
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
@@ -422,174 +459,184 @@ blocks4:
 	VXORPS Z5, Z5, Z5
 	VXORPS Z6, Z6, Z6
 	VXORPS Z7, Z7, Z7
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R13
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R14
 
 blocks4_pair:
-	LEAQ         (CX)(R8*2), R12
+	LEAQ         (CX)(R9*2), R13
 	VMOVUPS      (CX), Z8
-	VMOVUPS      (CX)(R8*1), Z9
-	VMOVUPS      (R12), Z10
-	VMOVUPS      (R12)(R8*1), Z11
-	VPBROADCASTD (R11), Z12
+	VMOVUPS      (CX)(R9*1), Z9
+	VMOVUPS      (R13), Z10
+	VMOVUPS      (R13)(R9*1), Z11
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	PREFETCHT1   128(DX)
+	PREFETCHT1   192(DX)
+	ADDQ         $0x00000100, DX
+	VPBROADCASTD (R12), Z12
 	VPDPWSSD     Z8, Z12, Z0
 	VPDPWSSD     Z9, Z12, Z1
 	VPDPWSSD     Z10, Z12, Z2
 	VPDPWSSD     Z11, Z12, Z3
-	VPBROADCASTD (R11)(R10*1), Z12
+	VPBROADCASTD (R12)(R11*1), Z12
 	VPDPWSSD     Z8, Z12, Z4
 	VPDPWSSD     Z9, Z12, Z5
 	VPDPWSSD     Z10, Z12, Z6
 	VPDPWSSD     Z11, Z12, Z7
-	ADDQ         $0x04, R11
+	ADDQ         $0x04, R12
 	ADDQ         $0x40, CX
-	CMPQ         CX, R13
+	CMPQ         CX, R14
 	JCS          blocks4_pair
-	ADDQ         R8, CX
-	ADDQ         R8, CX
-	ADDQ         R8, CX
-	VBROADCASTSS (BX), Z8
-	VBROADCASTSS 16(BX), Z9
+	ADDQ         R9, CX
+	ADDQ         R9, CX
+	ADDQ         R9, CX
+	VBROADCASTSS (SI), Z8
+	VBROADCASTSS 16(SI), Z9
 	VCVTDQ2PS    Z0, Z0
-	VFMADD213PS  (DX), Z8, Z0
-	VMOVUPS      Z0, (SI)
+	VFMADD213PS  (BX), Z8, Z0
+	VMOVUPS      Z0, (DI)
 	VCMPPS       $0x12, Z9, Z0, K1
-	KMOVW        K1, (DI)
+	KMOVW        K1, (R8)
 	VCVTDQ2PS    Z1, Z1
-	VFMADD213PS  64(DX), Z8, Z1
-	VMOVUPS      Z1, 64(SI)
+	VFMADD213PS  64(BX), Z8, Z1
+	VMOVUPS      Z1, 64(DI)
 	VCMPPS       $0x12, Z9, Z1, K1
-	KMOVW        K1, 2(DI)
+	KMOVW        K1, 2(R8)
 	VCVTDQ2PS    Z2, Z2
-	VFMADD213PS  128(DX), Z8, Z2
-	VMOVUPS      Z2, 128(SI)
+	VFMADD213PS  128(BX), Z8, Z2
+	VMOVUPS      Z2, 128(DI)
 	VCMPPS       $0x12, Z9, Z2, K1
-	KMOVW        K1, 4(DI)
+	KMOVW        K1, 4(R8)
 	VCVTDQ2PS    Z3, Z3
-	VFMADD213PS  192(DX), Z8, Z3
-	VMOVUPS      Z3, 192(SI)
+	VFMADD213PS  192(BX), Z8, Z3
+	VMOVUPS      Z3, 192(DI)
 	VCMPPS       $0x12, Z9, Z3, K1
-	KMOVW        K1, 6(DI)
-	VBROADCASTSS 4(BX), Z0
-	VBROADCASTSS 20(BX), Z1
+	KMOVW        K1, 6(R8)
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z1
 	VCVTDQ2PS    Z4, Z4
-	VFMADD213PS  (DX), Z0, Z4
-	VMOVUPS      Z4, 4160(SI)
+	VFMADD213PS  (BX), Z0, Z4
+	VMOVUPS      Z4, 4160(DI)
 	VCMPPS       $0x12, Z1, Z4, K1
-	KMOVW        K1, 128(DI)
+	KMOVW        K1, 128(R8)
 	VCVTDQ2PS    Z5, Z5
-	VFMADD213PS  64(DX), Z0, Z5
-	VMOVUPS      Z5, 4224(SI)
+	VFMADD213PS  64(BX), Z0, Z5
+	VMOVUPS      Z5, 4224(DI)
 	VCMPPS       $0x12, Z1, Z5, K1
-	KMOVW        K1, 130(DI)
+	KMOVW        K1, 130(R8)
 	VCVTDQ2PS    Z6, Z6
-	VFMADD213PS  128(DX), Z0, Z6
-	VMOVUPS      Z6, 4288(SI)
+	VFMADD213PS  128(BX), Z0, Z6
+	VMOVUPS      Z6, 4288(DI)
 	VCMPPS       $0x12, Z1, Z6, K1
-	KMOVW        K1, 132(DI)
+	KMOVW        K1, 132(R8)
 	VCVTDQ2PS    Z7, Z7
-	VFMADD213PS  192(DX), Z0, Z7
-	VMOVUPS      Z7, 4352(SI)
+	VFMADD213PS  192(BX), Z0, Z7
+	VMOVUPS      Z7, 4352(DI)
 	VCMPPS       $0x12, Z1, Z7, K1
-	KMOVW        K1, 134(DI)
-	ADDQ         $0x00000100, DX
-	ADDQ         $0x00000100, SI
-	ADDQ         $0x08, DI
-	SUBQ         $0x04, R9
+	KMOVW        K1, 134(R8)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x00000100, DI
+	ADDQ         $0x08, R8
+	SUBQ         $0x04, R10
 	JMP          blocks4
 
 blocks4_done:
 blocks2:
-	CMPQ   R9, $0x02
+	CMPQ   R10, $0x02
 	JLT    blocks2_done
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
 	VXORPS Z2, Z2, Z2
 	VXORPS Z3, Z3, Z3
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R12
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R13
 
 blocks2_pair:
 	VMOVUPS      (CX), Z4
-	VMOVUPS      (CX)(R8*1), Z5
-	VPBROADCASTD (R11), Z6
+	VMOVUPS      (CX)(R9*1), Z5
+	PREFETCHT1   (DX)
+	PREFETCHT1   64(DX)
+	ADDQ         $0x00000080, DX
+	VPBROADCASTD (R12), Z6
 	VPDPWSSD     Z4, Z6, Z0
 	VPDPWSSD     Z5, Z6, Z1
-	VPBROADCASTD (R11)(R10*1), Z6
+	VPBROADCASTD (R12)(R11*1), Z6
 	VPDPWSSD     Z4, Z6, Z2
 	VPDPWSSD     Z5, Z6, Z3
-	ADDQ         $0x04, R11
+	ADDQ         $0x04, R12
 	ADDQ         $0x40, CX
-	CMPQ         CX, R12
+	CMPQ         CX, R13
 	JCS          blocks2_pair
-	ADDQ         R8, CX
-	VBROADCASTSS (BX), Z4
-	VBROADCASTSS 16(BX), Z5
+	ADDQ         R9, CX
+	VBROADCASTSS (SI), Z4
+	VBROADCASTSS 16(SI), Z5
 	VCVTDQ2PS    Z0, Z0
-	VFMADD213PS  (DX), Z4, Z0
-	VMOVUPS      Z0, (SI)
+	VFMADD213PS  (BX), Z4, Z0
+	VMOVUPS      Z0, (DI)
 	VCMPPS       $0x12, Z5, Z0, K1
-	KMOVW        K1, (DI)
+	KMOVW        K1, (R8)
 	VCVTDQ2PS    Z1, Z1
-	VFMADD213PS  64(DX), Z4, Z1
-	VMOVUPS      Z1, 64(SI)
+	VFMADD213PS  64(BX), Z4, Z1
+	VMOVUPS      Z1, 64(DI)
 	VCMPPS       $0x12, Z5, Z1, K1
-	KMOVW        K1, 2(DI)
-	VBROADCASTSS 4(BX), Z0
-	VBROADCASTSS 20(BX), Z1
+	KMOVW        K1, 2(R8)
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z1
 	VCVTDQ2PS    Z2, Z2
-	VFMADD213PS  (DX), Z0, Z2
-	VMOVUPS      Z2, 4160(SI)
+	VFMADD213PS  (BX), Z0, Z2
+	VMOVUPS      Z2, 4160(DI)
 	VCMPPS       $0x12, Z1, Z2, K1
-	KMOVW        K1, 128(DI)
+	KMOVW        K1, 128(R8)
 	VCVTDQ2PS    Z3, Z3
-	VFMADD213PS  64(DX), Z0, Z3
-	VMOVUPS      Z3, 4224(SI)
+	VFMADD213PS  64(BX), Z0, Z3
+	VMOVUPS      Z3, 4224(DI)
 	VCMPPS       $0x12, Z1, Z3, K1
-	KMOVW        K1, 130(DI)
-	ADDQ         $0x00000080, DX
-	ADDQ         $0x00000080, SI
-	ADDQ         $0x04, DI
-	SUBQ         $0x02, R9
+	KMOVW        K1, 130(R8)
+	ADDQ         $0x00000080, BX
+	ADDQ         $0x00000080, DI
+	ADDQ         $0x04, R8
+	SUBQ         $0x02, R10
 	JMP          blocks2
 
 blocks2_done:
 blocks1:
-	CMPQ   R9, $0x01
+	CMPQ   R10, $0x01
 	JLT    blocks1_done
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R12
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R13
 
 blocks1_pair:
 	VMOVUPS      (CX), Z2
-	VPBROADCASTD (R11), Z3
-	VPDPWSSD     Z2, Z3, Z0
-	VPBROADCASTD (R11)(R10*1), Z3
-	VPDPWSSD     Z2, Z3, Z1
-	ADDQ         $0x04, R11
-	ADDQ         $0x40, CX
-	CMPQ         CX, R12
-	JCS          blocks1_pair
-	VBROADCASTSS (BX), Z2
-	VBROADCASTSS 16(BX), Z3
-	VCVTDQ2PS    Z0, Z0
-	VFMADD213PS  (DX), Z2, Z0
-	VMOVUPS      Z0, (SI)
-	VCMPPS       $0x12, Z3, Z0, K1
-	KMOVW        K1, (DI)
-	VBROADCASTSS 4(BX), Z0
-	VBROADCASTSS 20(BX), Z2
-	VCVTDQ2PS    Z1, Z1
-	VFMADD213PS  (DX), Z0, Z1
-	VMOVUPS      Z1, 4160(SI)
-	VCMPPS       $0x12, Z2, Z1, K1
-	KMOVW        K1, 128(DI)
+	PREFETCHT1   (DX)
 	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x02, DI
-	SUBQ         $0x01, R9
+	VPBROADCASTD (R12), Z3
+	VPDPWSSD     Z2, Z3, Z0
+	VPBROADCASTD (R12)(R11*1), Z3
+	VPDPWSSD     Z2, Z3, Z1
+	ADDQ         $0x04, R12
+	ADDQ         $0x40, CX
+	CMPQ         CX, R13
+	JCS          blocks1_pair
+	VBROADCASTSS (SI), Z2
+	VBROADCASTSS 16(SI), Z3
+	VCVTDQ2PS    Z0, Z0
+	VFMADD213PS  (BX), Z2, Z0
+	VMOVUPS      Z0, (DI)
+	VCMPPS       $0x12, Z3, Z0, K1
+	KMOVW        K1, (R8)
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z2
+	VCVTDQ2PS    Z1, Z1
+	VFMADD213PS  (BX), Z0, Z1
+	VMOVUPS      Z1, 4160(DI)
+	VCMPPS       $0x12, Z2, Z1, K1
+	KMOVW        K1, 128(R8)
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x02, R8
+	SUBQ         $0x01, R10
 	JMP          blocks1
 
 blocks1_done:
@@ -677,24 +724,50 @@ block:
 	VZEROUPPER
 	RET
 
-// func panelScan4AVX2(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·panelScan4AVX2(SB), NOSPLIT, $0-64
+// func lowestScoreAVX2(scores *float32, blocks int) float32
+// Requires: AVX, SSE
+TEXT ·lowestScoreAVX2(SB), NOSPLIT, $0-20
+	MOVQ         scores+0(FP), AX
+	MOVQ         blocks+8(FP), CX
+	VBROADCASTSS (AX), Y0
+
+block:
+	VMOVUPS      (AX), Y1
+	VMINPS       Y0, Y1, Y0
+	VMOVUPS      32(AX), Y1
+	VMINPS       Y0, Y1, Y0
+	ADDQ         $0x40, AX
+	DECQ         CX
+	JNZ          block
+	VEXTRACTF128 $0x01, Y0, X1
+	VMINPS       X0, X1, X0
+	VPERMILPS    $0x4e, X0, X1
+	VMINPS       X0, X1, X0
+	VPERMILPS    $0xb1, X0, X1
+	VMINPS       X0, X1, X0
+	MOVSS        X0, ret+16(FP)
+	VZEROUPPER
+	RET
+
+// func panelScan4AVX2(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·panelScan4AVX2(SB), NOSPLIT, $0-72
 	MOVQ queries+0(FP), AX
 	MOVQ codes+8(FP), CX
-	MOVQ norms+16(FP), DX
-	MOVQ terms+24(FP), BX
-	MOVQ scores+32(FP), SI
-	MOVQ hits+40(FP), DI
-	MOVQ pairs+48(FP), R8
-	MOVQ blocks+56(FP), R9
-	LEAQ 3(R8), R10
-	ANDQ $-4, R10
-	SHLQ $0x02, R10
-	SHLQ $0x06, R8
+	MOVQ ahead+16(FP), DX
+	MOVQ norms+24(FP), BX
+	MOVQ terms+32(FP), SI
+	MOVQ scores+40(FP), DI
+	MOVQ hits+48(FP), R8
+	MOVQ pairs+56(FP), R9
+	MOVQ blocks+64(FP), R10
+	LEAQ 3(R9), R11
+	ANDQ $-4, R11
+	SHLQ $0x02, R11
+	SHLQ $0x06, R9
 
 blocks1:
-	CMPQ   R9, $0x01
+	CMPQ   R10, $0x01
 	JLT    blocks1_done
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
@@ -704,178 +777,183 @@ blocks1:
 	VXORPS Y5, Y5, Y5
 	VXORPS Y6, Y6, Y6
 	VXORPS Y7, Y7, Y7
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R13
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R14
 
 blocks1_pair:
-	LEAQ         (R11)(R10*2), R12
+	LEAQ         (R12)(R11*2), R13
 	VMOVUPS      (CX), Y8
 	VMOVUPS      32(CX), Y9
-	VPBROADCASTD (R11), Y10
+	PREFETCHT1   (DX)
+	ADDQ         $0x00000040, DX
+	VPBROADCASTD (R12), Y10
 	VPMADDWD     Y8, Y10, Y11
 	VPADDD       Y11, Y0, Y0
 	VPMADDWD     Y9, Y10, Y10
 	VPADDD       Y10, Y1, Y1
-	VPBROADCASTD (R11)(R10*1), Y10
+	VPBROADCASTD (R12)(R11*1), Y10
 	VPMADDWD     Y8, Y10, Y11
 	VPADDD       Y11, Y2, Y2
 	VPMADDWD     Y9, Y10, Y10
 	VPADDD       Y10, Y3, Y3
-	VPBROADCASTD (R12), Y10
+	VPBROADCASTD (R13), Y10
 	VPMADDWD     Y8, Y10, Y11
 	VPADDD       Y11, Y4, Y4
 	VPMADDWD     Y9, Y10, Y10
 	VPADDD       Y10, Y5, Y5
-	VPBROADCASTD (R12)(R10*1), Y10
+	VPBROADCASTD (R13)(R11*1), Y10
 	VPMADDWD     Y8, Y10, Y8
 	VPADDD       Y8, Y6, Y6
 	VPMADDWD     Y9, Y10, Y8
 	VPADDD       Y8, Y7, Y7
-	ADDQ         $0x04, R11
+	ADDQ         $0x04, R12
 	ADDQ         $0x40, CX
-	CMPQ         CX, R13
+	CMPQ         CX, R14
 	JCS          blocks1_pair
-	VBROADCASTSS (BX), Y8
-	VBROADCASTSS 16(BX), Y9
+	VBROADCASTSS (SI), Y8
+	VBROADCASTSS 16(SI), Y9
 	VCVTDQ2PS    Y0, Y0
-	VFMADD213PS  (DX), Y8, Y0
-	VMOVUPS      Y0, (SI)
+	VFMADD213PS  (BX), Y8, Y0
+	VMOVUPS      Y0, (DI)
 	VCMPPS       $0x12, Y9, Y0, Y0
-	VMOVMSKPS    Y0, R11
-	MOVB         R11, (DI)
+	VMOVMSKPS    Y0, R12
+	MOVB         R12, (R8)
 	VCVTDQ2PS    Y1, Y1
-	VFMADD213PS  32(DX), Y8, Y1
-	VMOVUPS      Y1, 32(SI)
+	VFMADD213PS  32(BX), Y8, Y1
+	VMOVUPS      Y1, 32(DI)
 	VCMPPS       $0x12, Y9, Y1, Y1
-	VMOVMSKPS    Y1, R11
-	MOVB         R11, 1(DI)
-	VBROADCASTSS 4(BX), Y0
-	VBROADCASTSS 20(BX), Y1
+	VMOVMSKPS    Y1, R12
+	MOVB         R12, 1(R8)
+	VBROADCASTSS 4(SI), Y0
+	VBROADCASTSS 20(SI), Y1
 	VCVTDQ2PS    Y2, Y2
-	VFMADD213PS  (DX), Y0, Y2
-	VMOVUPS      Y2, 4160(SI)
+	VFMADD213PS  (BX), Y0, Y2
+	VMOVUPS      Y2, 4160(DI)
 	VCMPPS       $0x12, Y1, Y2, Y2
-	VMOVMSKPS    Y2, R11
-	MOVB         R11, 128(DI)
+	VMOVMSKPS    Y2, R12
+	MOVB         R12, 128(R8)
 	VCVTDQ2PS    Y3, Y3
-	VFMADD213PS  32(DX), Y0, Y3
-	VMOVUPS      Y3, 4192(SI)
+	VFMADD213PS  32(BX), Y0, Y3
+	VMOVUPS      Y3, 4192(DI)
 	VCMPPS       $0x12, Y1, Y3, Y3
-	VMOVMSKPS    Y3, R11
-	MOVB         R11, 129(DI)
-	VBROADCASTSS 8(BX), Y0
-	VBROADCASTSS 24(BX), Y1
+	VMOVMSKPS    Y3, R12
+	MOVB         R12, 129(R8)
+	VBROADCASTSS 8(SI), Y0
+	VBROADCASTSS 24(SI), Y1
 	VCVTDQ2PS    Y4, Y4
-	VFMADD213PS  (DX), Y0, Y4
-	VMOVUPS      Y4, 8320(SI)
+	VFMADD213PS  (BX), Y0, Y4
+	VMOVUPS      Y4, 8320(DI)
 	VCMPPS       $0x12, Y1, Y4, Y4
-	VMOVMSKPS    Y4, R11
-	MOVB         R11, 256(DI)
+	VMOVMSKPS    Y4, R12
+	MOVB         R12, 256(R8)
 	VCVTDQ2PS    Y5, Y5
-	VFMADD213PS  32(DX), Y0, Y5
-	VMOVUPS      Y5, 8352(SI)
+	VFMADD213PS  32(BX), Y0, Y5
+	VMOVUPS      Y5, 8352(DI)
 	VCMPPS       $0x12, Y1, Y5, Y5
-	VMOVMSKPS    Y5, R11
-	MOVB         R11, 257(DI)
-	VBROADCASTSS 12(BX), Y0
-	VBROADCASTSS 28(BX), Y1
+	VMOVMSKPS    Y5, R12
+	MOVB         R12, 257(R8)
+	VBROADCASTSS 12(SI), Y0
+	VBROADCASTSS 28(SI), Y1
 	VCVTDQ2PS    Y6, Y6
-	VFMADD213PS  (DX), Y0, Y6
-	VMOVUPS      Y6, 12480(SI)
+	VFMADD213PS  (BX), Y0, Y6
+	VMOVUPS      Y6, 12480(DI)
 	VCMPPS       $0x12, Y1, Y6, Y6
-	VMOVMSKPS    Y6, R11
-	MOVB         R11, 384(DI)
+	VMOVMSKPS    Y6, R12
+	MOVB         R12, 384(R8)
 	VCVTDQ2PS    Y7, Y7
-	VFMADD213PS  32(DX), Y0, Y7
-	VMOVUPS      Y7, 12512(SI)
+	VFMADD213PS  32(BX), Y0, Y7
+	VMOVUPS      Y7, 12512(DI)
 	VCMPPS       $0x12, Y1, Y7, Y7
-	VMOVMSKPS    Y7, R11
-	MOVB         R11, 385(DI)
-	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x02, DI
-	SUBQ         $0x01, R9
+	VMOVMSKPS    Y7, R12
+	MOVB         R12, 385(R8)
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x02, R8
+	SUBQ         $0x01, R10
 	JMP          blocks1
 
 blocks1_done:
 	VZEROUPPER
 	RET
 
-// func panelScan2AVX2(queries *int32, codes *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·panelScan2AVX2(SB), NOSPLIT, $0-64
+// func panelScan2AVX2(queries *int32, codes *int32, ahead *int32, norms *float32, terms *float32, scores *float32, hits *uint64, pairs int, blocks int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·panelScan2AVX2(SB), NOSPLIT, $0-72
 	MOVQ queries+0(FP), AX
 	MOVQ codes+8(FP), CX
-	MOVQ norms+16(FP), DX
-	MOVQ terms+24(FP), BX
-	MOVQ scores+32(FP), SI
-	MOVQ hits+40(FP), DI
-	MOVQ pairs+48(FP), R8
-	MOVQ blocks+56(FP), R9
-	LEAQ 3(R8), R10
-	ANDQ $-4, R10
-	SHLQ $0x02, R10
-	SHLQ $0x06, R8
+	MOVQ ahead+16(FP), DX
+	MOVQ norms+24(FP), BX
+	MOVQ terms+32(FP), SI
+	MOVQ scores+40(FP), DI
+	MOVQ hits+48(FP), R8
+	MOVQ pairs+56(FP), R9
+	MOVQ blocks+64(FP), R10
+	LEAQ 3(R9), R11
+	ANDQ $-4, R11
+	SHLQ $0x02, R11
+	SHLQ $0x06, R9
 
 blocks1:
-	CMPQ   R9, $0x01
+	CMPQ   R10, $0x01
 	JLT    blocks1_done
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1
 	VXORPS Y2, Y2, Y2
 	VXORPS Y3, Y3, Y3
-	MOVQ   AX, R11
-	LEAQ   (CX)(R8*1), R12
+	MOVQ   AX, R12
+	LEAQ   (CX)(R9*1), R13
 
 blocks1_pair:
 	VMOVUPS      (CX), Y4
 	VMOVUPS      32(CX), Y5
-	VPBROADCASTD (R11), Y6
+	PREFETCHT1   (DX)
+	ADDQ         $0x00000040, DX
+	VPBROADCASTD (R12), Y6
 	VPMADDWD     Y4, Y6, Y7
 	VPADDD       Y7, Y0, Y0
 	VPMADDWD     Y5, Y6, Y6
 	VPADDD       Y6, Y1, Y1
-	VPBROADCASTD (R11)(R10*1), Y6
+	VPBROADCASTD (R12)(R11*1), Y6
 	VPMADDWD     Y4, Y6, Y4
 	VPADDD       Y4, Y2, Y2
 	VPMADDWD     Y5, Y6, Y4
 	VPADDD       Y4, Y3, Y3
-	ADDQ         $0x04, R11
+	ADDQ         $0x04, R12
 	ADDQ         $0x40, CX
-	CMPQ         CX, R12
+	CMPQ         CX, R13
 	JCS          blocks1_pair
-	VBROADCASTSS (BX), Y4
-	VBROADCASTSS 16(BX), Y5
+	VBROADCASTSS (SI), Y4
+	VBROADCASTSS 16(SI), Y5
 	VCVTDQ2PS    Y0, Y0
-	VFMADD213PS  (DX), Y4, Y0
-	VMOVUPS      Y0, (SI)
+	VFMADD213PS  (BX), Y4, Y0
+	VMOVUPS      Y0, (DI)
 	VCMPPS       $0x12, Y5, Y0, Y0
-	VMOVMSKPS    Y0, R11
-	MOVB         R11, (DI)
+	VMOVMSKPS    Y0, R12
+	MOVB         R12, (R8)
 	VCVTDQ2PS    Y1, Y1
-	VFMADD213PS  32(DX), Y4, Y1
-	VMOVUPS      Y1, 32(SI)
+	VFMADD213PS  32(BX), Y4, Y1
+	VMOVUPS      Y1, 32(DI)
 	VCMPPS       $0x12, Y5, Y1, Y1
-	VMOVMSKPS    Y1, R11
-	MOVB         R11, 1(DI)
-	VBROADCASTSS 4(BX), Y0
-	VBROADCASTSS 20(BX), Y1
+	VMOVMSKPS    Y1, R12
+	MOVB         R12, 1(R8)
+	VBROADCASTSS 4(SI), Y0
+	VBROADCASTSS 20(SI), Y1
 	VCVTDQ2PS    Y2, Y2
-	VFMADD213PS  (DX), Y0, Y2
-	VMOVUPS      Y2, 4160(SI)
+	VFMADD213PS  (BX), Y0, Y2
+	VMOVUPS      Y2, 4160(DI)
 	VCMPPS       $0x12, Y1, Y2, Y2
-	VMOVMSKPS    Y2, R11
-	MOVB         R11, 128(DI)
+	VMOVMSKPS    Y2, R12
+	MOVB         R12, 128(R8)
 	VCVTDQ2PS    Y3, Y3
-	VFMADD213PS  32(DX), Y0, Y3
-	VMOVUPS      Y3, 4192(SI)
+	VFMADD213PS  32(BX), Y0, Y3
+	VMOVUPS      Y3, 4192(DI)
 	VCMPPS       $0x12, Y1, Y3, Y3
-	VMOVMSKPS    Y3, R11
-	MOVB         R11, 129(DI)
-	ADDQ         $0x00000040, DX
-	ADDQ         $0x00000040, SI
-	ADDQ         $0x02, DI
-	SUBQ         $0x01, R9
+	VMOVMSKPS    Y3, R12
+	MOVB         R12, 129(R8)
+	ADDQ         $0x00000040, BX
+	ADDQ         $0x00000040, DI
+	ADDQ         $0x02, R8
+	SUBQ         $0x01, R10
 	JMP          blocks1
 
 blocks1_done:

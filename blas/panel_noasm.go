@@ -8,4 +8,6 @@ func scoresBelow(hits []uint64, scores []float32, limit float32) int {
 	return scoresBelowGo(hits, scores, limit)
 }
 
-func (t *Tile) scan() { t.scanGo() }
+func lowestScore(scores []float32) float32 { return lowestScoreGo(scores) }
+
+func (t *Tile) scan(*Panel) { t.scanGo() }

@@ -37,6 +37,7 @@ type Tile struct {
 
 	offset, margin [TileHeight]float64 // U², and the error of an estimate
 	codes          []int32
+	listed         [MaxPanel + 4]int32
 	n              int
 	panel          *Panel
 
@@ -74,22 +75,43 @@ func (t *Tile) Add(x []float64, offset, bound float64) {
 	quantise(t.codes[slot*p.codeStride():], x[:t.dim], p.Centre, codeLength/length)
 }
 
-// Scan compares the queries with every point of the panel.
-func (t *Tile) Scan() {
+// Scan compares the queries with every point of the panel. Meanwhile it brings
+// next, the panel to be scanned after this, into the cache.
+func (t *Tile) Scan(next *Panel) {
 	last := (len(t.panel.norms) - 1) / 64
 	for slot := range t.hits {
 		t.hits[slot][last] = 0 // the kernels write whole blocks only
 	}
-	t.scan()
+	t.scan(next)
 }
 
-// Hits returns a bit for each point of the panel, set if the last Scan found
-// that it may be within the bound of the query in slot.
-func (t *Tile) Hits(slot int) []uint64 { return t.hits[slot][:(len(t.panel.norms)+63)/64] }
+func (t *Tile) hitBits(slot int) []uint64 { return t.hits[slot][:(len(t.panel.norms)+63)/64] }
+
+// Hits lists the points that, by the last Scan, may be within the bound of the
+// query in slot. The list lasts until the next call.
+func (t *Tile) Hits(slot int) []int32 {
+	n := 0
+	for w, word := range t.hitBits(slot) {
+		// Four are written whatever the word holds, so that the loop is predictable.
+		end := n + bits.OnesCount64(word)
+		for {
+			four := (*[4]int32)(t.listed[n:])
+			four[0], word = int32(64*w+bits.TrailingZeros64(word)), word&(word-1)
+			four[1], word = int32(64*w+bits.TrailingZeros64(word)), word&(word-1)
+			four[2], word = int32(64*w+bits.TrailingZeros64(word)), word&(word-1)
+			four[3], word = int32(64*w+bits.TrailingZeros64(word)), word&(word-1)
+			if n += 4; n >= end {
+				break
+			}
+		}
+		n = end
+	}
+	return t.listed[:n]
+}
 
 // Estimate returns the squared distance from the query in slot to point i,
 // to within Margin(slot).
-func (t *Tile) Estimate(slot, i int) float64 {
+func (t *Tile) Estimate(slot int, i int32) float64 {
 	return t.offset[slot] + float64(t.scores[slot][i])*(t.panel.Radius*t.panel.Radius)
 }
 
@@ -100,7 +122,7 @@ func (t *Tile) Margin(slot int) float64 { return t.margin[slot] }
 // Narrow clears most of the hits of slot that cannot be among its k nearest
 // points, by bisection on the limit. It returns the number left.
 func (t *Tile) Narrow(slot, k int) int {
-	hits, count := t.Hits(slot), 0
+	hits, count := t.hitBits(slot), 0
 	for _, word := range hits {
 		count += bits.OnesCount64(word)
 	}
@@ -128,15 +150,18 @@ func (t *Tile) Narrow(slot, k int) int {
 }
 
 // Nearest returns the point with the lowest Estimate for slot, near enough to
-// assign a query to a cluster.
+// assign a query to a cluster. It replaces the slot's hits.
 func (t *Tile) Nearest(slot int) int {
-	best := int64(math.MaxInt64)
-	for i, score := range t.scores[slot][:t.panel.points] {
-		key := int32(math.Float32bits(score))
-		key ^= key >> 31 & math.MaxInt32 // integer order is now float order
-		best = min(best, int64(key)<<32|int64(i))
+	scores, hits := t.scores[slot][:len(t.panel.norms)], t.hitBits(slot)
+	scoresBelow(hits, scores, lowestScore(scores))
+	nearest := 0
+	for w, word := range hits {
+		at := 64*w + bits.TrailingZeros64(word)
+		if word != 0 {
+			nearest = at
+		}
 	}
-	return int(int32(best))
+	return nearest
 }
 
 func (t *Tile) scanGo() {
@@ -150,7 +175,7 @@ func (t *Tile) scanGo() {
 				t.scores[slot][first+i] = p.norms[first+i] + t.terms[0][slot]*float32(sum)
 			}
 		}
-		scoresBelowGo(t.Hits(slot), t.scores[slot][:len(p.norms)], t.terms[1][slot])
+		scoresBelowGo(t.hitBits(slot), t.scores[slot][:len(p.norms)], t.terms[1][slot])
 	}
 }
 
@@ -169,6 +194,16 @@ func codeProducts(query, block []int32) [4]int32 {
 	}
 	const half = 1 << 31 // undoes the borrow of a negative lower half
 	return [4]int32{int32((a + half) >> 32), int32((b + half) >> 32), int32((c + half) >> 32), int32((d + half) >> 32)}
+}
+
+func lowestScoreGo(scores []float32) float32 {
+	least := scores[0]
+	for _, score := range scores {
+		if score < least {
+			least = score
+		}
+	}
+	return least
 }
 
 func scoresBelowGo(hits []uint64, scores []float32, limit float32) (count int) {

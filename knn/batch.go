@@ -2,7 +2,6 @@ package knn
 
 import (
 	"context"
-	"math"
 	"sync"
 	"sync/atomic"
 
@@ -20,9 +19,6 @@ const (
 	minGroup = 128
 )
 
-// fullEffort makes a search exact.
-var fullEffort = math.Inf(1)
-
 // A batch is a set of queries, ordered by their home cells.
 type batch struct {
 	rows, homes []int32
@@ -31,16 +27,16 @@ type batch struct {
 // searchers keeps scratch space between calls, so that small ones are cheap.
 var searchers = sync.Pool{New: func() any { return new(searcher) }} // any: sync.Pool asks for it
 
-// searchCells answers r, and notes in out if it did so approximately.
-func (x *Index) searchCells(ctx context.Context, r request, out *Neighbours) error {
+// searchCells answers r, and notes in r.out if it did so approximately.
+func (x *Index) searchCells(ctx context.Context, r request) error {
 	all, err := x.newBatch(ctx, r)
 	if err != nil {
 		return err
 	}
 	if x.worthApproximating(len(all.rows)) {
-		return x.searchApprox(ctx, r, all, out)
+		return x.searchApprox(ctx, r, all)
 	}
-	_, err = x.run(ctx, r, all, fullEffort)
+	_, err = x.run(ctx, r, all, unlimited)
 	return err
 }
 
@@ -61,6 +57,7 @@ func (x *Index) newBatch(ctx context.Context, r request) (batch, error) {
 	err := parallel.For(ctx, x.opt.Threads, n, rowGrain(r.queries)/8, func(_, lo, hi int) {
 		var scratch [maxBranches]float64
 		for i := lo; i < hi; i++ {
+			prefetchAfter(r.queries, i)
 			homes[i] = c.home(rowOf(r.queries, int32(i)), &scratch)
 		}
 	})
@@ -73,8 +70,9 @@ func (x *Index) newBatch(ctx context.Context, r request) (batch, error) {
 }
 
 // groups returns the bounds that cut b into groups. Queries with the same home
-// stay together, and those of several homes are joined up to the size join.
-func (b batch) groups(join int) []int {
+// stay together, and so do those of successive homes that overlap. An exact
+// search, which never cuts its route short, may also join distant ones.
+func (b batch) groups(c *cells, exact bool) []int {
 	most := maxGroup
 	if len(b.rows) <= fewQueries {
 		most = minGroup
@@ -84,9 +82,12 @@ func (b batch) groups(join int) []int {
 		for hi < len(b.rows) && b.homes[hi] == b.homes[lo] {
 			hi++
 		}
-		if last := len(bounds) - 1; last > 0 && hi-bounds[last-1] <= join {
-			bounds[last] = hi
-			continue
+		if last := len(bounds) - 1; last > 0 {
+			first := bounds[last-1]
+			if exact && hi-first <= minGroup || hi-first <= most && c.overlap(b.homes[first], b.homes[lo]) {
+				bounds[last] = hi
+				continue
+			}
 		}
 		parts := (hi - lo + most - 1) / most
 		for p := 1; p <= parts; p++ {
@@ -98,18 +99,14 @@ func (b batch) groups(join int) []int {
 
 // run searches for the queries of b, and returns the mean number of cells that
 // each scanned.
-func (x *Index) run(ctx context.Context, r request, b batch, effort float64) (float64, error) {
-	join := 0
-	if effort == fullEffort {
-		join = minGroup
-	}
-	bounds := b.groups(join)
+func (x *Index) run(ctx context.Context, r request, b batch, limit budget) (float64, error) {
+	bounds := b.groups(x.cells, limit == unlimited)
 	var scans atomic.Int64
 	err := parallel.For(ctx, x.opt.Threads, len(bounds)-1, 1, func(_, g, _ int) {
 		s := searchers.Get().(*searcher)
 		defer searchers.Put(s)
 		lo, hi := bounds[g], bounds[g+1]
-		scans.Add(int64(s.search(ctx, task{x, &r, batch{b.rows[lo:hi], b.homes[lo:hi]}, effort})))
+		scans.Add(int64(s.search(ctx, task{x, &r, batch{b.rows[lo:hi], b.homes[lo:hi]}, limit})))
 	})
 	return float64(scans.Load()) / float64(len(b.rows)), err
 }

@@ -61,13 +61,21 @@ func (c *cells) home(x []float64, scratch *[maxBranches]float64) int32 {
 	return n.number
 }
 
+// overlap reports whether two cells are about as close as they are wide.
+func (c *cells) overlap(a, b int32) bool {
+	p, q := c.leaves[a], c.leaves[b]
+	return distance(p.centre, q.centre) <= tuneOverlap*min(p.radius, q.radius)
+}
+
+const tuneOverlap = 1.5
+
 // cellSize is the mean number of points aimed at in a cell. Visiting a cell has
 // a fixed cost, which large cells repay only where little can be pruned.
 func cellSize(dim int, opt Options) int {
 	return tuneCell
 }
 
-var tuneCell = 256
+const tuneCell = 256
 
 // A cellBuilder splits nodes.
 type cellBuilder struct {
@@ -143,7 +151,7 @@ func (b cellBuilder) halve(n *node) {
 // enclose gives n a ball around those of its children.
 func (n *node) enclose() {
 	dim := len(n.children[0].centre)
-	n.centre, n.centres = make([]float64, dim), newMatrix(len(n.children), dim)
+	n.centre, n.centres = make([]float64, dim), blas.New(len(n.children), dim)
 	for i, child := range n.children {
 		floats.AddScaled(n.centre, float64(len(child.rows))/float64(len(n.rows)), child.centre)
 		copy(rowOf(n.centres, int32(i)), child.centre)

@@ -11,7 +11,7 @@ import (
 
 // generate returns a matrix whose rows are filled by fill.
 func generate(rows, dim int, seed uint64, fill func(rng *rand.Rand, row []float64)) blas.Matrix {
-	m, rng := newMatrix(rows, dim), rand.New(rand.NewPCG(seed, 1))
+	m, rng := blas.New(rows, dim), rand.New(rand.NewPCG(seed, 1))
 	for i := range int32(rows) {
 		fill(rng, rowOf(m, i))
 	}

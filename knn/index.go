@@ -11,9 +11,13 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 )
 
-// treeDims is the most columns for which Auto takes the tree. Up to here it
-// prunes well on any data; beyond, cells are as fast and cannot turn quadratic.
-const treeDims = 5
+const (
+	// treeDims is the most columns for which Auto takes the tree. Up to here it
+	// is about as fast as cells, and faster on values of very different sizes.
+	treeDims = 4
+	// maxStart is the longest start that costs less to check than it saves.
+	maxStart = 64
+)
 
 // An Index answers searches among fixed points. It is safe for concurrent use.
 type Index struct {
@@ -74,8 +78,8 @@ func (x *Index) Graph(ctx context.Context, k int) (*Neighbours, error) {
 	if err != nil || len(out.IDs) == 0 {
 		return out, err
 	}
-	return x.search(ctx, out, request{
-		queries: x.points, graph: true, need: out.K + 1,
+	return x.search(ctx, request{
+		queries: x.points, graph: true, need: out.K + 1, out: out,
 		emit: func(row int32, found []candidate) { x.fillGraph(out, row, found) },
 	})
 }
@@ -84,7 +88,8 @@ func (x *Index) Graph(ctx context.Context, k int) (*Neighbours, error) {
 //
 // start may be nil, or an earlier result for about the same queries. It saves
 // work and never changes an exact result, which for each query depends on that
-// query's values alone.
+// query's values alone. A start with fewer than k rows a query, or more than 64,
+// is not used.
 func (x *Index) Query(ctx context.Context, queries blas64.General, k int, start *Neighbours) (*Neighbours, error) {
 	if queries.Rows != 0 && queries.Cols != x.points.Cols {
 		return nil, fmt.Errorf("knn: queries have %d columns, but the points have %d", queries.Cols, x.points.Cols)
@@ -97,19 +102,21 @@ func (x *Index) Query(ctx context.Context, queries blas64.General, k int, start 
 	if err != nil || len(out.IDs) == 0 {
 		return out, err
 	}
-	if start != nil {
-		if err := x.checkStart(start, queries.Rows); err != nil {
-			return nil, err
-		}
-		if start.K < out.K {
-			start = nil // too few rows to bound the k-th distance
-		}
+	if start != nil && (start.K < out.K || start.K > maxStart) {
+		start = nil
 	}
-	return x.search(ctx, out, request{
-		queries: queries, start: start, need: out.K,
+	if err := x.checkStart(start, queries.Rows); err != nil {
+		return nil, err
+	}
+	return x.search(ctx, request{
+		queries: queries, start: start, need: out.K, out: out,
 		emit: func(row int32, found []candidate) {
 			ids, dist := out.of(row)
-			x.copies.expand(ids, dist, found, uint64(hashes[row]), noRow)
+			var salt uint32
+			if x.copies.ring != nil { // spares a cache miss otherwise
+				salt = hashes[row]
+			}
+			x.copies.expand(ids, dist, found, uint64(salt), noRow)
 		},
 	})
 }
@@ -119,7 +126,7 @@ func (x *Index) newNeighbours(rows, k, available int) (*Neighbours, error) {
 		return nil, fmt.Errorf("knn: k is %d, but cannot be negative", k)
 	}
 	k = max(0, min(k, available))
-	out := &Neighbours{K: k, IDs: make([]int32, rows*k), Dist: make([]float64, rows*k), Method: Exact, Recall: 1}
+	out := &Neighbours{K: k, IDs: make([]int32, rows*k), Dist: blas.New(rows, k).Data, Method: Exact, Recall: 1}
 	if x.tree != nil {
 		out.Method = VPTree
 	}
@@ -130,9 +137,18 @@ func (n *Neighbours) of(row int32) (ids []int32, dist []float64) {
 	return n.IDs[int(row)*n.K:][:n.K], n.Dist[int(row)*n.K:][:n.K]
 }
 
+// prefetch starts to bring the places of the listed queries into the cache.
+func (n *Neighbours) prefetch(rows []int32) {
+	blas.PrefetchRows(n.IDs, n.K, rows)
+	blas.PrefetchRows(n.Dist, n.K, rows)
+}
+
 // checkStart makes sure that start lists different indexed rows for each query.
 func (x *Index) checkStart(start *Neighbours, queries int) error {
-	if start.K < 0 || start.K > len(start.IDs) || len(start.IDs) != queries*start.K {
+	if start == nil {
+		return nil
+	}
+	if len(start.IDs) != queries*start.K {
 		return fmt.Errorf("knn: start has %d ids, not %d for each of %d queries", len(start.IDs), start.K, queries)
 	}
 	for q := range queries {
@@ -151,22 +167,25 @@ type request struct {
 	queries blas.Matrix
 	graph   bool // the queries are the distinct points themselves
 	start   *Neighbours
-	need    int // rows that each answer must cover, copies included
+	need    int         // rows that each answer must cover, copies included
+	out     *Neighbours // where emit writes
 	// emit receives the answers, from several goroutines and in any order.
 	emit func(row int32, found []candidate)
 }
 
-func (x *Index) search(ctx context.Context, out *Neighbours, r request) (*Neighbours, error) {
+func (r *request) startOf(row int32) []int32 { return r.start.IDs[int(row)*r.start.K:][:r.need] }
+
+func (x *Index) search(ctx context.Context, r request) (*Neighbours, error) {
 	var err error
 	if x.tree != nil {
 		err = x.searchTree(ctx, r)
 	} else {
-		err = x.searchCells(ctx, r, out)
+		err = x.searchCells(ctx, r)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return out, nil
+	return r.out, nil
 }
 
 // fillGraph writes the neighbours of row and of its copies.

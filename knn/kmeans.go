@@ -8,13 +8,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-var (
+const (
 	// lloydRounds and samplePerCentre buy rounder cells, which searches visit
 	// fewer of. More of either costs more than it saves.
 	lloydRounds     = 4
 	samplePerCentre = 48
-	// prefetchAhead is how many rows ahead of their use rows are requested.
-	prefetchAhead = 8
 )
 
 // A clusterer is one goroutine's scratch space for building cells.
@@ -56,10 +54,11 @@ func (b cellBuilder) train(w *clusterer, rows []int32, k int) {
 		copy(rowOf(means, int32(c)), rowOf(b.points, sample[c*len(sample)/k]))
 	}
 	for round := 0; ; round++ {
-		w.centres.Pack(means, branches[:k], resize(&w.dist, k), &w.tile)
 		if round == lloydRounds {
+			w.centres.Pack(means, chain(means, resize(&w.dist, k)), w.dist, &w.tile)
 			return
 		}
+		w.centres.Pack(means, branches[:k], resize(&w.dist, k), &w.tile)
 		labels := b.assign(w, sample)
 		if b.ctx.Err() != nil {
 			return
@@ -77,6 +76,18 @@ func (b cellBuilder) train(w *clusterer, rows []int32, k int) {
 	}
 }
 
+// chain orders the rows of m by always stepping to the nearest one left. Cells
+// that are searched one after another then need much the same other cells.
+func chain(m blas.Matrix, dist []float64) []int32 {
+	order := sequence(m.Rows)
+	for i := 1; i < len(order); i++ {
+		blas.DistanceRows(dist, rowOf(m, order[i-1]), m, order[i:])
+		nearest := i + floats.MinIdx(dist[:len(order)-i])
+		order[i], order[nearest] = order[nearest], order[i]
+	}
+	return order
+}
+
 // assign returns the nearest of w.centres for each row, unless b.ctx ends.
 func (b cellBuilder) assign(w *clusterer, rows []int32) []int32 {
 	labels := resize(&w.labels, len(rows))
@@ -85,13 +96,13 @@ func (b cellBuilder) assign(w *clusterer, rows []int32) []int32 {
 		var offsets [blas.TileHeight]float64
 		for at := lo; at < hi; at += blas.TileHeight {
 			part := rows[at:min(at+blas.TileHeight, hi)]
-			blas.PrefetchRows(b.points, rows[min(at+prefetchAhead, hi):min(at+prefetchAhead+len(part), hi)])
+			prefetch(b.points, rows[min(at+prefetchAhead, hi):min(at+prefetchAhead+len(part), hi)])
 			blas.DistanceRows(offsets[:], w.centres.Centre, b.points, part)
 			tile.Reset(&w.centres)
 			for slot, row := range part {
 				tile.Add(rowOf(b.points, row), offsets[slot], 0)
 			}
-			tile.Scan()
+			tile.Scan(&w.centres)
 			for slot := range part {
 				labels[at+slot] = int32(tile.Nearest(slot))
 			}

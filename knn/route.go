@@ -19,10 +19,10 @@ type stop struct {
 	dist float64
 }
 
-// A route lists the cells that a group of queries may need, nearest first.
+// A route lists the cells that a group of queries may need.
 type route struct {
 	stops []stop
-	order []int32 // of stops
+	order []int32 // of stops, nearest first, after sort
 
 	parents, level        []stop
 	keys                  []float64
@@ -53,7 +53,16 @@ func (r *route) plan(root *node, origin []float64, ballReach, centreReach float6
 			r.narrow()
 		}
 	}
-	r.sort()
+}
+
+// within counts the stops up to a distance from the origin.
+func (r *route) within(distance float64) (n int) {
+	for _, s := range r.stops {
+		if s.dist <= distance*distance {
+			n++
+		}
+	}
+	return n
 }
 
 // narrow keeps the beamWidth nearest parents.

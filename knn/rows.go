@@ -21,6 +21,8 @@ const (
 	tiny = 0x1p-500
 	// valuesPerTask is enough work to repay handing it to a goroutine.
 	valuesPerTask = 1 << 16
+	// prefetchAhead is how many rows ahead of their use rows are requested.
+	prefetchAhead = 12
 	noRow         = -1
 	signBit       = 1 << 63
 	golden        = 0x9e3779b97f4a7c15 // 2⁶⁴ ÷ the golden ratio
@@ -28,9 +30,10 @@ const (
 
 func rowOf(m blas.Matrix, row int32) []float64 { return m.Data[int(row)*m.Stride:][:m.Cols] }
 
-func newMatrix(rows, cols int) blas.Matrix {
-	return blas.Matrix{Rows: rows, Cols: cols, Stride: cols, Data: make([]float64, rows*cols)}
-}
+func prefetch(m blas.Matrix, rows []int32) { blas.PrefetchRows(m.Data, m.Stride, rows) }
+
+// prefetchAfter serves a pass in row order that has reached row i.
+func prefetchAfter(m blas.Matrix, i int) { prefetch(m, []int32{int32(min(i+prefetchAhead, m.Rows-1))}) }
 
 // rowGrain is the number of rows in one task of a pass over m.
 func rowGrain(m blas.Matrix) int { return valuesPerTask/(m.Cols+16) + 1 }
@@ -112,6 +115,7 @@ func hashRows(ctx context.Context, name string, m blas.Matrix, opt Options) ([]u
 	hashes, faulty := make([]uint32, m.Rows), make([]bool, opt.Threads)
 	err := parallel.For(ctx, opt.Threads, m.Rows, rowGrain(m), func(worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
+			prefetchAfter(m, i)
 			hash, valid := hashRow(rowOf(m, int32(i)), opt.Seed)
 			hashes[i] = uint32(hash)
 			if !valid {

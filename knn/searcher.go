@@ -3,23 +3,26 @@ package knn
 import (
 	"context"
 	"math"
-	"math/bits"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
-var (
+const (
 	// patience is the number of cells after which a search takes stock.
 	patience = 32
 	// An approximate search ends once fewer than one query in quorum has wanted
 	// any of the last patience cells.
-	quorum = 32
+	quorum = 16
 	// maxScans caps the mean number of cells that an approximate query scans. It
 	// keeps the time linear on data without structure, at the price of recall.
-	maxScans = 256
+	maxScans = 1024
 	// coarseMargin is the share of a bound beyond which a scan's margin leaves
 	// the bound loose, so that its hits are measured at once.
 	coarseMargin = 0.125
+	// A list is also measured when it has spareCandidates more than four times
+	// those wanted, which bounds its memory.
+	spareCandidates = 64
 )
 
 // A task is a group of queries, mostly near each other, to search together.
@@ -27,12 +30,13 @@ type task struct {
 	index   *Index
 	request *request
 	batch
-	effort float64
+	budget
 }
 
 // A seeker is the state of one query of a task.
 type seeker struct {
 	shortlist
+	known    []int32 // the points of the start, which are on the list already
 	radius   float64 // √bound, widened against underflow
 	homeDist float64 // from the centre of its home cell
 	// reach is the squared distance of the farthest centre whose cell is worth a scan.
@@ -52,6 +56,8 @@ type searcher struct {
 
 	cellTile, groupTile blas.Tile
 	takers, takerRows   []int32 // the queries that may need the current cell
+	pending             *node
+	spare               []int32
 	takerDist           []float64
 	listed, ends        []int32 // rows to measure, and where each query's end
 	dist                []float64
@@ -87,19 +93,28 @@ func (s *searcher) release() {
 	}
 }
 
-func (s *searcher) exact() bool { return s.effort == fullEffort }
+func (s *searcher) exact() bool { return s.budget == unlimited }
 
 func (s *searcher) begin() {
 	x, r := s.index, s.request
-	blas.PrefetchRows(r.queries, s.rows)
+	prefetch(r.queries, s.rows)
+	if r.start != nil {
+		blas.PrefetchRows(r.start.IDs, r.start.K, s.rows)
+	}
 	resize(&s.seekers, len(s.rows))
 	for i, row := range s.rows {
 		q := &s.seekers[i]
-		if r.start != nil {
-			blas.PrefetchRows(x.points, r.startOf(s.rows[min(i+2, len(s.rows)-1)]))
+		q.begin(x, r, row)
+		if q.known = q.known[:0]; r.start == nil {
+			continue
 		}
-		for j, known := range x.begin(&q.shortlist, r, row, &s.dist) {
-			q.found = append(q.found, candidate{s.dist[j], x.copies.lowest(known), noCell})
+		prefetch(x.points, r.startOf(s.rows[min(i+2, len(s.rows)-1)]))
+		q.startFrom(x.points, r.startOf(row), &s.dist)
+		for j, id := range r.startOf(row) {
+			if id = x.copies.lowest(id); !slices.Contains(q.known, id) {
+				q.known = append(q.known, id)
+				q.offer(candidate{s.dist[j], id, noCell}, s.dist[j])
+			}
 		}
 	}
 }
@@ -116,7 +131,7 @@ func (s *searcher) visitHomes() {
 		for i, d := range s.takerDist {
 			s.seekers[lo+i].homeDist = math.Sqrt(d)
 		}
-		s.scan(cell, s.takers, s.takerDist)
+		s.scan(cell, cell, s.takers, s.takerDist)
 	}
 	for i := range s.seekers {
 		s.refresh(int32(i))
@@ -154,6 +169,7 @@ func (s *searcher) visitOthers(ctx context.Context) {
 		ballReach, centreReach = max(ballReach, offset+q.radius), max(centreReach, offset+math.Sqrt(q.reach))
 	}
 	s.route.plan(s.index.cells.root, s.group.Centre, ballReach, centreReach)
+	s.route.sort()
 	for order := s.route.order; len(order) > 0 && ctx.Err() == nil; {
 		widest, before := s.widestRadius(), s.scans
 		stretch := order[:min(patience, len(order))]
@@ -161,11 +177,14 @@ func (s *searcher) visitOthers(ctx context.Context) {
 		for at := 0; at < len(stretch); at += blas.TileHeight {
 			s.visitStops(stretch[at:min(at+blas.TileHeight, len(stretch))], widest)
 		}
-		spent := (s.scans-before)*quorum < len(s.rows) || s.scans > maxScans*len(s.rows)
+		idle := (s.scans-before)*quorum < len(s.rows) && len(s.route.order)-len(order) >= s.stops
+		spent := idle || s.scans > maxScans*len(s.rows)
 		if spent && !s.exact() && !math.IsInf(widest, 1) {
-			return
+			break
 		}
 	}
+	s.visitPending(s.pending)
+	s.pending = nil
 }
 
 // visitStops offers up to a tile of cells to the queries. The group's panel
@@ -180,28 +199,34 @@ func (s *searcher) visitStops(stops []int32, widest float64) {
 		}
 		s.groupTile.Add(at.node.centre, at.dist, extra)
 	}
-	s.groupTile.Scan()
+	s.groupTile.Scan(&s.group)
 	for slot, i := range stops {
-		cell := s.route.stops[i].node
-		takers, rows := s.takers[:0], s.takerRows[:0]
-		for w, word := range s.groupTile.Hits(slot) {
-			for ; word != 0; word &= word - 1 {
-				if q := 64*w + bits.TrailingZeros64(word); s.homes[q] != cell.number {
-					takers, rows = append(takers, int32(q)), append(rows, s.rows[q])
-				}
+		cell, takers := s.route.stops[i].node, s.spare[:0]
+		for _, q := range s.groupTile.Hits(slot) {
+			if s.homes[q] != cell.number {
+				takers = append(takers, q)
 			}
 		}
-		s.takers, s.takerRows = takers, rows
+		s.spare = takers
 		if len(takers) > 0 {
-			s.visit(cell)
+			s.visitPending(cell)
+			s.pending, s.takers, s.spare = cell, takers, s.takers
 		}
 	}
 }
 
-// visit scans cell for those of the takers that, measured in float64, need it.
-func (s *searcher) visit(cell *node) {
-	takers, dist := s.takers, resize(&s.takerDist, len(s.takers))
-	blas.DistanceRows(dist, cell.centre, s.request.queries, s.takerRows)
+// visitPending scans the pending cell for those of its takers that, measured in
+// float64, need it. A cell waits until the next is known, to be fetched meanwhile.
+func (s *searcher) visitPending(next *node) {
+	cell, takers := s.pending, s.takers
+	if cell == nil {
+		return
+	}
+	rows, dist := resize(&s.takerRows, len(takers)), resize(&s.takerDist, len(takers))
+	for i, q := range takers {
+		rows[i] = s.rows[q]
+	}
+	blas.DistanceRows(dist, cell.centre, s.request.queries, rows)
 	kept := 0
 	for i, d := range dist {
 		q := &s.seekers[takers[i]]
@@ -210,12 +235,12 @@ func (s *searcher) visit(cell *node) {
 			kept++
 		}
 	}
-	s.scan(cell, takers[:kept], dist[:kept])
+	s.scan(cell, next, takers[:kept], dist[:kept])
 }
 
 // scan compares queries, at squared distances dist from the centre of cell,
 // with its points.
-func (s *searcher) scan(cell *node, queries []int32, dist []float64) {
+func (s *searcher) scan(cell, next *node, queries []int32, dist []float64) {
 	s.scans += len(queries)
 	tile := &s.cellTile
 	for at := 0; at < len(queries); at += blas.TileHeight {
@@ -224,10 +249,11 @@ func (s *searcher) scan(cell *node, queries []int32, dist []float64) {
 		for slot, i := range part {
 			tile.Add(s.seekers[i].query, dist[at+slot], s.seekers[i].bound)
 		}
-		tile.Scan()
+		tile.Scan(&next.panel)
+		next = cell
 		for slot, i := range part {
 			if tile.Narrow(slot, s.seekers[i].want) > 0 {
-				s.take(cell, slot, &s.seekers[i].shortlist)
+				s.take(cell, slot, &s.seekers[i])
 				s.refresh(i)
 			}
 		}
@@ -235,19 +261,19 @@ func (s *searcher) scan(cell *node, queries []int32, dist []float64) {
 }
 
 // take moves the hits of a slot to the query's list.
-func (s *searcher) take(cell *node, slot int, list *shortlist) {
+func (s *searcher) take(cell *node, slot int, list *seeker) {
 	tile := &s.cellTile
 	margin := tile.Margin(slot)
-	for w, word := range tile.Hits(slot) {
-		for ; word != 0; word &= word - 1 {
-			i := 64*w + bits.TrailingZeros64(word)
-			if d := tile.Estimate(slot, i); d-margin <= list.bound {
-				list.offer(candidate{d - margin, cell.rows[i], cell.number}, d+margin)
-			}
+	for _, i := range tile.Hits(slot) {
+		if slices.Contains(list.known, cell.rows[i]) {
+			continue
 		}
+		d := tile.Estimate(slot, i)
+		list.offer(candidate{d - margin, cell.rows[i], cell.number}, d+margin)
 	}
-	if margin > coarseMargin*list.bound || len(list.found) > 4*list.want+manyCandidates {
-		s.listed = list.prune(s.listed[:0])
+	if margin > coarseMargin*list.bound || len(list.found) > 4*list.want+spareCandidates {
+		list.prune()
+		s.listed = list.appendRows(s.listed[:0])
 		list.measure(s.index.points, s.listed, &s.dist)
 	}
 }
@@ -256,12 +282,14 @@ func (s *searcher) take(cell *node, slot int, list *shortlist) {
 func (s *searcher) finish() {
 	s.listed, s.ends = s.listed[:0], append(s.ends[:0], 0)
 	for i := range s.seekers {
-		s.listed = s.seekers[i].prune(s.listed)
+		s.seekers[i].prune()
+		s.listed = s.seekers[i].appendRows(s.listed)
 		s.ends = append(s.ends, int32(len(s.listed)))
 	}
 	rowsOf := func(i int) []int32 { return s.listed[s.ends[i]:s.ends[i+1]] }
 	for i, row := range s.rows {
-		blas.PrefetchRows(s.index.points, rowsOf(min(i+2, len(s.rows)-1)))
+		prefetch(s.index.points, rowsOf(min(i+2, len(s.rows)-1)))
+		s.request.out.prefetch(s.rows[min(i+2, len(s.rows)-1):][:1])
 		s.seekers[i].measure(s.index.points, rowsOf(i), &s.dist)
 		s.request.emit(row, s.seekers[i].found)
 	}

@@ -9,11 +9,9 @@ import (
 )
 
 const (
-	// fewUppers is the longest list that is quicker to rewrite without branches
-	// than to search.
-	fewUppers = 16
-	// manyCandidates is where a real sort beats insertion.
-	manyCandidates = 64
+	// fewCandidates is the longest list that is quicker to go over in full,
+	// without branches, than to search or sort.
+	fewCandidates = 16
 	// noCell marks a candidate that came from a start.
 	noCell = -1
 )
@@ -34,23 +32,31 @@ type shortlist struct {
 	// uppers holds the bits of the want lowest upper bounds offered, in order.
 	uppers []uint64
 	seed   uint64
-	hash   uint64 // of the query, once a tie has needed it
 }
 
-func (s *shortlist) reset(query []float64, want int, seed uint64) {
-	s.query, s.want, s.seed, s.hash = query, want, seed, 0
+// begin resets s for the query in row.
+func (s *shortlist) begin(x *Index, r *request, row int32) {
+	s.query, s.want, s.seed = rowOf(r.queries, row), min(r.need, x.copies.distinct), x.opt.Seed
 	s.bound, s.found = math.Inf(1), s.found[:0]
-	for i := range resize(&s.uppers, want) {
+	for i := range resize(&s.uppers, s.want) {
 		s.uppers[i] = math.Float64bits(s.bound)
 	}
 }
 
+// startFrom bounds the answer by as many different rows as it must cover, and
+// leaves their squared distances in *dist.
+func (s *shortlist) startFrom(points blas.Matrix, rows []int32, dist *[]float64) {
+	blas.DistanceRows(resize(dist, len(rows)), s.query, points, rows)
+	_, farthest := extremes(*dist)
+	s.bound = farthest*roundingSlack(points.Cols) + tiny*tiny
+}
+
 // offer notes a point, new to s, whose squared distance is between c.dist and
-// upper. The caller has checked c.dist against the bound.
+// upper.
 func (s *shortlist) offer(c candidate, upper float64) {
 	s.found = append(s.found, c)
 	value, uppers := math.Float64bits(upper), s.uppers // bits sort like non-negative floats
-	if len(uppers) <= fewUppers {
+	if len(uppers) <= fewCandidates {
 		var before uint64
 		for i, old := range uppers {
 			uppers[i], before = max(before, min(old, value)), old
@@ -62,8 +68,8 @@ func (s *shortlist) offer(c candidate, upper float64) {
 	s.bound = math.Float64frombits(min(math.Float64bits(s.bound), uppers[len(uppers)-1]))
 }
 
-// prune drops the candidates beyond the bound, and appends the others' rows to rows.
-func (s *shortlist) prune(rows []int32) []int32 {
+// prune drops the candidates beyond the bound.
+func (s *shortlist) prune() {
 	kept := 0
 	for _, c := range s.found {
 		s.found[kept] = c
@@ -74,75 +80,67 @@ func (s *shortlist) prune(rows []int32) []int32 {
 		kept += step
 	}
 	s.found = s.found[:kept]
+}
+
+func (s *shortlist) appendRows(rows []int32) []int32 {
 	for _, c := range s.found {
 		rows = append(rows, c.row)
 	}
 	return rows
 }
 
-// measure replaces the candidates, whose rows prune gave, by the want nearest
-// in order. dist is scratch space.
+// measure gives the candidates, whose rows are listed, their true distances,
+// and settles. dist is scratch space.
 func (s *shortlist) measure(points blas.Matrix, rows []int32, dist *[]float64) {
 	blas.DistanceRows(resize(dist, len(rows)), s.query, points, rows)
-	all := s.found
-	for i := range all {
-		all[i].dist = (*dist)[i]
+	for i, d := range *dist {
+		s.found[i].dist = d
 	}
-	if s.want > manyCandidates {
-		slices.SortFunc(all, func(a, b candidate) int { return cmp.Compare(a.dist, b.dist) })
+	s.settle()
+}
+
+// settle keeps, in order, the want nearest of candidates with true distances.
+func (s *shortlist) settle() {
+	if len(s.found) > fewCandidates || !s.sortUntied() {
+		s.sortTied()
 	}
-	s.found = all[:0]
-	for _, c := range all {
-		s.insert(c)
+	if len(s.found) >= s.want {
+		s.found = s.found[:s.want]
+		s.bound = min(s.bound, s.found[s.want-1].dist)
 	}
 }
 
-// insert puts a measured point into found, which is in order, if it is among
-// the want nearest and not there yet.
-func (s *shortlist) insert(c candidate) {
-	found := s.found
-	at := len(found)
-	for at > 0 && c.dist < found[at-1].dist {
-		at--
-	}
-	for ; at > 0 && c.dist == found[at-1].dist && s.rank(c.row) <= s.rank(found[at-1].row); at-- {
-		if c.row == found[at-1].row {
-			return
+// sortUntied orders a few candidates by counting, with no branch to mispredict.
+// It gives up if two distances are equal.
+func (s *shortlist) sortUntied() bool {
+	var sorted [fewCandidates]candidate
+	var taken uint64
+	for _, c := range s.found {
+		var place uint64
+		for _, other := range s.found {
+			place += (math.Float64bits(other.dist) - math.Float64bits(c.dist)) >> 63
 		}
+		sorted[place] = c
+		taken |= 1 << place
 	}
-	if at == s.want {
-		return
+	if taken != 1<<len(s.found)-1 {
+		return false
 	}
-	if len(found) < s.want {
-		found = append(found, c)
-		s.found = found
-	}
-	copy(found[at+1:], found[at:])
-	found[at] = c
-	if len(found) == s.want && found[s.want-1].dist < s.bound {
-		s.bound = found[s.want-1].dist
-	}
+	copy(s.found, sorted[:])
+	return true
 }
 
-// rank orders rows at the same distance, differently for each query.
-func (s *shortlist) rank(row int32) uint64 {
-	if s.hash == 0 {
-		s.hash, _ = hashRow(s.query, s.seed)
-	}
-	return mix(s.hash, uint64(row))<<32 | uint64(row)
+// sortTied orders rows at the same distance by a hash, which differs from query
+// to query.
+func (s *shortlist) sortTied() {
+	hash, _ := hashRow(s.query, s.seed)
+	slices.SortFunc(s.found, func(a, b candidate) int {
+		switch {
+		case a.dist < b.dist:
+			return -1
+		case a.dist > b.dist:
+			return 1
+		}
+		return cmp.Or(cmp.Compare(mix(hash, uint64(a.row)), mix(hash, uint64(b.row))), cmp.Compare(a.row, b.row))
+	})
 }
-
-// begin resets s for the query in row. With a start, it bounds the answer by
-// the start's rows, and returns their squared distances in *dist.
-func (x *Index) begin(s *shortlist, r *request, row int32, dist *[]float64) (start []int32) {
-	s.reset(rowOf(r.queries, row), min(r.need, x.copies.distinct), x.opt.Seed)
-	if r.start == nil {
-		return nil
-	}
-	start = r.startOf(row)
-	blas.DistanceRows(resize(dist, len(start)), s.query, x.points, start)
-	s.bound = slices.Max(*dist)*roundingSlack(len(s.query)) + tiny*tiny
-	return start
-}
-
-func (r *request) startOf(row int32) []int32 { return r.start.IDs[int(row)*r.start.K:][:r.need] }

@@ -55,8 +55,8 @@ type treeBuilder struct {
 func buildTree(ctx context.Context, points blas.Matrix, rows []int32, threads int) (*tree, error) {
 	leaves := (len(rows) + leafSize - 1) / leafSize
 	b := treeBuilder{points: points, dist: make([]float64, len(rows)), tree: &tree{
-		dim: points.Cols, rows: rows, strips: make([]float64, leaves*leafSize*points.Cols),
-		vantages: newMatrix(leaves, points.Cols), shells: make([][2]shell, leaves),
+		dim: points.Cols, rows: rows, strips: blas.New(leaves*leafSize, points.Cols).Data,
+		vantages: blas.New(leaves, points.Cols), shells: make([][2]shell, leaves),
 	}}
 	blas.DistanceRows(b.dist, rowOf(points, rows[0]), points, rows)
 	level := []span{{0, leaves}}
@@ -176,14 +176,20 @@ func (x *Index) searchTree(ctx context.Context, r request) error {
 	return parallel.For(ctx, x.opt.Threads, len(rows), treeQueriesPerTask, func(_, lo, hi int) {
 		s := treeSearcher{tree: x.tree, slack: roundingSlack(x.tree.dim)}
 		var scratch []float64
-		blas.PrefetchRows(r.queries, rows[lo:hi])
+		prefetch(r.queries, rows[lo:hi])
+		r.out.prefetch(rows[lo:hi])
 		for _, row := range rows[lo:hi] {
 			if ctx.Err() != nil {
 				return
 			}
-			x.begin(&s.list, &r, row, &scratch)
+			s.list.begin(x, &r, row)
+			if r.start != nil {
+				s.list.startFrom(x.points, r.startOf(row), &scratch)
+			}
 			s.updateRadius()
 			s.descend(span{0, len(s.shells)})
+			s.list.prune()
+			s.list.settle()
 			r.emit(row, s.list.found)
 		}
 	})
@@ -228,7 +234,7 @@ func (s *treeSearcher) scanLeaf(leaf int) {
 	}
 	for ; hits != 0; hits &= hits - 1 {
 		if i := bits.TrailingZeros32(hits); s.dist[i] <= s.list.bound {
-			s.list.insert(candidate{dist: s.dist[i], row: s.rows[leaf*leafSize+i]})
+			s.list.offer(candidate{dist: s.dist[i], row: s.rows[leaf*leafSize+i]}, s.dist[i])
 		}
 	}
 	s.updateRadius()

@@ -22,6 +22,7 @@ func emitPanel() {
 	for _, s := range searchISAs {
 		emitQuantise(s)
 		emitScoresBelow(s)
+		emitLowestScore(s)
 		emitPanelScan(s, tileHeight)
 		emitPanelScan(s, tileHeight/2)
 	}
@@ -92,21 +93,49 @@ func emitScoresBelow(s searchISA) {
 	searchReturn()
 }
 
+// emitLowestScore ignores NaN: VMINPS then keeps its first operand in Go's order.
+func emitLowestScore(s searchISA) {
+	s.begin("lowestScore", "func(scores *float32, blocks int) float32")
+	scores, blocks, least, other := searchArg("scores"), searchArg("blocks"), s.vec(), s.vec()
+	build.VBROADCASTSS(operand.Mem{Base: scores}, least)
+	build.Label("block")
+	for i := range panelBlockBytes / s.bytes {
+		build.VMOVUPS(operand.Mem{Base: scores, Disp: i * s.bytes}, other)
+		build.VMINPS(least, other, least)
+	}
+	build.ADDQ(operand.U8(panelBlockBytes), scores)
+	build.DECQ(blocks)
+	build.JNZ(operand.LabelRef("block"))
+	if s.masked() {
+		build.VEXTRACTF32X8(operand.U8(1), least, other.AsY())
+		build.VMINPS(least.AsY(), other.AsY(), least.AsY())
+	}
+	build.VEXTRACTF128(operand.U8(1), least.AsY(), other.AsX())
+	for _, order := range []uint8{0b01001110, 0b10110001} {
+		build.VMINPS(least.AsX(), other.AsX(), least.AsX())
+		build.VPERMILPS(operand.U8(order), least.AsX(), other.AsX())
+	}
+	build.VMINPS(least.AsX(), other.AsX(), least.AsX())
+	build.Store(least.AsX(), build.ReturnIndex(0))
+	searchReturn()
+}
+
 // A panelScan holds the registers of one scan kernel.
 type panelScan struct {
 	searchISA
 	height                          int
-	queries, codes, norms           reg.Register
+	queries, codes, ahead, norms    reg.Register
 	terms, scores, hits, blockBytes reg.Register
 }
 
 // emitPanelScan emits the scores of height queries against a panel. Queries
 // lie in rows of pairs rounded up to 4 values; terms holds the factors of the
-// tile's queries, then their limits.
+// tile's queries, then their limits. As many bytes as the panel has are
+// prefetched from ahead.
 func emitPanelScan(s searchISA, height int) {
 	s.begin(fmt.Sprint("panelScan", height),
-		"func(queries, codes *int32, norms, terms, scores *float32, hits *uint64, pairs, blocks int)")
-	p := panelScan{s, height, searchArg("queries"), searchArg("codes"), searchArg("norms"),
+		"func(queries, codes, ahead *int32, norms, terms, scores *float32, hits *uint64, pairs, blocks int)")
+	p := panelScan{s, height, searchArg("queries"), searchArg("codes"), searchArg("ahead"), searchArg("norms"),
 		searchArg("terms"), searchArg("scores"), searchArg("hits"), searchArg("pairs")}
 	blocks, queryBytes := searchArg("blocks"), build.GP64()
 	build.LEAQ(operand.Mem{Base: p.blockBytes, Disp: 3}, queryBytes)
@@ -165,6 +194,10 @@ func (p panelScan) multiply(label string, width int, queryBytes reg.Register) []
 		points[i] = p.vec()
 		build.VMOVUPS(strided(p.codes, codes2, p.blockBytes, i/perBlock).Offset(i%perBlock*p.bytes), points[i])
 	}
+	for i := range width {
+		build.PREFETCHT1(operand.Mem{Base: p.ahead, Disp: i * panelBlockBytes})
+	}
+	build.ADDQ(operand.U32(width*panelBlockBytes), p.ahead)
 	for q := range sums {
 		pair := p.vec()
 		build.VPBROADCASTD(strided(query, query2, queryBytes, q), pair)
