@@ -48,7 +48,7 @@ type Settings struct {
 	Neighbours int `json:"neighbours,omitempty"`
 	// Iterations is the most passes of the main loop. 4.
 	Iterations int `json:"iterations,omitempty"`
-	// Tolerance is the relative residual at which a linear solve stops. 1e-4.
+	// Tolerance is the relative residual at which a linear solve stops. 1e-3.
 	Tolerance float64 `json:"tolerance,omitempty"`
 
 	// Beta1 penalises large consequents. Values below 1e-8 act as 1e-8, which
@@ -56,7 +56,7 @@ type Settings struct {
 	Beta1 *float64 `json:"beta1,omitempty"`
 	// Beta2 evens out the view weights; 0 picks the best view alone. 1.
 	Beta2 *float64 `json:"beta2,omitempty"`
-	// Beta3 draws together the outputs of rows with like labels. 0.04.
+	// Beta3 draws together the outputs of rows with like labels. 0.01; paper: 0.04.
 	Beta3 *float64 `json:"beta3,omitempty"`
 	// Beta4 draws together the pseudo labels of neighbours. 0.01.
 	Beta4 *float64 `json:"beta4,omitempty"`
@@ -125,8 +125,8 @@ const (
 func preset(name string) Settings {
 	s := Settings{
 		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 1.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
-		Neighbours: 7, Iterations: 4, Tolerance: 1e-4,
-		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.04), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: new(1.0),
+		Neighbours: 7, Iterations: 4, Tolerance: 1e-3,
+		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.01), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: new(1.0),
 		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
 		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 1.5, Prior: "labelled",
 	}
