@@ -1,16 +1,24 @@
-// Command ssimv-bench classifies multi-view data with few labels and missing views.
 package main
 
 import (
+	"context"
+	"fmt"
 	"os"
-
-	"github.com/spf13/cobra"
+	"os/signal"
+	"syscall"
+	"time"
 )
 
+// stopGrace is how long a command may take to tidy up after an interrupt.
+// Outputs survive a kill, so leaving without it loses nothing.
+const stopGrace = 700 * time.Millisecond
+
 func main() {
-	root := &cobra.Command{Use: "ssimv-bench", SilenceUsage: true}
-	root.AddCommand(newInspectCommand())
-	if root.Execute() != nil {
-		os.Exit(1)
-	}
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() {
+		time.Sleep(stopGrace)
+		fmt.Fprintln(os.Stderr, "error:", errInterrupted)
+		os.Exit(exitFailure)
+	})
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }

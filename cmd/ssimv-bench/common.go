@@ -1,0 +1,67 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+)
+
+// maxThreads keeps a mistyped count from allocating scratch space without end.
+const maxThreads = 4096
+
+func addThreadsFlag(cmd *cobra.Command, threads *int) {
+	cmd.Flags().IntVar(threads, "threads", 0, "use at most `N` threads (default: all cores)")
+}
+
+func checkThreads(threads int) error {
+	if threads < 0 || threads > maxThreads {
+		return usageError(fmt.Errorf("--threads is %d; give 1 to %d, or 0 for all cores", threads, maxThreads))
+	}
+	return nil
+}
+
+// addOutFlag adds the required flag --out.
+func addOutFlag(cmd *cobra.Command, out *string, usage string) {
+	cmd.Flags().StringVar(out, "out", "", usage+" (required)")
+	cmd.PreRunE = func(*cobra.Command, []string) error {
+		if *out == "" {
+			return usageError(errors.New("give --out, " + strings.ReplaceAll(usage, "`", "")))
+		}
+		return nil
+	}
+}
+
+// completeWith makes shells offer choices as the values of a flag.
+func completeWith(cmd *cobra.Command, flag string, choices ...string) {
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// optionsAt returns the reading options for a DATA argument, which is empty if
+// it was left out. An error is bad usage.
+func (f *dataFlags) optionsAt(path string) (dataset.Options, error) {
+	opts, err := f.options()
+	if err == nil && path == "" && len(opts.Views) == 0 {
+		err = errors.New("give DATA, or name the files with --view")
+	}
+	return opts, usageError(err)
+}
+
+func printWarnings(stderr io.Writer, warnings ...string) {
+	for _, w := range warnings {
+		fmt.Fprintln(stderr, "warning:", w)
+	}
+}
+
+// writeJSON writes value, which is whatever encoding/json takes, indented.
+func writeJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

@@ -1,0 +1,181 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+	"github.com/ssimv-tsk/ssimv/engine"
+)
+
+// solverFlags are the flags that say how to fit. Call options before the data
+// is read, and problemOf after.
+type solverFlags struct {
+	changed func(flag string) bool
+
+	config, preset, rules, prior string
+	neighbours, iterations       int
+	betas                        [5]float64
+	seed                         uint64
+	threads                      int
+	exact                        bool
+
+	shares map[string]float64 // from --prior, by class name
+}
+
+func (f *solverFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	f.changed = flags.Changed
+	flags.StringVar(&f.config, "config", "", "read settings from a JSON `FILE`, such as tune writes; flags override it")
+	flags.StringVar(&f.preset, "preset", "", "the settings to start from: `default|paper`")
+	flags.StringVar(&f.rules, "rules", "", "the rules per view: `N|auto` (default: auto; paper preset: 4)")
+	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,...")
+	flags.IntVar(&f.neighbours, "neighbours", 0, "link each row to `K` neighbours in every graph")
+	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times")
+	for i, term := range []string{
+		"the penalty on large consequents", "the term that evens out view weights", "the smoothness of outputs",
+		"the smoothness of pseudo labels", "the alignment between views",
+	} {
+		flags.Float64Var(&f.betas[i], betaFlag(i), 0, "the `WEIGHT` of "+term)
+	}
+	flags.Uint64Var(&f.seed, "seed", 0, "the seed `N` of every random choice")
+	flags.BoolVar(&f.exact, "exact", false, "never use approximate neighbour search")
+	addThreadsFlag(cmd, &f.threads)
+	completeWith(cmd, "preset", "default", "paper")
+	completeWith(cmd, "rules", "auto")
+	completeWith(cmd, "prior", "labelled", "uniform", "off")
+}
+
+func betaFlag(i int) string { return "beta" + strconv.Itoa(i+1) }
+
+// options returns what --config and the other flags say, checked.
+func (f *solverFlags) options() (opts engine.Options, err error) {
+	opts = engine.Options{Seed: f.seed, Threads: f.threads, Exact: f.exact}
+	if f.changed("config") {
+		if opts.Settings, err = readSettings(f.config); err != nil {
+			return opts, err
+		}
+	}
+	if err = errors.Join(checkThreads(f.threads), f.override(&opts.Settings)); err == nil {
+		_, err = opts.Resolve()
+	}
+	return opts, usageError(err)
+}
+
+// override sets the settings whose flags were given.
+func (f *solverFlags) override(s *engine.Settings) error {
+	var errs []error
+	count := func(flag string, value int, setting *int) {
+		if !f.changed(flag) {
+			return
+		}
+		if *setting = value; value < 1 {
+			errs = append(errs, fmt.Errorf("--%s is %d; give 1 or more", flag, value))
+		}
+	}
+	count("neighbours", f.neighbours, &s.Neighbours)
+	count("iterations", f.iterations, &s.Iterations)
+	for i, beta := range []**float64{&s.Beta1, &s.Beta2, &s.Beta3, &s.Beta4, &s.Beta5} {
+		if f.changed(betaFlag(i)) {
+			*beta = new(f.betas[i])
+		}
+	}
+	if f.changed("preset") {
+		s.Preset = f.preset
+	}
+	if f.changed("rules") {
+		s.Rules, s.Bases = engine.AutoRules, nil // a config's bases would overrule the flag
+		if n, err := strconv.Atoi(f.rules); err == nil && n > 0 {
+			s.Rules = n
+		} else if f.rules != "auto" {
+			errs = append(errs, fmt.Errorf("--rules is %q; give a number from 1, or auto", f.rules))
+		}
+	}
+	if f.changed("prior") {
+		errs = append(errs, f.overridePrior(s))
+	}
+	return errors.Join(errs...)
+}
+
+func (f *solverFlags) overridePrior(s *engine.Settings) (err error) {
+	if s.Prior, s.Shares = f.prior, nil; slices.Contains([]string{"labelled", "uniform", "off"}, f.prior) {
+		return nil
+	}
+	f.shares, err = parseShares(f.prior)
+	s.Prior, s.Shares = "shares", slices.Sorted(maps.Values(f.shares)) // problemOf puts them in class order
+	return err
+}
+
+// parseShares reads CLASS=SHARE,CLASS=SHARE. A class may have commas and equals
+// signs in its name: an entry ends at the first comma that follows "=number".
+func parseShares(list string) (map[string]float64, error) {
+	shares, entry, total := map[string]float64{}, "", 0.0
+	for part := range strings.SplitSeq(list, ",") {
+		entry += part
+		at := strings.LastIndex(entry, "=")
+		share, err := strconv.ParseFloat(strings.TrimSpace(entry[at+1:]), 64)
+		if at < 0 || err != nil {
+			entry += ","
+			continue
+		}
+		class := strings.TrimSpace(entry[:at])
+		if _, twice := shares[class]; twice {
+			return nil, fmt.Errorf("--prior gives the class %q twice", class)
+		}
+		if !(share >= 0) || math.IsInf(share, 0) {
+			return nil, fmt.Errorf("--prior gives the class %q a share of %v; give a finite number from 0", class, share)
+		}
+		shares[class], entry, total = share, "", total+share
+	}
+	switch {
+	case entry != "":
+		return nil, fmt.Errorf("--prior is %q; give labelled, uniform, off, or shares such as healthy=0.9,ill=0.1", list)
+	case total == 0:
+		return nil, errors.New("--prior gives every class a share of 0")
+	}
+	return shares, nil
+}
+
+// problemOf returns d's views as the engine takes them, and adds to opts what
+// depends on d: the names, and the shares of --prior in class order.
+func (f *solverFlags) problemOf(d *dataset.Data, opts *engine.Options) ([]mat.Matrix, error) {
+	if d.Labels == nil {
+		return nil, errors.New("no labels: " + d.LabelHint)
+	}
+	views := engineViews(d, opts)
+	if f.shares == nil {
+		return views, nil
+	}
+	for _, class := range slices.Sorted(maps.Keys(f.shares)) {
+		if !slices.Contains(d.Classes, class) {
+			return nil, usageError(fmt.Errorf("--prior names the class %q, but the labels have %q", class, d.Classes))
+		}
+	}
+	opts.Shares = nil
+	for _, class := range d.Classes {
+		share, given := f.shares[class]
+		if !given {
+			return nil, usageError(fmt.Errorf("--prior has no share for the class %q", class))
+		}
+		opts.Shares = append(opts.Shares, share)
+	}
+	return views, nil
+}
+
+// engineViews returns d's matrices, and puts its names in opts.
+func engineViews(d *dataset.Data, opts *engine.Options) (views []mat.Matrix) {
+	opts.Names = engine.Names{Classes: d.Classes}
+	for _, v := range d.Views {
+		views = append(views, v.X)
+		opts.Names.Views, opts.Names.Features = append(opts.Names.Views, v.Name), append(opts.Names.Features, v.Features)
+	}
+	return views
+}
