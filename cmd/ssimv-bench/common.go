@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 )
@@ -26,6 +28,10 @@ func checkThreads(threads int) error {
 	return nil
 }
 
+func addQuietFlag(cmd *cobra.Command, quiet *bool) {
+	cmd.Flags().BoolVar(quiet, "quiet", false, "print only warnings and errors")
+}
+
 // addOutFlag adds the required flag --out.
 func addOutFlag(cmd *cobra.Command, out *string, usage string) {
 	cmd.Flags().StringVar(out, "out", "", usage+" (required)")
@@ -40,6 +46,18 @@ func addOutFlag(cmd *cobra.Command, out *string, usage string) {
 // completeWith makes shells offer choices as the values of a flag.
 func completeWith(cmd *cobra.Command, flag string, choices ...string) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+// registerExcept adds the reading flags, but for those that mean nothing to cmd.
+func (f *dataFlags) registerExcept(cmd *cobra.Command, unused ...string) {
+	var all cobra.Command
+	all.Flags().SortFlags = false
+	f.register(&all)
+	all.Flags().VisitAll(func(flag *pflag.Flag) {
+		if !slices.Contains(unused, flag.Name) {
+			cmd.Flags().AddFlag(flag)
+		}
+	})
 }
 
 // optionsAt returns the reading options for a DATA argument, which is empty if

@@ -32,7 +32,9 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		newFitCommand(),
 		newInspectCommand(),
+		newKNNCommand(),
 	)
 	return root
 }

@@ -1,0 +1,224 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/output"
+	"github.com/ssimv-tsk/ssimv/internal/progress"
+)
+
+// The files that fit and predict write.
+const (
+	predictionsFile = "predictions.csv"
+	farFile         = "predictions-far.csv"
+	modelFile       = "model.ssimv"
+	summaryFile     = "summary.json"
+	reportFile      = "report.html"
+	imputedFolder   = "imputed"
+)
+
+// fewestClasses stands in for the class count until the labels are read.
+const fewestClasses = 2
+
+// A fitCommand holds the flags of fit, and the state of its one run.
+type fitCommand struct {
+	data           dataFlags
+	solver         solverFlags
+	memory         memoryFlag
+	profile        profileFlags
+	out            string
+	quiet, imputed bool
+
+	started time.Time
+	opts    engine.Options
+	set     *output.Set
+	bar     *progress.Bar
+	summary *summary
+}
+
+func newFitCommand() *cobra.Command {
+	var c fitCommand
+	cmd := &cobra.Command{
+		Use:   "fit DATA --out DIR",
+		Short: "Label the unlabelled rows, and learn rules for new ones",
+		Long: `Label the unlabelled rows of DATA, and write predictions.csv, model.ssimv and
+summary.json to DIR. An earlier run's results stay whole until the new ones are.
+
+DATA is a folder with a file per view and labels.csv, one table, or a .mat or
+.npz file. Leave it out to name the files with --view and --labels. A row of
+empty cells lacks that view, and an empty or ? label is unknown.`,
+		Example: `  ssimv-bench fit data --out results
+  ssimv-bench fit data --out results --tune --report --imputed
+  ssimv-bench fit --view scans.csv --view blood.csv --labels diagnoses.csv --out results`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, cmp.Or(args...)) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	addOutFlag(cmd, &c.out, "the folder `DIR` for the results")
+	flags.BoolVar(&c.imputed, "imputed", false, "also write the views, with their gaps filled, to DIR/imputed")
+	addQuietFlag(cmd, &c.quiet)
+	c.solver.register(cmd)
+	c.memory.register(cmd)
+	c.data.register(cmd)
+	c.profile.register(cmd)
+	return cmd
+}
+
+func (c *fitCommand) run(cmd *cobra.Command, path string) error {
+	c.started = time.Now()
+	reading, err := c.data.optionsAt(path)
+	if err != nil {
+		return err
+	}
+	if c.opts, err = c.solver.options(); err != nil {
+		return err
+	}
+	c.opts.Impute, reading.Threads = c.imputed, c.opts.Threads
+	c.memory.guard(&reading, func(s dataset.Shape) int64 { return engine.EstimateMemory(s.Rows, s.Features, fewestClasses, c.opts) })
+	defer c.memory.release()
+
+	if c.set, err = output.Open(c.out); err != nil {
+		return err
+	}
+	defer c.set.Close()
+	if err := c.checkOutputs([]string{path}, nil); err != nil {
+		return err
+	}
+	c.bar = progress.Start(cmd.ErrOrStderr(), c.quiet)
+	defer c.bar.Stop()
+	if err := c.profile.around(func() error { return c.work(cmd.Context(), path, reading) }); err != nil || c.quiet {
+		return err
+	}
+	c.bar.Stop()
+	return c.print(cmd.OutOrStdout())
+}
+
+// outputs lists the files to write, in order, for views with these names.
+func (c *fitCommand) outputs(views []string) []string {
+	names := []string{predictionsFile, modelFile}
+	if c.imputed {
+		names = append(names, dataFiles(imputedFolder, views)...)
+	}
+	return append(names, summaryFile)
+}
+
+// checkOutputs refuses outputs that cannot be written or would replace an
+// input, and marks those of earlier runs for removal.
+func (c *fitCommand) checkOutputs(inputs, views []string) error {
+	inputs = append(slices.Clip(inputs), c.solver.config)
+	stale := append(earlierOutputs(c.out), farFile)
+	names := append(c.outputs(views), stale...)
+	c.set.Protect(inputs...)
+	c.set.Remove(stale...)
+	return cmp.Or(c.set.Check(names...), c.profile.check(inputs, pathsIn(c.out, names)))
+}
+
+func pathsIn(dir string, names []string) (paths []string) {
+	for _, name := range names {
+		paths = append(paths, filepath.Join(dir, name))
+	}
+	return paths
+}
+
+func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Options) error {
+	c.bar.Set("reading", 0)
+	d, err := dataset.Load(ctx, path, reading)
+	if err != nil {
+		return err
+	}
+	printWarnings(c.bar, d.Warnings...)
+	views, err := c.solver.problemOf(d, &c.opts)
+	if err != nil {
+		return err
+	}
+	if err := c.checkOutputs(d.Files, viewNames(d)); err != nil {
+		return err
+	}
+	c.summary = newSummary(d, c.opts)
+	c.summary.Phases = []summaryPhase{{"reading", time.Since(c.started).Seconds()}}
+	result, err := c.fit(ctx, d, views)
+	if err != nil {
+		return err
+	}
+	printWarnings(c.bar, result.Warnings...)
+	c.summary.add(result, d.IDs)
+	c.bar.Set("writing", 1)
+	return c.write(ctx, d, result)
+}
+
+// fit runs the solver. It takes d's matrices away unless an output needs them.
+func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*engine.Result, error) {
+	shape := dataset.Shape{Rows: d.Rows()}
+	for _, v := range d.Views {
+		shape.Features = append(shape.Features, len(v.Features))
+	}
+	c.summary.MemoryEstimate = engine.EstimateMemory(shape.Rows, shape.Features, len(d.Classes), c.opts)
+	if err := c.memory.admit(shape, c.summary.MemoryEstimate); err != nil {
+		return nil, err
+	}
+	for v := range d.Views {
+		d.Views[v].X = nil // the engine lets go of views once it has scaled them
+	}
+	c.opts.Progress = func(p engine.Progress) {
+		if p.Iteration > 0 {
+			p.Phase = strings.TrimSuffix(fmt.Sprintf("iteration %d: %s", p.Iteration, p.Phase), ": ")
+		}
+		c.bar.Set(p.Phase, p.Done)
+	}
+	return engine.Fit(ctx, views, d.Labels, c.opts)
+}
+
+func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.Result) error {
+	writing := time.Now()
+	err := c.set.Write(predictionsFile, func(w io.Writer) error {
+		if _, err := w.Write(predictionsHeader(d, d.Classes)); err != nil {
+			return err
+		}
+		return newPredictedRows(&result.Prediction, d.Classes, d.IDs, 0).write(ctx, w, c.opts.Threads)
+	})
+	if err == nil && c.imputed {
+		for v, x := range result.Imputed {
+			d.Views[v].X = x
+		}
+		err = writeData(ctx, c.set, imputedFolder, d, c.opts.Threads)
+	}
+	if err != nil {
+		return err
+	}
+	s := c.summary
+	s.Phases = append(s.Phases, summaryPhase{"writing", time.Since(writing).Seconds()})
+	s.Outputs, s.Seconds = c.outputs(viewNames(d)), time.Since(c.started).Seconds()
+	if err := cmp.Or(c.set.Write(summaryFile, func(w io.Writer) error { return writeJSON(w, s) }), ctx.Err()); err != nil {
+		return err
+	}
+	return c.set.Commit()
+}
+
+func (c *fitCommand) print(w io.Writer) error {
+	s := c.summary
+	fmt.Fprintf(w, "Fitted %d rows (%d labelled, %d classes) in %.3f s.\n\n", s.Rows, s.Labelled, len(s.Classes), s.Seconds)
+	if err := s.printBases(w); err != nil {
+		return err
+	}
+	names := slices.Clone(s.Outputs)
+	for i, name := range names {
+		if folder, _, nested := strings.Cut(name, "/"); nested {
+			names[i] = folder + "/"
+		}
+	}
+	_, err := fmt.Fprintf(w, "\nWrote to %s: %s\n", c.out, strings.Join(slices.Compact(names), ", "))
+	return err
+}

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+	"github.com/ssimv-tsk/ssimv/internal/memory"
+)
+
+// memoryFlag is --max-memory.
+type memoryFlag struct {
+	given memory.Size
+	undo  func()
+}
+
+func (f *memoryFlag) register(cmd *cobra.Command) {
+	cmd.Flags().Var(&f.given, "max-memory", "refuse work that would need more than `SIZE`, such as 4GiB (default: what the machine or its cgroup has)")
+}
+
+func (f *memoryFlag) limit() memory.Size { return cmp.Or(f.given, memory.Limit()) }
+
+// guard makes a load with opts stop before it parses data whose estimated
+// bytes pass the limit. Call release when the work is done.
+func (f *memoryFlag) guard(opts *dataset.Options, estimate func(dataset.Shape) int64) {
+	opts.MaxBytes = int64(f.limit())
+	opts.Admit = func(shape dataset.Shape) error { return f.admit(shape, estimate(shape)) }
+}
+
+// admit refuses work that needs too many bytes, or paces the collector for it.
+func (f *memoryFlag) admit(shape dataset.Shape, bytes int64) error {
+	need, limit, features := memory.Size(bytes), f.limit(), 0
+	if need <= limit {
+		f.release()
+		f.undo = memory.Pace(need, limit)
+		return nil
+	}
+	for _, d := range shape.Features {
+		features += d
+	}
+	whose := "--max-memory allows"
+	if f.given == 0 {
+		whose = "this machine or its cgroup has"
+	}
+	return fmt.Errorf("%d rows of %d features need about %v of memory, but %s %v; use less data, or raise --max-memory",
+		shape.Rows, features, need, whose, limit)
+}
+
+// release puts the collector back as it was.
+func (f *memoryFlag) release() {
+	if f.undo != nil {
+		f.undo()
+		f.undo = nil
+	}
+}

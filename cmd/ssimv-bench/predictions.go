@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"strconv"
+
+	"github.com/ssimv-tsk/ssimv/dataset"
+	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/csvout"
+)
+
+// leadingColumns of predictions.csv come before the scores.
+const leadingColumns = 3
+
+// idColumn names the column that identifies d's rows.
+func idColumn(d *dataset.Data) string {
+	if d.IDs == nil {
+		return "row"
+	}
+	return cmp.Or(d.IDName, "id")
+}
+
+func predictionsHeader(d *dataset.Data, classes []string) []byte {
+	names := []string{idColumn(d), "label", "confidence"}
+	for _, class := range classes {
+		names = append(names, "score_"+class)
+	}
+	return csvout.Header(names...)
+}
+
+// predictedRows are consecutive rows of predictions.csv.
+type predictedRows struct {
+	*engine.Prediction
+	classes [][]byte // as cells
+	ids     []string // nil if the rows are numbered
+	first   int      // the number of the first row
+}
+
+func newPredictedRows(p *engine.Prediction, classes, ids []string, first int) predictedRows {
+	return predictedRows{p, textCells(classes), ids, first}
+}
+
+func textCells(texts []string) [][]byte {
+	cells := make([][]byte, len(texts))
+	for i, text := range texts {
+		cells[i] = csvout.AppendText(nil, text)
+	}
+	return cells
+}
+
+func (r predictedRows) write(ctx context.Context, w io.Writer, threads int) error {
+	return csvout.WriteRows(ctx, w, threads, len(r.Labels), leadingColumns+len(r.classes), r.appendRow)
+}
+
+// appendRow leaves all but the first cell empty if row i has no prediction.
+func (r predictedRows) appendRow(line []byte, i int) []byte {
+	if r.ids != nil {
+		line = csvout.AppendText(line, r.ids[i])
+	} else {
+		line = strconv.AppendInt(line, int64(r.first+i), 10)
+	}
+	if r.Labels[i] == engine.NoLabel {
+		for range leadingColumns - 1 + len(r.classes) {
+			line = append(line, ',')
+		}
+		return line
+	}
+	line = append(append(line, ','), r.classes[r.Labels[i]]...)
+	line = csvout.AppendShare(append(line, ','), r.Confidence[i])
+	for _, score := range r.Scores.RawRowView(i) {
+		line = csvout.AppendShare(append(line, ','), score)
+	}
+	return line
+}

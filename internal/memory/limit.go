@@ -1,0 +1,34 @@
+package memory
+
+import (
+	"os"
+	"runtime/debug"
+)
+
+// Limit returns the machine's memory, or its control group's limit if that is less.
+func Limit() Size { return min(physical(), cgroupLimit(os.DirFS("/"))) }
+
+// A fit's heap is a few large matrices without pointers, so a collection costs
+// little, while Go's default would let the heap double between collections.
+const (
+	// garbage is how much may pile up between collections.
+	garbage = 192 << 20
+	// The heap may grow by this many percent between collections.
+	leastGrowth, mostGrowth = 10, 400
+)
+
+// Pace tunes the collector for work that holds about need bytes and must stay
+// under limit, and returns the function that undoes it. GOGC and GOMEMLIMIT in
+// the environment overrule it.
+func Pace(need, limit Size) (undo func()) {
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+		return func() {}
+	}
+	growth := debug.SetGCPercent(int(min(max(100*garbage/max(need, 1), leastGrowth), mostGrowth)))
+	// A tenth is left for the program and for what the runtime does not count.
+	soft := debug.SetMemoryLimit(int64(max(limit-limit/10, need)))
+	return func() {
+		debug.SetGCPercent(growth)
+		debug.SetMemoryLimit(soft)
+	}
+}
