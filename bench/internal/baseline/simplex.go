@@ -1,0 +1,59 @@
+package baseline
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+)
+
+const (
+	// sharpening is the power to which pseudo labels are raised after an update.
+	sharpening = 1.5
+	// balanceRounds of Sinkhorn's scaling bring the class shares close to the prior.
+	balanceRounds = 20
+	// negligible keeps a divisor from being zero.
+	negligible = 1e-9
+)
+
+// projectRows replaces each row by the nearest one that is non-negative and sums to 1.
+func projectRows(y blas.Matrix) {
+	sorted := make([]float64, y.Cols)
+	for i := range y.Rows {
+		row := blas.Row(y, i)
+		copy(sorted, row)
+		slices.Sort(sorted)
+		sum, shift := 0.0, math.Inf(-1)
+		for at, value := range slices.Backward(sorted) {
+			sum += value
+			shift = max(shift, (sum-1)/float64(len(sorted)-at))
+		}
+		for c := range row {
+			row[c] = max(row[c]-shift, 0)
+		}
+	}
+}
+
+// balance sharpens the rows of y, and scales its columns toward the given sizes.
+func balance(y blas.Matrix, classSize []float64) {
+	for at, value := range y.Data {
+		y.Data[at] = math.Pow(value, sharpening) + negligible
+	}
+	factor := make([]float64, y.Cols)
+	for range balanceRounds {
+		clear(factor)
+		for i := range y.Rows {
+			floats.Add(factor, blas.Row(y, i))
+		}
+		for c := range factor {
+			factor[c] = classSize[c] / (factor[c] + negligible)
+		}
+		for i := range y.Rows {
+			row := blas.Row(y, i)
+			floats.Mul(row, factor)
+			floats.Scale(1/floats.Sum(row), row)
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package study
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/bench"
+	"github.com/ssimv-tsk/ssimv/internal/plot"
+)
+
+// figureColumns fits a page, and puts six data sets in two rows.
+const figureColumns = 3
+
+// A sweep varies one rate and holds the other.
+type sweep struct {
+	varied, title, axis string
+	conditions          []bench.Condition
+	rate                func(bench.Condition) float64
+}
+
+func (s sweep) fileName() string { return s.varied + "-" + meaningOf(s.conditions[0]) + ".svg" }
+
+// sweeps returns those that have two or more rates.
+func (p *Plan) sweeps() (all []sweep) {
+	for _, meaning := range p.Meanings {
+		held, missing := p.reference(meaning), "rows lacking a view (%)"
+		if held.PerView {
+			missing = "missing from each view (%)"
+		}
+		all = append(all,
+			sweep{"labelled", "Accuracy with " + describeMissing(held), "labelled rows (%)", p.labelSweep(meaning), func(c bench.Condition) float64 { return c.Labelled }},
+			sweep{"missing", "Accuracy with " + percent(held.Labelled) + " labelled", missing, p.missingSweep(meaning), func(c bench.Condition) float64 { return c.Missing }})
+	}
+	return slices.DeleteFunc(all, func(s sweep) bool { return len(s.conditions) < 2 })
+}
+
+// figure draws a sweep as the paper's Figures 2 and 3 do: a panel per data set,
+// and a line per method.
+func (r *Report) figure(s sweep) plot.Figure {
+	f := plot.Figure{Title: s.title, Columns: figureColumns}
+	for at, set := range r.Sets {
+		panel := plot.Panel{Title: set.Name, X: plot.Axis{Label: s.axis}, Y: plot.Axis{Label: "accuracy"}}
+		for _, method := range r.Methods {
+			line := plot.Series{Name: method}
+			for _, c := range s.conditions {
+				line.Points = append(line.Points, plot.Point{X: 100 * s.rate(c), Y: r.mean(cell{at, c, method}, accuracy)})
+			}
+			panel.Series = append(panel.Series, line)
+		}
+		f.Panels = append(f.Panels, panel)
+	}
+	return f
+}

@@ -1,0 +1,135 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/bench"
+	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/journal"
+)
+
+// An Outcome is the result of one trial.
+type Outcome struct {
+	Index int `json:"index"`
+	bench.Score
+	Diagnosis *bench.Diagnosis `json:"diagnosis,omitempty"`
+	Seconds   float64          `json:"seconds"`
+}
+
+// A Study is a plan with its data.
+type Study struct {
+	Plan
+	data  []bench.Data
+	names []engine.Names
+}
+
+// Add adds a data set. Of its options, only Names and Shares are read. It
+// returns a warning for the conditions that the set is left out of.
+func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings []string, err error) {
+	set := Set{Name: name, Rows: len(d.Labels), Classes: len(options.Names.Classes), Shares: options.Shares}
+	var views []mat.Matrix
+	for _, x := range d.Views {
+		views, set.Features = append(views, x), append(set.Features, x.RawMatrix().Cols)
+	}
+	set.Digest = journal.Digest(views, d.Labels)
+	if set.Classes < 2 {
+		return nil, errors.New("the labels have only one class")
+	}
+	conditions := s.conditions()
+	for _, c := range conditions {
+		split, err := d.Hide(c, s.Seed)
+		switch {
+		case errors.Is(err, bench.ErrInfeasible):
+			if set.Infeasible = append(set.Infeasible, c); len(set.Infeasible) == len(conditions) {
+				return nil, fmt.Errorf("%w; give a lower --missing, or 0 for data with one view", err)
+			}
+		case err != nil:
+			return nil, err
+		case split.Hidden() < 2:
+			return nil, fmt.Errorf("with %s labelled, fewer than two rows are left to score; give a lower --labelled", percent(c.Labelled))
+		}
+	}
+	s.Sets, s.data, s.names = append(s.Sets, set), append(s.data, d), append(s.names, options.Names)
+	if skipped := set.skipped(); skipped != "" {
+		warnings = append(warnings, name+" "+skipped)
+	}
+	return warnings, s.Check()
+}
+
+// TrialMemory estimates the most bytes that one trial holds.
+func (s *Study) TrialMemory() (bytes int64) {
+	for _, set := range s.Sets {
+		bytes = max(bytes, engine.EstimateMemory(set.Rows, set.Features, set.Classes, engine.Options{Settings: s.Settings, Impute: s.Diagnostics}))
+	}
+	return bytes
+}
+
+// Pending returns the trials of a shard that are not among done.
+func (p *Plan) Pending(shard journal.Shard, done []Outcome) (trials []int) {
+	finished := map[int]bool{}
+	for _, o := range done {
+		finished[o.Index] = true
+	}
+	for i, total := shard.Index-1, len(p.cells())*p.Repeats; i < total; i += shard.Count {
+		if !finished[i] {
+			trials = append(trials, i)
+		}
+	}
+	return trials
+}
+
+// Run runs trials, at most atOnce at a time on threads threads in all, and
+// passes each outcome to record. Calls of record do not overlap. The first error
+// stops the rest.
+func (s *Study) Run(ctx context.Context, trials []int, threads, atOnce int, record func(Outcome) error) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	// Whole trials share the cores better than the loops inside a small fit do.
+	threads = parallel.Threads(threads)
+	atOnce = max(1, min(atOnce, threads, len(trials)))
+	cells := s.cells()
+	var recording sync.Mutex
+	parallel.For(ctx, atOnce, len(trials), 1, func(_, at, _ int) { // its error is ctx's
+		outcome, err := s.trial(ctx, cells[trials[at]/s.Repeats], trials[at], threads/atOnce)
+		recording.Lock()
+		defer recording.Unlock()
+		if err == nil && ctx.Err() == nil {
+			err = record(outcome)
+		}
+		if err != nil {
+			stop(err)
+		}
+	})
+	return context.Cause(ctx)
+}
+
+func (s *Study) trial(ctx context.Context, c cell, index, threads int) (Outcome, error) {
+	outcome, repeat := Outcome{Index: index}, index%s.Repeats
+	options := engine.Options{Settings: s.Settings, Names: s.names[c.set], Seed: s.Seed + uint64(repeat), Threads: threads, Exact: s.Exact}
+	options.Shares = slices.Clone(s.Sets[c.set].Shares)
+	split, err := s.data[c.set].Hide(c.Condition, options.Seed)
+	if err != nil {
+		return outcome, err
+	}
+	start := time.Now()
+	if c.method == diagnostics {
+		outcome.Diagnosis, err = split.Diagnose(ctx, options)
+	} else {
+		var predicted []int
+		if predicted, err = bench.Classify(ctx, c.method, split.Views, split.Labels, options); err == nil {
+			outcome.Score = split.Score(predicted)
+		}
+	}
+	if outcome.Seconds = time.Since(start).Seconds(); err != nil {
+		err = fmt.Errorf("%s on %s (%s, repeat %d): %w", c.method, s.Sets[c.set].Name, describe(c.Condition), repeat+1, err)
+	}
+	return outcome, err
+}
