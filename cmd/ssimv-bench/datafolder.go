@@ -12,7 +12,6 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
-	"github.com/ssimv-tsk/ssimv/internal/output"
 )
 
 const (
@@ -62,14 +61,14 @@ func viewNames(d *dataset.Data) (names []string) {
 	return names
 }
 
-// writeData adds d to the set, in folder, as the CSV files that fit reads.
-func writeData(ctx context.Context, set *output.Set, folder string, d *dataset.Data, threads int) error {
+// writeData hands create the CSV files, in folder, that fit reads as d.
+func writeData(ctx context.Context, folder string, d *dataset.Data, threads int, create func(name string, write func(io.Writer) error) error) error {
 	files := dataFiles(folder, viewNames(d))
 	table := func(file string, columns []string, appendCells func(line []byte, i int) []byte) error {
 		if d.IDs != nil {
 			columns = append([]string{idColumn(d)}, columns...)
 		}
-		return set.Write(file, func(w io.Writer) error {
+		return create(file, func(w io.Writer) error {
 			if _, err := w.Write(csvout.Header(columns...)); err != nil {
 				return err
 			}

@@ -17,6 +17,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/output"
 	"github.com/ssimv-tsk/ssimv/internal/progress"
+	"github.com/ssimv-tsk/ssimv/internal/report"
 )
 
 // The files that fit and predict write.
@@ -34,12 +35,13 @@ const fewestClasses = 2
 
 // A fitCommand holds the flags of fit, and the state of its one run.
 type fitCommand struct {
-	data           dataFlags
-	solver         solverFlags
-	memory         memoryFlag
-	profile        profileFlags
-	out            string
-	quiet, imputed bool
+	data            dataFlags
+	solver          solverFlags
+	memory          memoryFlag
+	profile         profileFlags
+	out             string
+	quiet           bool
+	imputed, report bool
 
 	started time.Time
 	opts    engine.Options
@@ -69,6 +71,7 @@ empty cells lacks that view, and an empty or ? label is unknown.`,
 	flags.SortFlags = false
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the results")
 	flags.BoolVar(&c.imputed, "imputed", false, "also write the views, with their gaps filled, to DIR/imputed")
+	flags.BoolVar(&c.report, "report", false, "also write DIR/report.html, a page about the data, the fit and the rules")
 	addQuietFlag(cmd, &c.quiet)
 	c.solver.register(cmd)
 	c.memory.register(cmd)
@@ -109,6 +112,9 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 // outputs lists the files to write, in order, for views with these names.
 func (c *fitCommand) outputs(views []string) []string {
 	names := []string{predictionsFile, modelFile}
+	if c.report {
+		names = append(names, reportFile)
+	}
 	if c.imputed {
 		names = append(names, dataFiles(imputedFolder, views)...)
 	}
@@ -169,8 +175,10 @@ func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matri
 	if err := c.memory.admit(shape, c.summary.MemoryEstimate); err != nil {
 		return nil, err
 	}
-	for v := range d.Views {
-		d.Views[v].X = nil // the engine lets go of views once it has scaled them
+	if !c.report {
+		for v := range d.Views {
+			d.Views[v].X = nil // the engine lets go of views once it has scaled them
+		}
 	}
 	c.opts.Progress = func(p engine.Progress) {
 		if p.Iteration > 0 {
@@ -189,11 +197,17 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.
 		}
 		return newPredictedRows(&result.Prediction, d.Classes, d.IDs, 0).write(ctx, w, c.opts.Threads)
 	})
+	if err == nil {
+		err = c.set.Write(modelFile, result.Model.Save)
+	}
+	if err == nil && c.report {
+		err = c.set.Write(reportFile, func(w io.Writer) error { return report.Write(w, d, result) })
+	}
 	if err == nil && c.imputed {
 		for v, x := range result.Imputed {
 			d.Views[v].X = x
 		}
-		err = writeData(ctx, c.set, imputedFolder, d, c.opts.Threads)
+		err = writeData(ctx, imputedFolder, d, c.opts.Threads, c.set.Write)
 	}
 	if err != nil {
 		return err

@@ -32,6 +32,9 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		newDemoCommand(),
+		newInfoCommand(),
+		newPredictCommand(),
 		newFitCommand(),
 		newInspectCommand(),
 		newKNNCommand(),
