@@ -58,7 +58,7 @@ func (m *Model) checkBase(b *modelBase) error {
 		features += len(m.views[v].features)
 	}
 	return cmp.Or(
-		checkValues("weight", []float64{b.weight}, 1, 0, parameterLimit),
+		checkValues("weight", []float64{b.weight}, 1, 1/parameterLimit, parameterLimit),
 		checkValues("reach", []float64{b.reach}, 1, 0, parameterLimit),
 		checkMatrix("centres", b.antecedents.Centres(), rules, features, -scaledLimit, scaledLimit),
 		checkMatrix("widths", b.antecedents.Widths(), rules, features, 1/parameterLimit, parameterLimit),

@@ -2,20 +2,15 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"gonum.org/v1/gonum/mat"
 )
-
-// farFactor is how many times more remote than any training row a row must be to
-// be flagged. Remoteness is a squared distance, so this is 1.5 times as far.
-const farFactor = 2.25
 
 // A View is one view of new rows.
 type View struct {
@@ -29,8 +24,9 @@ type View struct {
 }
 
 // Predict classifies new rows from the views that each has. Views may come in
-// any order, and any but one may be left out. A row's result does not depend on
-// the other rows, so large inputs can be given in batches.
+// any order, and all but one may be left out. A missing cell counts as its
+// feature's mean, and a row with no view gets [NoLabel]. A row's result does not
+// depend on the other rows, so large inputs can be given in batches.
 //
 // threads is the most goroutines that work at once; 0 means GOMAXPROCS.
 func (m *Model) Predict(ctx context.Context, views []View, threads int) (*Prediction, error) {
@@ -38,20 +34,24 @@ func (m *Model) Predict(ctx context.Context, views []View, threads int) (*Predic
 	if err != nil {
 		return nil, err
 	}
-	p := &Prediction{make([]int, n), mat.NewDense(n, len(m.classes), nil), make([]float64, n), make([]bool, n)}
+	return m.predict(ctx, inputs, n, threads)
+}
+
+func (m *Model) predict(ctx context.Context, inputs []input, n, threads int) (*Prediction, error) {
+	p := &Prediction{Labels: make([]int, n), Scores: mat.NewDense(n, len(m.classes), nil), Confidence: make([]float64, n), Far: make([]bool, n)}
 	widest := 1
 	for _, b := range m.bases {
 		widest = max(widest, b.antecedents.Rules()*len(m.classes), b.antecedents.Centres().Cols)
 	}
 	var infinite atomic.Bool
-	err = parallel.For(ctx, threads, n, blockRows(widest), func(_, lo, hi int) {
+	err := parallel.For(ctx, threads, n, blockRows(widest), func(_, lo, hi int) {
 		block := predictionBlocks.Get().(*predictionBlock)
 		defer predictionBlocks.Put(block)
-		if !block.scale(m, inputs, lo, hi) {
+		if !block.load(m, inputs, lo, hi, p.Far[lo:hi]) {
 			infinite.Store(true)
 			return
 		}
-		block.predict(m, p, lo, hi)
+		block.predict(m, p, lo)
 	})
 	if err != nil {
 		return nil, err
@@ -68,6 +68,19 @@ type input struct {
 	// column gives the column of x for each of the model's features; nil if they
 	// are in order.
 	column []int
+}
+
+// row returns row i with its values in the model's order, in space if need be.
+func (in *input) row(i int, space *buffer) []float64 {
+	x := blas.Row(in.x, i)
+	if in.column == nil {
+		return x
+	}
+	ordered := space.slice(len(x))
+	for j, at := range in.column {
+		ordered[j] = x[at]
+	}
+	return ordered
 }
 
 // match returns an input for each of the model's views, and the row count.
@@ -148,101 +161,5 @@ func (m *Model) infinityIn(inputs []input) error {
 			return err
 		}
 	}
-	return nil
-}
-
-// A predictionBlock is the scratch space for predicting a block of rows.
-type predictionBlock struct {
-	desk
-	scaled, outputs, weights, remote buffer
-
-	z       blas.Matrix // the scaled views side by side
-	first   []int       // the first column of each view in z, then z.Cols
-	present []bool      // rows × views
-	rows    []int
-}
-
-var predictionBlocks = sync.Pool{New: func() any { return new(predictionBlock) }} // sync.Pool needs any
-
-// scale loads the rows [lo, hi), and reports whether none has an infinity.
-func (b *predictionBlock) scale(m *Model, inputs []input, lo, hi int) bool {
-	b.first = append(b.first[:0], 0)
-	for v := range m.views {
-		b.first = append(b.first, b.first[v]+len(m.views[v].features))
-	}
-	b.z, b.present = b.scaled.matrix(hi-lo, b.first[len(inputs)]), b.present[:0]
-	for i := lo; i < hi; i++ {
-		for v, in := range inputs {
-			if in.x.Rows == 0 {
-				b.present = append(b.present, false)
-				continue
-			}
-			x, z := blas.Row(in.x, i), blas.Row(b.z, i-lo)[b.first[v]:b.first[v+1]]
-			for _, value := range x {
-				if math.Abs(value) > math.MaxFloat64 {
-					return false
-				}
-			}
-			if in.column != nil {
-				for j, at := range in.column {
-					z[j] = x[at]
-				}
-				x = z
-			}
-			b.present = append(b.present, m.views[v].scaling.apply(z, x) < len(x))
-		}
-	}
-	return true
-}
-
-// predict fills the rows [lo, hi) of p from the loaded block.
-func (b *predictionBlock) predict(m *Model, p *Prediction, lo, hi int) {
-	outputs, weights := b.outputs.matrix(hi-lo, len(m.classes)), b.weights.slice(hi-lo)
-	clear(outputs.Data)
-	clear(weights)
-	for _, base := range m.bases {
-		x := b.inputsOf(m, &base)
-		if x.Rows == 0 {
-			continue
-		}
-		mu, remote, f := b.strengths.matrix(x.Rows, base.antecedents.Rules()), b.remote.slice(x.Rows), b.narrow.matrix(x.Rows, outputs.Cols)
-		base.antecedents.Fire(mu, remote, columnsFrom(x, 1), b.work.slice(len(x.Data)))
-		evaluate(&b.desk, f, x, mu, base.consequents)
-		for at, i := range b.rows {
-			blas.Axpy(base.weight, blas.Row(f, at), blas.Row(outputs, i))
-			weights[i] += base.weight
-			// The 1 allows for training rows that all sit on rule centres.
-			p.Far[lo+i] = p.Far[lo+i] || remote[at] > farFactor*max(base.reach, 1)
-		}
-	}
-	for i, weight := range weights {
-		if p.Labels[lo+i] = NoLabel; weight == 0 {
-			continue
-		}
-		scores := p.Scores.RawRowView(lo + i)
-		scale(blas.Row(outputs, i), 1/weight)
-		m.score(scores, blas.Row(outputs, i))
-		p.Labels[lo+i], p.Confidence[lo+i] = argmax(scores), m.curve.confidence(blas.Row(outputs, i), scores)
-	}
-}
-
-// inputsOf returns [1, z] for the rows that have all of the base's views, and
-// lists those rows in b.rows.
-func (b *predictionBlock) inputsOf(m *Model, base *modelBase) blas.Matrix {
-	b.rows = b.rows[:0]
-	for i := range b.z.Rows {
-		present := b.present[i*len(m.views):]
-		if !slices.ContainsFunc(base.views, func(v int) bool { return !present[v] }) {
-			b.rows = append(b.rows, i)
-		}
-	}
-	x := b.inputs.matrix(len(b.rows), base.antecedents.Centres().Cols+1)
-	for at, i := range b.rows {
-		out := blas.Row(x, at)
-		out[0], out = 1, out[1:]
-		for _, v := range base.views {
-			out = out[copy(out, blas.Row(b.z, i)[b.first[v]:b.first[v+1]]):]
-		}
-	}
-	return x
+	return errors.New("the rows changed during the prediction")
 }
