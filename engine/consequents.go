@@ -1,137 +1,124 @@
 package engine
 
 import (
-	"context"
-	"errors"
 	"math"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/sparsegraph"
 )
 
 const (
 	// guideWork is the multiply-adds that a preconditioner may always cost.
-	guideWork = 1 << 31
+	guideWork = 1 << 28
 	// guideRowsPerColumn is the fewest sampled rows per column of Q that still
 	// give a good preconditioner.
 	guideRowsPerColumn = 16
+	// guideRowShare is the share of all rows that it may always sample: a small
+	// part of the cost of one step.
+	guideRowShare = 1.0 / 16
 	// guideSteps is how long conjugate gradients may run before the
-	// preconditioner is thought stale and is built again from all rows.
+	// preconditioner is thought poor and is built again from all rows.
 	guideSteps = 40
+	// guideDrift is the factor by which a view weight may change before the
+	// preconditioner is stale.
+	guideDrift = 2
 )
 
-// consequents solves (17): (Qᵀ A Q + β1 I) P = Qᵀ R, with
-//
-//	A = a W² + β5 D + 2 β3 L_Z    and    R = a W² Y + β5 S B.
+// consequents solves (17): (Qᵀ A Q + β1 I) P = Qᵀ R.
 //
 // It runs conjugate gradients from the last P, so Q is only ever multiplied by
 // C columns. The preconditioner is the same system with A cut to its diagonal.
+// It leaves F and A·F up to date.
 func (b *ruleBase) consequents() error {
 	b.setSystem()
 	if err := b.setTarget(); err != nil {
 		return err
 	}
-	rhs := blas.New(b.p.Rows, b.p.Cols)
-	b.q.mulT(rhs, b.target)
-	if b.guide == nil {
+	b.af = b.product.matrix(b.y.Rows, b.y.Cols)
+	if err := b.system.Mul(b.ctx, b.threads, b.af, b.f); err != nil {
+		return err
+	}
+	if b.guide == nil || b.a > guideDrift*b.guideWeight || b.a < b.guideWeight/guideDrift {
 		p := b.q.width()
-		if err := b.setGuide(max(guideRowsPerColumn*p, 2*guideWork/p/p)); err != nil {
+		if err := b.setGuide(max(guideRowsPerColumn*p, 2*guideWork/p/p, int(guideRowShare*float64(b.y.Rows)))); err != nil {
 			return err
 		}
 	}
-	brief := sparsegraph.CG{Tolerance: b.Tolerance, MaxIterations: guideSteps, Threads: b.threads}
-	_, err := brief.Solve(b.ctx, normalEquations{b}, b.p, rhs)
-	if errors.Is(err, sparsegraph.ErrNotConverged) {
+	solved, err := b.descend(guideSteps)
+	if !solved && err == nil {
 		if err = b.setGuide(b.y.Rows); err == nil {
-			err = b.solve("consequents", normalEquations{b}, b.p, rhs)
+			solved, err = b.descend(maxSolveSteps)
 		}
+	}
+	if !solved && err == nil {
+		b.warnUnsolved("consequents")
 	}
 	b.now().Ridge += b.lambda() * blas.Dot(b.p.Data, b.p.Data)
 	return err
 }
 
-// setSystem sets A.
-func (b *ruleBase) setSystem() {
-	diagonal := b.diagonal.slice(b.y.Rows)
-	for i, w2 := range b.w2 {
-		diagonal[i] = b.a * w2
-	}
-	b.system = sparsegraph.System{Diagonal: diagonal}
-	if b.aligned() {
-		blas.Axpy(*b.Beta5, b.similar.all.Degrees(), diagonal)
-	}
-	if *b.Beta3 > 0 {
-		blas.Axpy(2**b.Beta3, b.z.degrees, diagonal)
-		b.system.Terms = []sparsegraph.Term{{Scale: 2 * *b.Beta3, Graph: &b.z.nearest}}
-		b.system.Cliques = &sparsegraph.Cliques{Group: b.z.cliques.Group, Weight: make([]float64, len(b.classes))}
-		blas.Axpy(2**b.Beta3, b.z.cliques.Weight, b.system.Cliques.Weight)
+// descend runs preconditioned conjugate gradients on all columns of P as one
+// vector, and reports whether they reached the tolerance.
+//
+// Unlike [sparsegraph.CG] it carries F and A·F along, which saves three passes
+// over the rows, and it measures the error in the system's own norm, where a
+// tolerance means a relative error in F however Q is conditioned.
+func (b *ruleBase) descend(steps int) (solved bool, err error) {
+	n, lambda := b.y.Rows, b.lambda()
+	qd, aqd := b.stepOutputs.matrix(n, b.y.Cols), b.stepProduct.matrix(n, b.y.Cols)
+	like := func() blas.Matrix { return blas.New(b.p.Rows, b.p.Cols) }
+	residual, z, direction := like(), like(), like()
+
+	size := lambda*blas.Dot(b.p.Data, b.p.Data) + b.total(n, func(lo, hi int) float64 {
+		copy(span(aqd, lo, hi), span(b.target, lo, hi))
+		blas.Axpy(-1, span(b.af, lo, hi), span(aqd, lo, hi))
+		return blas.Dot(span(b.f, lo, hi), span(b.af, lo, hi))
+	})
+	b.q.mulT(residual, aqd)
+	blas.Axpy(-lambda, b.p.Data, residual.Data)
+
+	for step, last := 0, math.Inf(1); ; step++ {
+		if err := b.guide.solve(z, residual); err != nil {
+			return false, err
+		}
+		miss := blas.Dot(residual.Data, z.Data)
+		if solved = math.Abs(miss) <= b.Tolerance*b.Tolerance*size; solved || step == steps || !(miss > 0) {
+			return solved, nil
+		}
+		scale(direction.Data, miss/last)
+		blas.Axpy(1, z.Data, direction.Data)
+		b.q.mul(qd, direction)
+		if err := b.system.Mul(b.ctx, b.threads, aqd, qd); err != nil {
+			return false, err
+		}
+		b.q.mulT(z, aqd)
+		blas.Axpy(lambda, direction.Data, z.Data)
+		length := miss / blas.Dot(direction.Data, z.Data)
+		if !(length > 0) || math.IsInf(length, 0) {
+			return false, b.ctx.Err()
+		}
+		blas.Axpy(length, direction.Data, b.p.Data)
+		blas.Axpy(-length, z.Data, residual.Data)
+		b.each(n, rowGrain, func(_ *desk, lo, hi int) {
+			blas.Axpy(length, span(qd, lo, hi), span(b.f, lo, hi))
+			blas.Axpy(length, span(aqd, lo, hi), span(b.af, lo, hi))
+		})
+		last, size = miss, max(size, length*miss)
 	}
 }
 
-// setTarget sets R, where B = Σ_{t≠v} a_t F_t is what the other bases say.
-func (b *ruleBase) setTarget() error {
-	n := b.y.Rows
-	b.target = b.rhs.matrix(n, b.y.Cols)
-	b.each(n, rowGrain, func(_ *desk, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			target, weight := blas.Row(b.target, i), b.a*b.w2[i]
-			for c, y := range blas.Row(b.y, i) {
-				target[c] = weight * y
-			}
-		}
-	})
-	if !b.aligned() {
-		return nil
-	}
-	divisor := 1.0
-	if b.Alignment == "normalised" {
-		divisor = 0
-		for _, t := range b.bases {
-			if t != b {
-				divisor += t.a
-			}
-		}
-	}
-	others, degrees := b.product.matrix(n, b.y.Cols), b.similar.all.Degrees()
-	// This is the part of the β5 term that F does not affect. See recordTerms.
-	b.now().Alignment += *b.Beta5 * b.total(n, func(lo, hi int) (t float64) {
-		clear(span(others, lo, hi))
-		for _, other := range b.bases {
-			if other != b {
-				blas.Axpy(other.a/divisor, span(other.f, lo, hi), span(others, lo, hi))
-			}
-		}
-		for i := lo; i < hi; i++ {
-			t += degrees[i] * blas.Dot(blas.Row(others, i), blas.Row(others, i))
-		}
-		return t
-	})
-	return b.similar.all.MulAdd(b.ctx, b.threads, b.target, *b.Beta5, others)
-}
-
-// setGuide factors Qᵀ diag(A) Q + β1 I, estimated from at most n rows.
+// setGuide factors Qᵀ diag(A) Q + β1 I, estimated from at most n unlabelled
+// rows. Labelled rows weigh far more, so they get a sample of their own.
 func (b *ruleBase) setGuide(n int) (err error) {
-	rows := sample(b.problem.all, n)
-	standsFor := float64(b.y.Rows) / float64(len(rows))
-	b.guide, err = b.q.newRidge(rows, func(i int32) float64 { return math.Sqrt(standsFor * b.system.Diagonal[i]) }, b.lambda())
-	return err
-}
-
-// normalEquations is the operator Qᵀ A Q + β1 I. It uses F as scratch space.
-type normalEquations struct{ b *ruleBase }
-
-func (e normalEquations) Mul(ctx context.Context, threads int, dst, p blas.Matrix) error {
-	b := e.b
-	product := b.product.matrix(b.y.Rows, p.Cols)
-	b.q.mul(b.f, p)
-	if err := b.system.Mul(ctx, threads, product, b.f); err != nil {
-		return err
+	known, unknown := sample(b.labelled, n), sample(b.unlabelled, n)
+	root := func(i int32) float64 {
+		standsFor := float64(len(b.labelled)) / float64(len(known))
+		if b.unknown(i) {
+			standsFor = float64(len(b.unlabelled)) / float64(len(unknown))
+		}
+		return math.Sqrt(standsFor * b.system.Diagonal[i])
 	}
-	b.q.mulT(dst, product)
-	blas.Axpy(b.lambda(), p.Data, dst.Data)
-	return ctx.Err()
-}
-
-func (e normalEquations) Precondition(_ context.Context, _ int, dst, r blas.Matrix) error {
-	return e.b.guide.solve(dst, r)
+	b.guideWeight = b.a
+	b.guide, err = b.q.newRidge(slices.Concat(known, unknown), root, b.lambda())
+	return err
 }

@@ -3,17 +3,13 @@ package engine
 import "github.com/ssimv-tsk/ssimv/blas"
 
 // recordTerms adds the base's error, β3 and β5 terms to the current iteration.
-// It reads them off A and R, at the cost of one sparse product:
+// It reads them off A, R and faf = F·(A F), with no sparse product:
 //
 //	β3 Σ z_ij ‖F_i − F_j‖² = F·(A F) − F·((a W² + β5 D) F)
 //	β5 Σ s_ij ‖F_i − B_j‖² = β5 F·(D F) − 2 F·(R − a W² Y) + β5 B·(D B)
 //
 // setTarget has already added the last piece.
-func (b *ruleBase) recordTerms() error {
-	product := b.product.matrix(b.y.Rows, b.y.Cols)
-	if err := b.system.Mul(b.ctx, b.threads, product, b.f); err != nil {
-		return err
-	}
+func (b *ruleBase) recordTerms(faf float64) {
 	var degrees []float64
 	if b.aligned() {
 		degrees = b.similar.all.Degrees()
@@ -35,15 +31,13 @@ func (b *ruleBase) recordTerms() error {
 				acc[2] += *b.Beta5*degrees[i]*norm - 2*pull
 			}
 		}
-		acc[1] += blas.Dot(span(b.f, lo, hi), span(product, lo, hi))
 	})
 	it := b.now()
 	it.Error += terms[0]
 	it.Alignment += terms[2]
 	if *b.Beta3 > 0 {
-		it.OutputSmoothness += terms[1]
+		it.OutputSmoothness += faf + terms[1]
 	}
-	return nil
 }
 
 // recordLabelSmoothness sets the β4 and anchor terms of the current iteration,

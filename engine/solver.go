@@ -37,6 +37,7 @@ type solver struct {
 	cg sparsegraph.CG
 	// Scratch space, shared by the updates.
 	rhs, product, spare, diagonal, edgeWeights buffer
+	stepOutputs, stepProduct                   buffer
 	edgeEnds                                   []int32
 }
 
@@ -53,8 +54,10 @@ type ruleBase struct {
 	// system and target are A and R in the equations for P and H.
 	system sparsegraph.System
 	target blas.Matrix
+	af     blas.Matrix // A·F
 	// guide is the preconditioner of P's equations, kept between iterations.
-	guide *ridge
+	guide       *ridge
+	guideWeight float64 // a when guide was built
 }
 
 func (p *Problem) newSolver(ctx context.Context, labels []int, settings Settings) (*solver, error) {
@@ -122,10 +125,14 @@ func (s *solver) step(phase string, update func() error) {
 func (s *solver) solve(what string, a sparsegraph.Operator, x, b blas.Matrix) error {
 	_, err := s.cg.Solve(s.ctx, a, x, b)
 	if errors.Is(err, sparsegraph.ErrNotConverged) {
-		s.warnf("a solve for the %s did not reach the tolerance %g; the β values may be extreme", what, s.Tolerance)
+		s.warnUnsolved(what)
 		return nil
 	}
 	return err
+}
+
+func (s *solver) warnUnsolved(what string) {
+	s.warnf("a solve for the %s did not reach the tolerance %g; the β values may be extreme", what, s.Tolerance)
 }
 
 // now returns the record of the current iteration.
