@@ -69,6 +69,12 @@ func (p *plan) align(ctx context.Context) error {
 		s := p.sources[slices.IndexFunc(p.sources, func(s *source) bool { return s.rows() == n })]
 		return fmt.Errorf("%s: its blank lines could be rows or not, since the other files end in empty rows; write ? for a missing value, or delete them", s.Path)
 	}
+	if err := p.checkSkippedBlanks(n); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(p.sources, func(s *source) bool { return !s.MayHaveHeader }) && len(p.blocks) == 0 && p.labelArray == nil {
+		p.warn("%s: line 1, which counts 0, 1, …, was read as data; give --header yes if it is the header that pandas writes", p.sources[0].Path)
+	}
 	padding := n
 	for _, s := range p.sources {
 		s.gaps, _ = s.fit(n)
@@ -86,6 +92,26 @@ func (p *plan) align(ctx context.Context) error {
 		p.warn("%s: rows at the end that are empty in every file were left out (%d)", p.sources[i].Path, padding)
 	}
 	return p.setRows(n)
+}
+
+// checkSkippedBlanks refuses tables that have n rows without their blank lines
+// and are as long as each other with them, unless the two readings pair the same rows.
+func (p *plan) checkSkippedBlanks(n int) error {
+	if len(p.blocks) > 0 || p.labelArray != nil {
+		return nil
+	}
+	first := p.sources[0]
+	for _, s := range p.sources {
+		if gaps, _ := s.fit(n); gaps == table.KeepBlank || s.extent.Blank == 0 || s.extent.Blank != first.extent.Blank {
+			return nil
+		}
+	}
+	for _, s := range p.sources {
+		if s.extent.BlankHash != first.extent.BlankHash {
+			return fmt.Errorf("%s and %s have blank lines at different rows, which could be missing values or only blank lines; write ? in each missing cell, or delete them", first.Path, s.Path)
+		}
+	}
+	return nil
 }
 
 func (p *plan) setRows(n int) error {
@@ -125,15 +151,17 @@ func (p *plan) unequalRows() error {
 		counts = append(counts, fmt.Sprintf("%s has %d", b.describe(), b.rows()))
 	}
 	for _, s := range p.sources {
-		count := fmt.Sprintf("%s has %d", s.Path, s.extent.Rows+s.extent.Blank)
+		count := fmt.Sprintf("%s has %d", s.Path, s.rows())
 		if s.Names == nil {
 			count += " and no header (see --header)"
 		}
 		if s.Names != nil && s.isLabels() && !slices.ContainsFunc(s.Names, table.IsLabelName) {
 			count += fmt.Sprintf(" below the header %s (see --header and --skip-rows)", quoted(s.Names))
 		}
-		if s.extent.Blank > 0 {
+		if s.extent.Blank > 0 && s.Width == 1 {
 			count += fmt.Sprintf(" (%d without blank lines)", s.extent.Rows)
+		} else if s.extent.Blank > 0 {
+			count += fmt.Sprintf(" (its %d blank lines are not rows)", s.extent.Blank)
 		}
 		counts = append(counts, count)
 	}
@@ -157,7 +185,7 @@ func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
 		}
 		opts := s.opts
 		switch {
-		case s.MayHaveHeader && s.rows() <= n+1 && s.TitleLines == 0:
+		case s.MayHaveHeader && s.rows() <= n+1 && s.TitleLines == 0 && !s.startsWithClassZero():
 			opts.Header = true
 		case s.isLabels() && s.TitleLines == 0 && titles > 0:
 			opts.SkipRows = titles
@@ -170,7 +198,7 @@ func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
 			continue
 		}
 		again := source{Table: t, opts: opts, viewName: s.viewName}
-		if again.extent, err = t.Count(ctx, 0, p.opts.MaxBytes); err == nil {
+		if again.extent, err = t.Count(ctx, noColumn, 0, p.opts.MaxBytes); err == nil {
 			if _, fits := again.fit(n); fits {
 				*s = again
 				changes = append(changes, fmt.Sprintf("%s: %s was read as the header, which gives as many rows as the other files have", s.Path, quoted(t.Names)))
@@ -178,6 +206,12 @@ func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
 		}
 	}
 	return changes
+}
+
+// startsWithClassZero reports whether the first line of a labels file is more
+// likely the class 0 than the name that pandas gives to a column without one.
+func (s *source) startsWithClassZero() bool {
+	return s.isLabels() && !s.opts.ExpectHeader && s.Column(0)[0] == "0" && !s.HoldsText(0)
 }
 
 // sureRows returns the rows and title lines of the first view whose header is not in doubt.

@@ -22,6 +22,8 @@ var (
 	numberedVariable = regexp.MustCompile(`^(x|v|view|fea|data|features?)_?\d+$`)
 	labelsVariable   = regexp.MustCompile(`^(y|gt|gnd|truth|ground_?truth|targets?|class|(true|class)?_?labels?)$`)
 	maskVariable     = regexp.MustCompile(`^(ind|present|masks?|index|miss.*|per|folds?)$`)
+	splitVariable    = regexp.MustCompile(`(^|_)x?(train|test)|(train|test)(ing)?\d*$`)
+	sparsePart       = regexp.MustCompile(`^(indptr|format|shape)$`)
 
 	cellOfVariable = regexp.MustCompile(`^(.+)\{(\d+)\}$`)
 )
@@ -146,6 +148,10 @@ func (p *plan) findArrayViews(ar *archive) error {
 	spare := ar.where(p.isSpare)
 	views, sure := guessViews(spare)
 	switch {
+	case len(ar.where(func(a *array.Array) bool { return isNamed(a, sparsePart) })) > 1:
+		return fmt.Errorf("%s: it is one SciPy sparse matrix; save X.toarray() with numpy.save, or the views with scipy.io.savemat", ar.path)
+	case slices.ContainsFunc(views, func(a *array.Array) bool { return isNamed(a, splitVariable) }):
+		return fmt.Errorf("%s: %s look like training and test rows, not views; stack them, or name the views with --view", ar.path, describeAll(views))
 	case len(views) == 0:
 		return fmt.Errorf("%s: found no views among %s; name them with --view", ar.path, describeAll(ar.variables))
 	case len(views) > 1 && slices.ContainsFunc(views, func(a *array.Array) bool { return a.Cells != nil || sure && isNamed(a, viewsVariable) }):
@@ -199,6 +205,9 @@ func (p *plan) addVariable(ar *archive, a *array.Array, name string) error {
 	if len(a.Cells) == 0 {
 		return p.addBlock(&block{Array: a, path: ar.path, viewName: cmp.Or(name, baseName(a))})
 	}
+	if !a.IsVector() {
+		return fmt.Errorf("%s: %s is a grid of cells, not a list of views; name each view, as in --view '%s{1}'", ar.path, a, a.Name)
+	}
 	if len(a.Cells) > limit.Variables {
 		return fmt.Errorf("%s: %s has more than %d cells, too many to be views", ar.path, a.Name, limit.Variables)
 	}
@@ -218,7 +227,9 @@ func (p *plan) orient(ar *archive) error {
 	}
 	var inRows, inColumns bool // among the views that are not square
 	for _, b := range p.blocks {
-		b.transpose = b.Rows != n
+		if b.transpose = b.Rows != n; b.transpose && !ar.matlab && p.opts.SamplesIn != "columns" {
+			p.warn("%s is %d×%d, and its columns were taken for the samples, since the other arrays have %d", b.describe(), b.Rows, b.Cols, n)
+		}
 		inRows, inColumns = inRows || b.Cols != n, inColumns || b.transpose
 	}
 	for _, b := range p.blocks {

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
@@ -45,96 +44,6 @@ func (p *plan) tables() []*source {
 		return p.sources
 	}
 	return append(slices.Clip(p.sources), p.ignored)
-}
-
-func (p *plan) dropColumns() error {
-	for _, s := range p.tables() {
-		s.id, s.label, s.index, s.columns, s.dropped = noColumn, noColumn, false, nil, make([]bool, s.Width)
-	}
-	for _, selection := range p.opts.Drop {
-		for _, item := range p.items(selection) {
-			matched := false
-			for _, s := range p.tables() {
-				if s.isLabels() && s.Width == 1 {
-					continue
-				}
-				for _, j := range s.match(item) {
-					s.dropped[j], matched = true, true
-				}
-			}
-			// New rows need not have the columns that were dropped from the training rows.
-			if !matched && !p.opts.IgnoreLabels {
-				return fmt.Errorf("--drop %q matches no column of a table in %s", item, list(p.files))
-			}
-		}
-	}
-	return nil
-}
-
-// items cuts a selection at its commas, unless it is the name of a column.
-func (p *plan) items(selection string) []string {
-	if slices.ContainsFunc(p.sources, func(s *source) bool { return slices.Contains(s.Names, selection) }) {
-		return []string{selection}
-	}
-	items := strings.Split(selection, ",")
-	for i, item := range items {
-		items[i] = strings.TrimSpace(item)
-	}
-	return items
-}
-
-// find returns the column with the given name, or else position from 1.
-func (s *source) find(item string) int {
-	if item == "" {
-		return noColumn
-	}
-	if j := slices.Index(s.Names, item); j >= 0 {
-		return j
-	}
-	if j := slices.IndexFunc(s.Names, func(name string) bool { return strings.EqualFold(name, item) }); j >= 0 {
-		return j
-	}
-	return s.position(item)
-}
-
-func (s *source) position(item string) int {
-	if n, err := strconv.Atoi(item); err == nil && n >= 1 && n <= s.Width {
-		return n - 1
-	}
-	return noColumn
-}
-
-// match returns the columns that a name, position, pattern or range stands for.
-func (s *source) match(item string) (columns []int) {
-	if j := s.find(item); j != noColumn {
-		return []int{j}
-	}
-	if prefix, suffix, ok := strings.Cut(strings.ToLower(item), "*"); ok {
-		for j, name := range s.Names {
-			if rest, ok := strings.CutPrefix(strings.ToLower(name), prefix); ok && strings.HasSuffix(rest, suffix) {
-				columns = append(columns, j)
-			}
-		}
-		return columns
-	}
-	from, to, _ := strings.Cut(item, ":")
-	first, last := s.find(from), s.find(to)
-	if first == noColumn || last == noColumn {
-		from, to, _ = strings.Cut(item, "-")
-		first, last = s.position(from), s.position(to)
-	}
-	for j := first; j != noColumn && j <= last; j++ {
-		columns = append(columns, j)
-	}
-	return columns
-}
-
-// describeColumns ends a message about a column that was not found.
-func (s *source) describeColumns() string {
-	if s.Names == nil {
-		return fmt.Sprintf("it has no header, and columns 1 to %d", s.Width)
-	}
-	return "its columns are " + quoted(s.Names)
 }
 
 // free returns the columns that have no use yet and for which keep is true.
@@ -270,7 +179,7 @@ func (p *plan) selectColumns(s *source, selection string) (columns []int, err er
 func (p *plan) features(s *source, columns []int) []int {
 	return slices.DeleteFunc(columns, func(j int) bool {
 		switch name := s.name(j); {
-		case table.IsIDName(name) && p.opts.ID != none:
+		case table.IsIDName(name):
 			p.warn("%s: %s was left out, since it is named as an id; rename it if it is a feature", s.Path, s.Describe(j))
 		case s.namedAsLabels(j), name != "" && name == p.opts.LabelColumn && !p.wide:
 			p.warn("%s: %s was left out, since it is named as the labels; rename it if it is a feature", s.Path, s.Describe(j))
@@ -284,6 +193,9 @@ func (p *plan) features(s *source, columns []int) []int {
 func (p *plan) addTableView(s *source, name string, columns []int) error {
 	if len(columns) == 0 {
 		return fmt.Errorf("%s: view %q has no features besides its id, labels and dropped columns; move the file away or name the views with --view", s.Path, name)
+	}
+	if j := columns[0]; s.Names != nil && j == s.firstNamed() && s.countsRows(j) {
+		p.warn("%s: %s counts the rows but was read as a feature; if it is not one, give --id or --drop", s.Path, s.Describe(j))
 	}
 	features, seen := make([]string, len(columns)), make(map[string]int, len(columns))
 	var repeated []string

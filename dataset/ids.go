@@ -17,15 +17,18 @@ func (p *plan) chooseIDColumns() error {
 	tables := slices.DeleteFunc(slices.Clone(p.tables()), func(s *source) bool { return s.Width == 1 })
 	given, found := p.opts.ID != "" && p.opts.ID != none, false
 	for _, s := range tables {
+		s.dropOldIndexes()
 		if given {
-			s.id = s.find(p.opts.ID)
+			if s.id = s.find(p.opts.ID); p.opts.ID == "1" && s.hasIndex() {
+				s.id = 0 // not the column that pandas named 1
+			}
 			found = found || s.id != noColumn
 		}
 		if s.id == noColumn && p.opts.ID != none {
-			s.id = p.guessID(s, tables)
+			s.id = s.guessID(p.opts.LabelColumn, tables)
 		}
 		switch {
-		case !s.hasIndex() || s.id == 0:
+		case !s.hasIndex() || s.id == 0, s.Names == nil && p.opts.ID == none:
 		case s.id == noColumn && p.opts.ID != none:
 			s.id, s.index = 0, true
 		default:
@@ -44,22 +47,38 @@ func (s *source) hasIndex() bool {
 		return false
 	}
 	if s.Names == nil {
-		first := s.Column(0)
-		return len(first) >= sureCounting && table.Counts(first)
+		return s.countsRows(0)
 	}
-	return s.Names[0] == "" || s.Names[0] == "Unnamed: 0" || s.Names[0] == "...1"
+	return table.IsIndexName(s.Names[0]) || s.Names[0] == "X" && s.countsRows(0)
+}
+
+// countsRows reports whether column j starts 0, 1, 2, … or 1, 2, 3, … for too long to be a feature.
+func (s *source) countsRows(j int) bool {
+	cells := s.Column(j)
+	return len(cells) >= sureCounting && table.Counts(cells)
+}
+
+// dropOldIndexes drops the indexes that pandas and R pile up behind the first
+// each time that they read a file and write it again.
+func (s *source) dropOldIndexes() {
+	if !table.IsIndexName(s.name(0)) {
+		return
+	}
+	for j := 1; j < s.Width-1 && s.name(j) != ""; j++ {
+		if name := s.name(j); !table.IsIndexName(name) && !((name == "X" || strings.HasPrefix(name, "X.")) && s.countsRows(j)) {
+			return
+		}
+		s.dropped[j] = true
+	}
 }
 
 // guessID returns the column of s that is most likely its id, or noColumn.
-func (p *plan) guessID(s *source, tables []*source) int {
-	first := 0
-	if s.Names != nil && s.hasIndex() {
-		first = 1
-	}
+func (s *source) guessID(labelColumn string, tables []*source) int {
+	first := s.firstNamed()
 	best, most := noColumn, 0
 	for _, j := range s.free(func(j int) bool { return j == first || table.IsIDName(s.name(j)) || inLabels(s.name(j), tables) }) {
 		name, cells := s.name(j), s.Column(j)
-		if s.namedAsLabels(j) || j == s.find(p.opts.LabelColumn) {
+		if s.namedAsLabels(j) || j == s.find(labelColumn) {
 			continue
 		}
 		distinct, plain := table.Distinct(cells), strings.EqualFold(name, "id")
@@ -68,6 +87,7 @@ func (p *plan) guessID(s *source, tables []*source) int {
 		case table.IsIDName(name) && (distinct || shared || plain):
 		case shared && inLabels(name, tables) && (distinct || j == first):
 		case j == first && table.MayBeIDName(name) && (distinct || shared) && !hasFractions(cells):
+		case j == first && distinct && len(cells) >= sureCounting && !hasFractions(cells) && onlySharedName(s, j, tables):
 		case j == 0 && !s.hasIndex() && allStartWithText(tables) && (shared || s.Names == nil):
 		default:
 			continue
@@ -82,18 +102,31 @@ func (p *plan) guessID(s *source, tables []*source) int {
 			best, most = j, score
 		}
 	}
-	if best == noColumn && s.Names != nil && !s.isLabels() && !s.dropped[first] && !s.namedAsLabels(first) {
-		if cells := s.Column(first); len(cells) >= sureCounting && table.Counts(cells) {
-			p.warn("%s: %s counts the rows but was read as a feature; if it is not one, give --id or --drop", s.Path, s.Describe(first))
+	return best
+}
+
+// firstNamed returns the first column behind the indexes of a table with a header.
+func (s *source) firstNamed() (j int) {
+	if s.Names != nil && s.hasIndex() {
+		for j = 1; j < s.Width-1 && s.dropped[j]; j++ {
 		}
 	}
-	return best
+	return j
 }
 
 // inLabels reports whether the labels file, the last of tables, has a named column like this.
 func inLabels(name string, tables []*source) bool {
 	last := tables[len(tables)-1]
 	return name != "" && last.isLabels() && last.Width <= listed && slices.Contains(last.Names, name)
+}
+
+// onlySharedName reports whether every view has a column named like column j of
+// s, but not like the next one, as they would if all were named x1, x2, ….
+func onlySharedName(s *source, j int, tables []*source) bool {
+	lacks := func(name string) bool {
+		return slices.ContainsFunc(tables, func(t *source) bool { return !t.isLabels() && !slices.Contains(t.Names, name) })
+	}
+	return !s.isLabels() && s.name(j) != "" && j+1 < s.Width && !lacks(s.name(j)) && lacks(s.name(j+1))
 }
 
 // allStartWithText reports whether several tables all have distinct texts in their first column.
@@ -103,18 +136,21 @@ func allStartWithText(tables []*source) bool {
 	})
 }
 
-// reviewIDs warns of ids that repeat where the rows did not have to be joined.
+// reviewIDs warns of ids that are empty or repeat where the rows did not have to be joined.
 func (p *plan) reviewIDs(ctx context.Context, ids []string) {
 	if p.joined || ids == nil {
 		return
 	}
 	seen := make(map[string]bool, len(ids))
 	var repeated []string
+	if i := slices.Index(ids, ""); i >= 0 {
+		p.warn("%s: row %d of the data has no id", p.files[0], i+1)
+	}
 	for i, id := range ids {
 		if i%checkEvery == 0 && ctx.Err() != nil {
 			return
 		}
-		if seen[id] {
+		if seen[id] && id != "" {
 			repeated = append(repeated, id)
 		}
 		seen[id] = true

@@ -64,7 +64,7 @@ func (p *plan) withoutIDs(tables []keyed) string {
 	}))
 }
 
-// readIDs returns the tables whose ids matter, with the ids if there are several such tables.
+// readIDs returns the tables whose ids matter, with the ids unless all have the same.
 func (p *plan) readIDs(ctx context.Context) (tables []keyed, err error) {
 	for _, s := range p.sources {
 		if s.id != noColumn {
@@ -79,7 +79,10 @@ func (p *plan) readIDs(ctx context.Context) (tables []keyed, err error) {
 		}
 		return nil, nil
 	}
-	for i := 0; i < len(tables) && len(tables) > 1; i++ {
+	if !slices.ContainsFunc(tables, func(t keyed) bool { return t.extent.IDHash != tables[0].extent.IDHash }) {
+		return tables, nil
+	}
+	for i := range tables {
 		if err := tables[i].read(ctx, p.opts.Threads); err != nil {
 			return nil, err
 		}
@@ -136,6 +139,9 @@ func (p *plan) join(ctx context.Context, tables []keyed) error {
 	p.joined = true
 	rowOf := make(map[string]int, len(tables[0].ids))
 	for _, t := range tables {
+		if len(t.ids) == 0 && !t.isLabels() && !p.opts.IgnoreLabels {
+			return fmt.Errorf("%s: it has no rows of data", t.Path)
+		}
 		if err := p.place(ctx, t, rowOf); err != nil {
 			return err
 		}

@@ -82,17 +82,25 @@ func (p *plan) encodeLabels(ctx context.Context, texts []string) (labels []int, 
 // countClasses returns the number of rows in each class, leaving out what means unknown.
 func (p *plan) countClasses(spellings []string, counts []int, total int) (map[string]int, error) {
 	rows, unknown := map[string]int{}, 0
+	spelled, merged := map[string]string{}, []string(nil)
 	for k, text := range spellings {
 		name := className(text)
 		switch {
 		case slices.ContainsFunc(p.opts.UnknownLabels, func(u string) bool { return className(u) == name }):
 		case !table.IsUnknown(text):
+			if other, ok := spelled[name]; ok {
+				merged = append(merged, fmt.Sprintf("%.60q and %.60q", other, text))
+			}
+			spelled[name] = text
 			rows[name] += counts[k]
 			continue
 		case text != "" && text != "?":
 			p.warn("%s: the label %q was read as unknown (%d rows)", p.labelPath(), text, counts[k])
 		}
 		unknown += counts[k]
+	}
+	if len(merged) > 0 {
+		p.warn("%s: labels that are the same whole number were read as one class: %s", p.labelPath(), list(merged))
 	}
 	if rows[minusOne] == 0 {
 		return rows, nil
@@ -147,19 +155,27 @@ func sortClasses(classes []string) []string {
 	return classes
 }
 
+// fold returns the same text for classes that may be one class, spelled in two ways.
+func fold(name string) string {
+	name = strings.ToLower(norm.NFKC.String(name))
+	if x, ok := labelValue(name); ok && math.Abs(x) < maxWhole {
+		return strconv.FormatFloat(x, 'g', -1, 64)
+	}
+	return strings.Join(strings.Fields(strings.ReplaceAll(strings.TrimRight(name, ".,;"), "_", " ")), " ")
+}
+
 // reviewClasses warns of classes that may be mistakes.
 func (p *plan) reviewClasses(classes []string, rows map[string]int) {
 	var byCase, byForm, vague, broken []string
 	seen, singles := map[string]string{}, 0
 	for _, name := range classes {
-		folded, alike := strings.ToLower(norm.NFKC.String(name)), &byCase
-		if x, ok := labelValue(folded); ok && math.Abs(x) < maxWhole {
-			folded, alike = strconv.FormatFloat(x, 'g', -1, 64), &byForm
+		folded := fold(name)
+		if other, ok := seen[folded]; ok && strings.EqualFold(other, name) {
+			byCase = append(byCase, fmt.Sprintf("%.60q and %.60q", other, name))
+		} else if ok {
+			byForm = append(byForm, fmt.Sprintf("%.60q and %.60q", other, name))
 		}
-		if other, ok := seen[folded]; ok {
-			*alike = append(*alike, fmt.Sprintf("%.60q and %.60q", other, name))
-		}
-		if slices.Contains([]string{"unknown", "unlabeled", "unlabelled", "missing", "none", "-", "."}, folded) {
+		if slices.Contains([]string{"unknown", "unlabeled", "unlabelled", "missing", "none", "-", ""}, folded) {
 			vague = append(vague, name)
 		}
 		if strings.Contains(name, "\n") {
@@ -174,7 +190,7 @@ func (p *plan) reviewClasses(classes []string, rows map[string]int) {
 		p.warn("%s: classes that differ only by letter case were kept apart: %s", path, list(byCase))
 	}
 	if len(byForm) > 0 {
-		p.warn("%s: classes that are the same number written differently were kept apart: %s", path, list(byForm))
+		p.warn("%s: classes that look alike were kept apart: %s", path, list(byForm))
 	}
 	if len(vague) > 0 {
 		p.warn("%s: %s was read as a class; give --unknown-label if it means that the label is unknown", path, quoted(vague))

@@ -31,6 +31,7 @@ func Load(ctx context.Context, path string, opts Options) (*Data, error) {
 	}
 	p.reviewIDs(ctx, d.IDs)
 	p.reviewViews(d.Views)
+	p.reviewLeaks(d)
 	d.Warnings = p.newWarnings()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -43,8 +44,9 @@ func Load(ctx context.Context, path string, opts Options) (*Data, error) {
 // a batch, and its error ends the stream. A warning comes in one batch only.
 //
 // Row counts and ids are checked before the first batch, and cells as they are
-// reached. Tables and .npy files take the memory of a batch. A join by id also
-// holds the ids and up to 256 MiB of rows. A .mat or .npz file is unpacked whole.
+// reached. Tables and .npy files take the memory of a batch, so a duplicate id
+// is noticed only in files whose ids differ. Those also need all the ids and up
+// to 256 MiB of rows. A .mat or .npz file is unpacked whole.
 func Stream(ctx context.Context, path string, opts Options, rows int, each func(*Data) error) error {
 	if rows < 1 {
 		return fmt.Errorf("a batch needs at least one row, not %d", rows)

@@ -45,6 +45,7 @@ type Options struct {
 	ID string
 	// Drop lists columns that are not features (--drop): a name, a position
 	// from 1, a range such as 3-7 or first:last, or a pattern such as gene_*.
+	// VIEW= in front confines it to the table of one view.
 	Drop []string
 	// NA lists more spellings of a missing number, such as -999 (--na).
 	NA []string

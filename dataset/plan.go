@@ -173,24 +173,6 @@ func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, 
 	return d, labels, nil
 }
 
-// reviewViews warns of views that look as if their missing rows were misread.
-func (p *plan) reviewViews(views []View) {
-	for _, b := range p.blocks {
-		if b.absent != nil || len(views) == 1 {
-			continue
-		}
-		x, zeros := views[b.view].X, 0
-		for i := range p.rows {
-			if !slices.ContainsFunc(x.RawRowView(i), func(v float64) bool { return v != 0 }) {
-				zeros++
-			}
-		}
-		if zeros > 0 && x.RawMatrix().Cols > 1 {
-			p.warn("%s has only zeros for %d samples, which were read as data; if they lack the view, make them NaN or give --mask", b.describe(), zeros)
-		}
-	}
-}
-
 // warn has the arguments of fmt.Sprintf.
 func (p *plan) warn(format string, args ...any) {
 	p.warnings = append(p.warnings, fmt.Sprintf(format, args...))

@@ -36,6 +36,11 @@ type viewCols struct {
 	columns []int
 }
 
+// reset takes their use from all columns.
+func (s *source) reset() {
+	s.id, s.label, s.index, s.columns, s.dropped = noColumn, noColumn, false, nil, make([]bool, s.Width)
+}
+
 func (s *source) isLabels() bool { return s.opts.Labels }
 
 // name returns the name of column j, which is empty without a header.
@@ -48,6 +53,9 @@ func (s *source) name(j int) string {
 
 func (p *plan) openTableView(ctx context.Context, path, name string) error {
 	opts := p.opts.forTables()
+	if !p.wide {
+		opts.View = name
+	}
 	t, err := table.Open(ctx, path, opts)
 	if err != nil {
 		return err
@@ -73,7 +81,7 @@ func (p *plan) openLabelTable(ctx context.Context, path string) (*source, error)
 // glanceAtLabels opens labels that are to be ignored, if it can, because their
 // header helps to recognise the id column of the views.
 func (p *plan) glanceAtLabels(ctx context.Context, path string) {
-	if info, err := stat(path); err != nil || !info.Mode().IsRegular() {
+	if !isRegular(path) {
 		return
 	}
 	if s, err := p.openLabelTable(ctx, path); err == nil {
@@ -102,7 +110,7 @@ func (p *plan) countRows(ctx context.Context) error {
 		if p.batch > 0 {
 			rowBytes = 0
 		}
-		s.extent, errs[i] = s.Count(ctx, rowBytes, p.opts.MaxBytes)
+		s.extent, errs[i] = s.Count(ctx, s.id, rowBytes, p.opts.MaxBytes)
 	})
 	return cmp.Or(append(errs, err)...)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"hash/maphash"
 	"io"
 	"strconv"
 
@@ -21,12 +22,18 @@ type Extent struct {
 	EmptyTail, BlankTail int
 	// Numbered says that the first column counts the rows from 0 or 1.
 	Numbered bool
+	// IDHash is the same for tables that have the same ids in the same order,
+	// and BlankHash for those that have blank lines at the same rows.
+	IDHash, BlankHash uint64
 }
 
-// Count scans the table. It stops early if the rows, at rowBytes each, would
-// take more than maxBytes.
-func (t *Table) Count(ctx context.Context, rowBytes int, maxBytes int64) (Extent, error) {
-	e, err := t.count(ctx, rowBytes, maxBytes)
+// hashSeed makes the hashes of different tables comparable.
+var hashSeed = maphash.MakeSeed()
+
+// Count scans the table, whose ids are in column id unless that is negative.
+// It stops early if the rows, at rowBytes each, would take more than maxBytes.
+func (t *Table) Count(ctx context.Context, id, rowBytes int, maxBytes int64) (Extent, error) {
+	e, err := t.count(ctx, id, rowBytes, maxBytes)
 	if err != nil {
 		return e, t.wrap(err)
 	}
@@ -36,7 +43,7 @@ func (t *Table) Count(ctx context.Context, rowBytes int, maxBytes int64) (Extent
 	return e, nil
 }
 
-func (t *Table) count(ctx context.Context, rowBytes int, maxBytes int64) (e Extent, err error) {
+func (t *Table) count(ctx context.Context, id, rowBytes int, maxBytes int64) (e Extent, err error) {
 	s, err := t.scan(ctx, t.start)
 	if err != nil {
 		return e, err
@@ -60,12 +67,19 @@ func (t *Table) count(ctx context.Context, rowBytes int, maxBytes int64) (e Exte
 			e.EmptyTail++
 			continue
 		}
-		e = Extent{Rows: e.Rows + e.EmptyTail + 1, Blank: e.Blank + e.BlankTail, Filled: e.Filled + 1}
+		if e.BlankTail > 0 {
+			e.BlankHash = mix(e.BlankHash, uint64(e.Rows+e.EmptyTail), uint64(e.BlankTail))
+		}
+		e.Rows, e.Blank, e.Filled = e.Rows+e.EmptyTail+1, e.Blank+e.BlankTail, e.Filled+1
+		e.EmptyTail, e.BlankTail = 0, 0
 		if int64(e.Rows)*int64(rowBytes) > maxBytes {
 			return e, limit.Memory(fmt.Sprintf("its first %d rows alone", e.Rows), float64(e.Rows)*float64(rowBytes), maxBytes)
 		}
-		first, _, _ := cut(record, 0, t.delimiter) // a bad quote is reported when the row is parsed
+		first := t.cell(record, 0)
 		numbering.add(first)
+		if id >= 0 {
+			e.IDHash = mix(e.IDHash, maphash.Bytes(hashSeed, t.cell(record, id)), 0)
+		}
 		if totalLine = 0; t.Width > 1 && isTotal(first) {
 			totals, totalLine = totals+1, s.line
 		}
@@ -80,6 +94,23 @@ func (t *Table) count(ctx context.Context, rowBytes int, maxBytes int64) (e Exte
 	}
 	e.Numbered = numbering.counts()
 	return e, nil
+}
+
+func mix(hash, a, b uint64) uint64 { return maphash.Comparable(hashSeed, [3]uint64{hash, a, b}) }
+
+// cell returns cell j of a record. A short row or a bad quote gives nil, and is
+// reported when the row is parsed.
+func (t *Table) cell(record []byte, j int) (cell []byte) {
+	for i := 0; j >= 0; j-- {
+		if i > len(record) {
+			return nil
+		}
+		var err error
+		if cell, i, err = cut(record, i, t.delimiter); err != nil {
+			return nil
+		}
+	}
+	return cell
 }
 
 // hasMark reports whether a record has a digit followed by what could be a decimal mark.

@@ -37,7 +37,7 @@ func (t *Table) findDelimiter(rows []row) byte {
 		return '\t'
 	case best != 0:
 		return best
-	case t.splitsOnSpaces(rows):
+	case t.splitsOnSpaces(rows), t.opts.Labels && t.labelsSplitOnSpaces(rows):
 		return ' '
 	case t.opts.Labels || t.point == ',':
 		return '\t' // one column, whose commas belong to its cells
@@ -50,7 +50,7 @@ func (t *Table) findDelimiter(rows []row) byte {
 func (t *Table) isOneColumn(rows []row) bool {
 	name := t.text(rows[0].record)
 	if t.opts.Labels {
-		return IsLabelName(name)
+		return IsLabelName(name) && !t.hasRowNames(rows, ',')
 	}
 	if t.point == '.' || t.point == 0 && (strings.Contains(name, ",") || !t.isText(name)) {
 		return false
@@ -75,6 +75,27 @@ func (t *Table) splitsOnSpaces(rows []row) bool {
 	cells := t.split(last, ' ')
 	_, texts := t.kinds(cells)
 	return 2*texts < len(cells)
+}
+
+// labelsSplitOnSpaces reports whether labels follow ids after a space, under
+// the names of both or as R quotes them. Otherwise a space is part of a label.
+func (t *Table) labelsSplitOnSpaces(rows []row) bool {
+	names := t.split(rows[0].record, ' ')
+	last := rows[len(rows)-1].record
+	return len(names) == 2 && IsIDName(names[0]) && width(last, ' ') == 2 || last[0] == '"' && t.hasRowNames(rows, ' ')
+}
+
+// hasRowNames reports whether the rows below the first are pairs that each start differently.
+func (t *Table) hasRowNames(rows []row, delimiter byte) bool {
+	const sure = 4 // rows; fewer labels could all differ
+	var names []string
+	for _, r := range rows[1:] {
+		if width(r.record, delimiter) != 2 {
+			return false
+		}
+		names = append(names, t.split(r.record, delimiter)[0])
+	}
+	return len(names) >= sure && Distinct(names)
 }
 
 // findPoint sets the decimal mark if it is unknown and the rows show it.

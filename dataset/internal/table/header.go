@@ -10,8 +10,6 @@ import (
 const (
 	// noHeader is the position of a header that is not there.
 	noHeader = -1
-	// labelTitleRows is how far down a labels file its header is looked for.
-	labelTitleRows = 10
 	// sureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
 	sureNumbering = 5
 )
@@ -120,10 +118,13 @@ func (t *Table) findHeader(rows []row) int {
 			return best
 		case texts <= numbers && !(full && slices.ContainsFunc(r.cells, isColumnName) && names > most):
 			continue
-		case len(r.cells) == 1 && t.Width > 2, 2*names < len(r.cells) && best == noHeader && i+1 < len(rows) && t.hasText(rows[i+1], numeric):
+		case len(r.cells) == 1 && (t.Width > 2 || t.Width == 2 && isProse(r)), t.isSparse(r, rows) && best == noHeader && i+1 < len(rows) && t.hasText(rows[i+1], numeric):
 			continue // a title, alone or padded with empty cells
 		}
 		if full {
+			names++
+		}
+		if slices.ContainsFunc(r.cells, IsIDName) && !t.recurs(rows, i) {
 			names++
 		}
 		// A tie goes to the upper row, which makes a row of units an error.
@@ -136,6 +137,14 @@ func (t *Table) findHeader(rows []row) int {
 		}
 	}
 	return best
+}
+
+// isSparse reports whether a row leaves too many columns without a name to be their header.
+func (t *Table) isSparse(r row, rows []row) bool {
+	if len(r.cells) == 2 && t.Width == 2 {
+		return isProse(r) && r.cells[1] == "" && strings.Join(column(t.whole(rows), 1), "") != ""
+	}
+	return 2*countNames(r.cells) < len(r.cells)
 }
 
 // numericColumns marks the columns that hold numbers in the lower half of
@@ -173,7 +182,7 @@ func (t *Table) hasText(r row, numeric []bool) bool {
 }
 
 func (t *Table) hasNumber(rows []row) bool {
-	return slices.ContainsFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isNumber) })
+	return slices.ContainsFunc(rows, func(r row) bool { return slices.ContainsFunc(r.cells, isValue) })
 }
 
 func countNames(cells []string) int {
@@ -228,55 +237,13 @@ func isNumbering(cells []string) bool {
 // does and a column's name does not.
 func (t *Table) recurs(rows []row, i int) bool {
 	for j, cell := range rows[i].cells {
-		if t.isText(cell) && slices.ContainsFunc(rows[i+1:], func(r row) bool { return j < len(r.cells) && r.cells[j] == cell }) {
+		if t.isText(cell) && recursIn(rows, i, j) {
 			return true
 		}
 	}
 	return false
 }
 
-// labelTitles returns the number of rows in a title above labels: lines of one
-// cell above wider rows, or prose that a gap parts from a row of names.
-func (t *Table) labelTitles(rows []row) (n int) {
-	for i := 1; i < min(len(rows), labelTitleRows) && isProse(rows[0]) && !t.recurs(rows, i-1) && !isNumber(rows[i].cells[0]); i++ {
-		if t.isApart(rows, i) && t.isText(rows[i].cells[0]) && !t.recurs(rows, i) {
-			return i
-		}
-	}
-	for n < len(rows)-1 && t.isTitle(rows[n]) && (t.Width > 2 || isProse(rows[n]) || t.isApart(rows, n+1)) {
-		n++
-	}
-	return n
-}
-
-// findLabelHeader returns the row that names the columns of a labels file.
-func (t *Table) findLabelHeader(rows []row) int {
-	for i, r := range rows[:min(len(rows), labelTitleRows)] {
-		named := slices.ContainsFunc(r.cells, func(cell string) bool { return IsIDName(cell) || IsLabelName(cell) })
-		if named && len(r.cells) >= t.Width-1 && !t.recurs(rows, i) {
-			return i
-		}
-	}
-	i := t.labelTitles(rows)
-	cells, body := rows[i].cells, t.whole(rows[i+1:])
-	last := cells[len(cells)-1]
-	if len(cells) > 1 && last == "" && len(body) > 0 && strings.Join(column(body, t.Width-1), "") == "" {
-		last = cells[len(cells)-2] // every row ends in a delimiter
-	}
-	switch {
-	case len(cells) != t.Width, len(cells) > 1 && cells[0] == "" && last != "":
-		return i
-	case t.recurs(rows, i):
-		return noHeader
-	}
-	for j, cell := range cells {
-		if numbers, texts := t.kinds(column(body, j)); t.isText(cell) && numbers > 0 && texts == 0 {
-			return i
-		}
-	}
-	if t.isText(last) && t.opts.ExpectHeader {
-		return i
-	}
-	t.MayHaveHeader = t.isText(last) || last == "0"
-	return noHeader
+func recursIn(rows []row, i, j int) bool {
+	return slices.ContainsFunc(rows[i+1:], func(r row) bool { return j < len(r.cells) && r.cells[j] == rows[i].cells[j] })
 }

@@ -148,6 +148,8 @@ func (t *Table) explain(c *chunk, s span, j int, err error) error {
 	column := strconv.Itoa(j + 1)
 	if t.Names != nil && t.Names[j] != "" {
 		column = fmt.Sprintf("%.60q", t.Names[j])
+	} else if t.opts.View != "" {
+		column = strconv.Quote(t.opts.View + "=" + column)
 	}
 	digits := strings.Map(func(r rune) rune {
 		if strings.ContainsRune(".,' \u202f", r) {

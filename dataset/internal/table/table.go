@@ -34,6 +34,8 @@ type Options struct {
 	SkipRows         int
 	// Missing lists more spellings of a missing number.
 	Missing []string
+	// View is the name by which a message can suggest dropping a column of this table alone.
+	View string
 	// Labels says that the file holds labels, so that text does not mark a header.
 	Labels bool
 	// ExpectHeader settles whether a first label that no other row has is the header.
@@ -195,7 +197,7 @@ func (t *Table) HoldsText(j int) bool {
 
 func (t *Table) kinds(cells []string) (numbers, texts int) {
 	for _, cell := range cells {
-		if isNumber(cell) {
+		if isValue(cell) {
 			numbers++
 		} else if !t.isMissing(cell) {
 			texts++

@@ -35,7 +35,16 @@ func IsIDName(name string) bool {
 
 // MayBeIDName reports whether a name is usual for an id, though a feature could have it too.
 func MayBeIDName(name string) bool {
-	return isOneOf(name, "sample", "subject", "patient", "participant", "case", "name", "key", "index", "idx", "row", "rownames", "barcode")
+	return isOneOf(name, "sample", "subject", "patient", "participant", "case", "record", "name", "key", "barcode",
+		"index", "idx", "row", "rowname", "rownames", "row.names", "obs", "no", "no.", "nr", "nr.", "#") || qualifiedID.MatchString(name)
+}
+
+// qualifiedID matches names such as sample_name, "Case No." and RowNumber.
+var qualifiedID = regexp.MustCompile(`(?i)^(sample|subject|patient|participant|case|record|row|serial|file|id)[-_. ]?(name|number|num|no\.?|nr\.?|code|index)$`)
+
+// IsIndexName reports whether a name is what pandas, R or readr give to an index that had none.
+func IsIndexName(name string) bool {
+	return name == "" || name == "...1" || name == "Unnamed: 0" || strings.HasPrefix(name, "Unnamed: 0.")
 }
 
 // IsLabelName reports whether a column's name marks it as the labels.
@@ -68,4 +77,7 @@ func isNumber(cell string) bool {
 	return ok
 }
 
-func (t *Table) isText(cell string) bool { return !isNumber(cell) && !t.isMissing(cell) }
+// isValue reports whether a cell is a number, or a Boolean value that is read as one.
+func isValue(cell string) bool { return isNumber(cell) || isOneOf(cell, "true", "false") }
+
+func (t *Table) isText(cell string) bool { return !isValue(cell) && !t.isMissing(cell) }

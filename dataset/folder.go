@@ -1,0 +1,175 @@
+package dataset
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// The names, without endings and in lower case, of files in a folder that are not views.
+var (
+	labelsName = regexp.MustCompile(`^labels?$`)
+	// A file with one of these names holds labels if it looks like them.
+	targetName = regexp.MustCompile(`^(y|targets?|class|gt|gnd|outcomes?|response|diagnosis)$`)
+	outputName = regexp.MustCompile(`^((predictions?|imputed)([^a-z].*)?|summary|neighbou?rs|(to|next)[-_]label.*)$`)
+	truthName  = regexp.MustCompile(`^((.*[^a-z])?(labels?|(ground)?truth)([^a-z].*)?|y[-_]?(true|train|test|pred|full|all)|answers?|classes)$`)
+	otherName  = regexp.MustCompile(`^(readme.*|licen[cs]e|notes?|(.*[^a-z])?meta[-_]?data|codebook|masks?|splits?|folds?|(.*[^a-z])?ids?|index|requirements)$`)
+	// copyName is what file managers and people make of a name for a spare copy.
+	copyName = regexp.MustCompile(`^(?:copy of (.+)|(.+?)(?: ?\(\d+\)|[-_. ]+(?:copy|old|bak|backup|orig)(?: \(?\d+\)?)?))$`)
+)
+
+func (p *plan) openFolder(ctx context.Context, dir string) error {
+	inside := func(name string) string {
+		if path := filepath.Join(dir, name); name != "" && isFile(path) {
+			return path
+		}
+		return name
+	}
+	views, labels := slices.Clone(p.opts.Views), inside(p.opts.Labels)
+	for i := range views {
+		views[i].From = inside(views[i].From)
+	}
+	found, err := listFolder(dir, labels)
+	if err != nil {
+		return err
+	}
+	p.separateTargets(ctx, dir, &found, labels == "" && len(found.labels) == 0 && p.opts.LabelColumn == "")
+	if labels == "" && len(found.labels) > 1 && !p.opts.IgnoreLabels {
+		return fmt.Errorf("%s has several labels files (%s); choose one with --labels", dir, list(found.labels))
+	}
+	if labels == "" && len(found.labels) > 0 {
+		labels = filepath.Join(dir, found.labels[0])
+	}
+	if len(views) == 0 {
+		if len(found.views) == 0 {
+			return found.noViews(dir)
+		}
+		for _, name := range found.views {
+			views = append(views, Source{From: filepath.Join(dir, name)})
+		}
+		if len(found.skipped) > 0 {
+			p.warn("%s: not read as views: %s; to use one, name every view with --view", dir, list(found.skipped))
+		}
+	}
+	p.labelHint = fmt.Sprintf("%s has no labels.csv, and no view has a column named class, label or target; add the file, or give --labels or --label-column", dir)
+	return p.openFiles(ctx, views, labels)
+}
+
+// separateTargets takes files such as y.csv out of the views, and makes them
+// the labels if those are wanted. A file that the options name is left alone.
+func (p *plan) separateTargets(ctx context.Context, dir string, f *folder, wanted bool) {
+	f.views = slices.DeleteFunc(f.views, func(name string) bool {
+		stem, _ := splitName(name)
+		named := slices.ContainsFunc(p.opts.Views, func(v Source) bool { return filepath.Base(v.From) == name })
+		if named || !targetName.MatchString(strings.ToLower(stem)) || !p.looksLikeLabels(ctx, filepath.Join(dir, name)) {
+			return false
+		}
+		if !wanted {
+			f.skipped = append(f.skipped, name)
+		} else if f.labels = append(f.labels, name); !p.opts.IgnoreLabels {
+			p.warn("the labels were read from %s", filepath.Join(dir, name))
+		}
+		return true
+	})
+}
+
+// looksLikeLabels reports whether a file starts with one column of texts or
+// whole numbers, besides any ids. An error is reported when it is opened for use.
+func (p *plan) looksLikeLabels(ctx context.Context, path string) bool {
+	if !isRegular(path) {
+		return false
+	}
+	if _, ending := splitName(path); ending == ".npy" {
+		a, err := p.openArray(ctx, path)
+		if err != nil || !a.IsNumeric() || a.Cols > 1 {
+			return err == nil && !a.IsNumeric()
+		}
+		first := make([]float64, min(a.Rows, sureCounting))
+		return a.ReadRows(ctx, first, 0, len(first), false) == nil && !slices.ContainsFunc(first, func(x float64) bool { return math.Floor(x) < x })
+	}
+	s, err := p.openLabelTable(ctx, path)
+	if err != nil {
+		return false
+	}
+	s.reset()
+	if s.Width == 2 && (s.hasIndex() || s.guessID(p.opts.LabelColumn, []*source{s}) == 0 || s.name(0) == p.opts.ID) {
+		s.id = 0
+	}
+	columns := s.free(func(int) bool { return true })
+	return len(columns) == 1 && !hasFractions(s.Column(columns[0]))
+}
+
+// isCopy reports whether stem is the name of a spare copy of another file.
+func isCopy(stem string, entries []os.DirEntry) bool {
+	m := copyName.FindStringSubmatch(stem)
+	return m != nil && slices.ContainsFunc(entries, func(e os.DirEntry) bool {
+		other, _ := splitName(e.Name())
+		return !e.IsDir() && strings.EqualFold(other, m[1]+m[2])
+	})
+}
+
+// folder holds file names by their use. skipped has those that could hold data.
+type folder struct{ views, labels, skipped []string }
+
+// listFolder sorts the files in dir, leaving out the one that is known to hold the labels.
+func listFolder(dir, labels string) (f folder, err error) {
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return f, err
+	}
+	labelsInfo, _ := os.Stat(labels) // an error is reported when the file is opened
+	var texts []string
+	for _, e := range entries {
+		name := e.Name()
+		stem, ending := splitName(name)
+		stem = strings.ToLower(stem)
+		readable := slices.Contains([]string{".csv", ".tsv", ".tab", ".npy", ".txt"}, ending)
+		info, err := os.Stat(filepath.Join(dir, name))
+		switch {
+		case name[0] == '.' || strings.HasPrefix(name, "~$"): // hidden, or Excel's lock
+		case err == nil && (info.IsDir() || labelsInfo != nil && os.SameFile(info, labelsInfo)):
+		case !readable:
+			if isArchive(ending) || slices.Contains([]string{".xlsx", ".xls", ".ods", ".parquet", ".h5", ".dat", ".data", ".zip", ".bz2", ".xz", ".zst"}, ending) {
+				f.skipped = append(f.skipped, name)
+			}
+		case labelsName.MatchString(stem):
+			f.labels = append(f.labels, name)
+		case outputName.MatchString(stem), truthName.MatchString(stem), otherName.MatchString(stem), isCopy(stem, entries):
+			f.skipped = append(f.skipped, name)
+		case ending == ".txt":
+			texts = append(texts, name)
+		default:
+			f.views = append(f.views, name)
+		}
+	}
+	if len(f.views) == 0 {
+		f.views = texts
+	} else {
+		f.skipped = append(f.skipped, texts...)
+	}
+	slices.SortFunc(f.views, func(a, b string) int {
+		stemA, _ := splitName(a)
+		stemB, _ := splitName(b)
+		return cmp.Or(naturalOrder(stemA, stemB), cmp.Compare(a, b))
+	})
+	return f, nil
+}
+
+func (f folder) noViews(dir string) error {
+	if len(f.skipped) == 0 {
+		return fmt.Errorf("%s has no .csv, .tsv or .npy file to read as a view", dir)
+	}
+	return fmt.Errorf("%s has no .csv, .tsv or .npy file to read as a view, only %s; give a .mat or .npz file itself, save a workbook as CSV, or name files with --view", dir, list(f.skipped))
+}
+
+// naturalOrder compares names by their text and then by the number that ends them: X2 before X10.
+func naturalOrder(a, b string) int {
+	textA, textB := strings.TrimRight(a, "0123456789"), strings.TrimRight(b, "0123456789")
+	return cmp.Or(cmp.Compare(textA, textB), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
+}
