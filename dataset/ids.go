@@ -114,10 +114,12 @@ func (s *source) firstNamed() (j int) {
 	return j
 }
 
-// inLabels reports whether the labels file, the last of tables, has a named column like this.
+// inLabels reports whether the labels file, the last of tables, has a column of
+// this name beside the labels. The 0, 1, … of pandas are no names.
 func inLabels(name string, tables []*source) bool {
 	last := tables[len(tables)-1]
-	return name != "" && last.isLabels() && last.Width <= listed && slices.Contains(last.Names, name)
+	return strings.Trim(name, "0123456789") != "" && last.isLabels() && slices.Contains(last.Names, name) &&
+		last.Width-last.firstNamed() > 1 && last.Width <= listed
 }
 
 // onlySharedName reports whether every view has a column named like column j of

@@ -105,6 +105,9 @@ func (t *keyed) read(ctx context.Context, threads int) error {
 // withoutIdleCounters leaves out an index that only numbers its rows, unless
 // the ids of the other tables refer to those numbers.
 func withoutIdleCounters(tables []keyed) (kept []keyed, err error) {
+	if err := checkShuffledIndex(tables); err != nil {
+		return nil, err
+	}
 	for _, c := range tables {
 		other := -1
 		if c.isCounter() && len(c.ids) > 0 {
@@ -116,14 +119,25 @@ func withoutIdleCounters(tables []keyed) (kept []keyed, err error) {
 				})
 			})
 		}
-		switch {
-		case other < 0, tables[other].index && len(tables[other].ids) != len(c.ids):
+		if other < 0 || tables[other].index && len(tables[other].ids) != len(c.ids) {
 			kept = append(kept, c)
-		case tables[other].index && !tables[other].HoldsText(0):
-			return nil, fmt.Errorf("%s and %s have as many rows but different indexes; give --id 1 to join them by index, or --id none to match rows by their order", c.Path, tables[other].Path)
 		}
 	}
 	return kept, nil
+}
+
+// checkShuffledIndex refuses equally long tables of which some number their
+// rows and the rest share another index of numbers. Either the rest were
+// reordered, or all were and only some were numbered afresh.
+func checkShuffledIndex(tables []keyed) error {
+	counter := slices.IndexFunc(tables, keyed.isCounter)
+	other := tables[slices.IndexFunc(tables, func(t keyed) bool { return !t.isCounter() })]
+	if counter < 0 || other.HoldsText(0) || slices.ContainsFunc(tables, func(t keyed) bool {
+		return !t.index || len(t.ids) != len(other.ids) || !t.isCounter() && !slices.Equal(t.ids, other.ids)
+	}) {
+		return nil
+	}
+	return fmt.Errorf("%s and %s have as many rows but different indexes; give --id 1 to join them by index, or --id none to match rows by their order", tables[counter].Path, other.Path)
 }
 
 // key makes 12.0, as pandas writes whole numbers beside NaN, match 12.

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Writes the MATLAB and NumPy fixtures in this folder. Needs SciPy and h5py.
 
-Every file holds the same 6 samples. Feature j of sample i in view v, all
+The files hold the same 6 samples. Feature j of sample i in view v, all
 counted from 0, is 100 v + 10 i + j + 1. The views have 2 and 3 features, and
 the labels are 1, 2, 3, 1, 2, 3. Where views are missing, sample 1 lacks the
 first and samples 3 and 4 lack the second.
@@ -12,7 +12,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 from scipy.io import savemat
-from scipy.sparse import csc_matrix
+from scipy.sparse import csc_matrix, save_npz
 
 os.chdir(Path(__file__).parent)
 
@@ -64,11 +64,16 @@ mat("labels_disagree", X=cell(a, b), truelabel=cell(y, y[::-1]))
 mat("unequal", X=cell(a, b[:5]), y=y)
 mat("infinite", X=cell(a, np.where(b == 123, np.inf, b)), y=y)
 mat("unreadable", X=cell(a * 1j, np.zeros((6, 2, 2))), y=y)
+mat("grid", X=np.vstack([cell(a, b), cell(a, b)]), y=y)
+mat("huge_sparse", X=csc_matrix((10**9, 100)))
 savemat("version4.mat", {"X": a, "y": y}, format="4")
 
 np.savez("named.npz", colour=a.astype(np.float32), texture=np.asfortranarray(b), labels=y[:, 0])
 np.savez_compressed("compressed.npz", X1=a.astype(">i4"), X2=b.astype(np.float16), y=np.array(words), ids=np.array(list("abcdef"), "S"))
 np.savez("pickled.npz", X=cell(a, b), y=y)
+np.savez("turned.npz", X1=a, X2=b.T, y=y)
+np.savez("split.npz", X_train=a, X_test=a, y=y)
+save_npz("scipy_sparse.npz", csc_matrix(a))
 os.makedirs("arrays", exist_ok=True)
 np.save("arrays/a.npy", np.asfortranarray(a_nan.astype(np.float32)))
 np.save("arrays/b.npy", b_nan)

@@ -29,6 +29,9 @@ func (t *Table) findLabelHeader(rows []row) int {
 		if j >= 0 && len(r.cells) >= t.Width-1 && !recursIn(rows, i, j) {
 			return i
 		}
+		if t.recurs(rows, i) {
+			break // the labels have begun
+		}
 	}
 	i := t.labelTitles(rows)
 	cells, body := rows[i].cells, t.whole(rows[i+1:])
