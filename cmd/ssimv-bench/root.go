@@ -38,6 +38,10 @@ func newRootCommand() *cobra.Command {
 		newFitCommand(),
 		newInspectCommand(),
 		newKNNCommand(),
+		newEvalCommand(),
+		newMergeCommand(),
+		newGenCommand(),
+		newScaleCommand(),
 	)
 	return root
 }

@@ -71,27 +71,22 @@ func (p Plan) Check() error {
 	return nil
 }
 
-// Memory estimates the most bytes that a measurement holds.
-func (p Plan) Memory() (bytes int64) {
-	for _, point := range p.Points {
-		d := point.Data
-		bytes = max(bytes, engine.EstimateMemory(d.Rows, slices.Repeat([]int{d.Features}, d.Views), d.Classes, p.Options))
-	}
-	return bytes
-}
-
 func (p Plan) options(point Point) engine.Options {
 	options := p.Options
 	options.Iterations = point.Iterations
 	return options
 }
 
-// Run measures one fit at a time, and tells report of each.
-func (p Plan) Run(ctx context.Context, report func(Measurement)) (all Results, err error) {
-	for _, point := range p.Points {
+// Run measures one fit at a time. It first calls prepare with the method and the
+// index of the point, and stops at an error from it.
+func (p Plan) Run(ctx context.Context, prepare func(method string, point int) error) (all Results, err error) {
+	for at, point := range p.Points {
 		for _, method := range []string{sparse, allPairs} {
 			if method == allPairs && point.Data.Rows > p.AllPairsRows {
 				continue
+			}
+			if err := prepare(method, at); err != nil {
+				return nil, err
 			}
 			repeats := make([]Measurement, p.Repeats)
 			for r := range repeats {
@@ -104,7 +99,6 @@ func (p Plan) Run(ctx context.Context, report func(Measurement)) (all Results, e
 			}
 			slices.SortFunc(repeats, func(a, b Measurement) int { return cmp.Compare(a.Time, b.Time) })
 			all = append(all, repeats[(len(repeats)-1)/2])
-			report(all[len(all)-1])
 		}
 	}
 	return all, nil

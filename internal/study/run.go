@@ -64,14 +64,6 @@ func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings
 	return warnings, s.Check()
 }
 
-// TrialMemory estimates the most bytes that one trial holds.
-func (s *Study) TrialMemory() (bytes int64) {
-	for _, set := range s.Sets {
-		bytes = max(bytes, engine.EstimateMemory(set.Rows, set.Features, set.Classes, engine.Options{Settings: s.Settings, Impute: s.Diagnostics}))
-	}
-	return bytes
-}
-
 // Pending returns the trials of a shard that are not among done.
 func (p *Plan) Pending(shard journal.Shard, done []Outcome) (trials []int) {
 	finished := map[int]bool{}

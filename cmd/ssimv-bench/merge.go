@@ -1,0 +1,69 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssimv-tsk/ssimv/internal/journal"
+	"github.com/ssimv-tsk/ssimv/internal/output"
+	"github.com/ssimv-tsk/ssimv/internal/study"
+)
+
+func newMergeCommand() *cobra.Command {
+	var results shardFlags
+	cmd := &cobra.Command{
+		Use:   "merge DIR|JOURNAL...",
+		Short: "Join the shards of eval or tune",
+		Long: `Read the journals that eval or tune wrote with --shard, and write the results
+that one run would have. It needs no data. If a shard is missing, unfinished or
+of another study, merge names it and writes nothing.`,
+		Example: `  ssimv-bench merge study
+  ssimv-bench merge from-laptop from-cluster --out study`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			if info, err := os.Stat(paths[0]); results.out == "" && (len(paths) > 1 || err == nil && !info.IsDir()) {
+				return usageError(errors.New("give --out, the folder for the results, unless the journals are one folder"))
+			}
+			results.out = cmp.Or(results.out, paths[0])
+			group, err := journal.Find(paths...)
+			if err != nil {
+				return err
+			}
+			printWarnings(cmd.ErrOrStderr(), group.Warnings...)
+			found, err := mergeTrials(group)
+			if err != nil {
+				return err
+			}
+			if results.set, err = output.Open(results.out); err != nil {
+				return err
+			}
+			defer results.close()
+			// The results of another study must not be replaced.
+			if err := journal.CheckFolder(results.out, journal.Header{Command: group.Command, Study: group.Study}); err != nil {
+				return err
+			}
+			return results.conclude(cmd.Context(), cmd.OutOrStdout(), func() (findings, error) { return found, nil })
+		},
+	}
+	cmd.Flags().StringVar(&results.out, "out", "", "the folder `DIR` for the results (default: the one folder of journals)")
+	addQuietFlag(cmd, &results.quiet)
+	return cmd
+}
+
+func mergeTrials(group *journal.Group) (findings, error) {
+	switch group.Command {
+	case "eval":
+		var plan study.Plan
+		outcomes, err := journal.Trials[study.Outcome](group)
+		if err := cmp.Or(err, json.Unmarshal(group.Study, &plan)); err != nil {
+			return nil, err
+		}
+		return study.NewReport(&plan, outcomes)
+	}
+	return nil, fmt.Errorf("the journals are of the command %q, which this version cannot merge", group.Command)
+}
