@@ -46,7 +46,8 @@ func viewStems(views []string) []string {
 		if stem == "" || len(stem) > maxStemBytes || reserved.MatchString(stem) {
 			stem = "view" + strconv.Itoa(v+1)
 		}
-		for slices.ContainsFunc(stems, func(other string) bool { return strings.EqualFold(stem, other) }) {
+		taken := func(other string) bool { return strings.EqualFold(stem, other) }
+		for slices.ContainsFunc(stems, taken) || stem != name && slices.ContainsFunc(views, taken) {
 			stem += "_"
 		}
 		stems = append(stems, stem)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -125,18 +124,11 @@ func (c *fitCommand) outputs(views []string) []string {
 // input, and marks those of earlier runs for removal.
 func (c *fitCommand) checkOutputs(inputs, views []string) error {
 	inputs = append(slices.Clip(inputs), c.solver.config)
-	stale := append(earlierOutputs(c.out), farFile)
+	stale := append(earlierOutputs(c.set.Paths(summaryFile)[0]), farFile)
 	names := append(c.outputs(views), stale...)
 	c.set.Protect(inputs...)
 	c.set.Remove(stale...)
-	return cmp.Or(c.set.Check(names...), c.profile.check(inputs, pathsIn(c.out, names)))
-}
-
-func pathsIn(dir string, names []string) (paths []string) {
-	for _, name := range names {
-		paths = append(paths, filepath.Join(dir, name))
-	}
-	return paths
+	return cmp.Or(c.set.Check(names...), c.profile.check(inputs, c.set.Paths(names...)))
 }
 
 func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Options) error {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 
@@ -35,7 +36,7 @@ type predictCommand struct {
 	set     *output.Set
 	bar     *progress.Bar
 
-	rows, far, viewless int
+	rows, far, viewless, strayCells int
 }
 
 func newPredictCommand() *cobra.Command {
@@ -106,7 +107,7 @@ func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 func (c *predictCommand) checkOutputs(inputs ...string) error {
 	names := []string{predictionsFile, farFile}
 	c.set.Protect(inputs...)
-	return cmp.Or(c.set.Check(names...), c.profile.check(inputs, pathsIn(c.out, names)))
+	return cmp.Or(c.set.Check(names...), c.profile.check(inputs, c.set.Paths(names...)))
 }
 
 // stream predicts batch by batch, and writes every row to all and the far ones to far too.
@@ -127,24 +128,47 @@ func (c *predictCommand) stream(ctx context.Context, path string, reading datase
 				return err
 			}
 		}
+		c.bar.Set("predicting", float64(c.rows)/float64(total))
 		p, err := c.model.Predict(ctx, c.matcher.views(d), c.threads)
 		if err != nil {
-			return fmt.Errorf("%s does not match the model: %w", cmp.Or(path, "the data"), err)
+			return fmt.Errorf("%s does not match the model: %w. Name the columns as in the fit, and leave out others with --drop", cmp.Or(path, "the data"), err)
 		}
-		rows := newPredictedRows(p, c.names.Classes, d.IDs, c.rows)
-		var farRows []int
-		for i, label := range p.Labels {
-			if label == engine.NoLabel {
-				c.viewless++
-			} else if p.Far[i] {
-				farRows = append(farRows, i)
+		return c.write(ctx, d, p, all, far)
+	})
+}
+
+// write appends a batch to the files, and counts what the warnings report.
+func (c *predictCommand) write(ctx context.Context, d *dataset.Data, p *engine.Prediction, all, far io.Writer) error {
+	rows := newPredictedRows(p, c.names.Classes, d.IDs, c.rows)
+	var farRows []int
+	for i, label := range p.Labels {
+		if label == engine.NoLabel {
+			c.viewless++
+		} else if p.Far[i] {
+			farRows = append(farRows, i)
+		}
+	}
+	c.rows, c.far = c.rows+d.Rows(), c.far+len(farRows)
+	for _, view := range d.Views {
+		c.strayCells += strayCells(view)
+	}
+	appendFar := func(line []byte, at int) []byte { return rows.appendRow(line, farRows[at]) }
+	return cmp.Or(rows.write(ctx, all, c.threads), csvout.WriteRows(ctx, far, c.threads, len(farRows), len(c.names.Classes), appendFar))
+}
+
+// strayCells counts the missing cells in rows that have the view.
+func strayCells(view dataset.View) (n int) {
+	for i := range view.X.RawMatrix().Rows {
+		if !view.Has(i) {
+			continue
+		}
+		for _, x := range view.X.RawRowView(i) {
+			if math.IsNaN(x) {
+				n++
 			}
 		}
-		c.rows, c.far = c.rows+d.Rows(), c.far+len(farRows)
-		c.bar.Set("predicting", float64(c.rows)/float64(total))
-		return cmp.Or(rows.write(ctx, all, c.threads),
-			csvout.WriteRows(ctx, far, c.threads, len(farRows), len(c.names.Classes), func(line []byte, at int) []byte { return rows.appendRow(line, farRows[at]) }))
-	})
+	}
+	return n
 }
 
 // begin checks what the first batch reveals, and writes the header.
@@ -165,6 +189,7 @@ func (c *predictCommand) warn() {
 		text string
 	}{
 		{c.viewless > 0, fmt.Sprintf("rows with no view at all have no prediction (%d)", c.viewless)},
+		{c.strayCells > 0, fmt.Sprintf("stray missing cells were filled with their features' training means (%d)", c.strayCells)},
 		{c.far > 0, fmt.Sprintf("rows far from all training data have extrapolated scores (%d); %s lists them", c.far, filepath.Join(c.out, farFile))},
 		{!c.model.Calibrated(), "confidence is uncalibrated: it is the top score, not a chance of being right"},
 		{noFit == nil, fmt.Sprintf("%s holds a fit, whose %s no longer describes %s", c.out, summaryFile, predictionsFile)},

@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -154,13 +153,13 @@ func (s *summary) printBases(out io.Writer) error {
 	return w.Flush()
 }
 
-// earlierOutputs returns the optional files that the summary in dir says its
+// earlierOutputs returns the optional files that a summary says its
 // fit wrote. Files that it does not list are the user's.
-func earlierOutputs(dir string) []string {
+func earlierOutputs(summaryPath string) []string {
 	var earlier struct {
 		Outputs []string `json:"outputs"`
 	}
-	text, err := os.ReadFile(filepath.Join(dir, summaryFile))
+	text, err := os.ReadFile(summaryPath)
 	if err != nil || json.Unmarshal(text, &earlier) != nil {
 		return nil
 	}

@@ -62,6 +62,14 @@ func (s *Set) open(dir string) (err error) {
 	return probe(s.dir)
 }
 
+// Paths returns where the named files are, or will be.
+func (s *Set) Paths(names ...string) (paths []string) {
+	for _, name := range names {
+		paths = append(paths, s.public(name))
+	}
+	return paths
+}
+
 // Protect names files that the set must never replace or remove.
 func (s *Set) Protect(inputs ...string) { s.inputs = append(s.inputs, inputs...) }
 
@@ -110,6 +118,12 @@ func (s *Set) Commit() error {
 	for _, name := range s.removed {
 		if !slices.Contains(s.written, name) && !slices.Contains(names, name) && exists(s.public(name)) {
 			names = append(names, name)
+		}
+	}
+	for _, name := range s.written {
+		// Where there are no locks, another run may have swept the stage away.
+		if !exists(s.hidden(newFiles, name)) {
+			return failed(s.public(name), errBusy)
 		}
 	}
 	names = append(names, s.written...)
