@@ -12,7 +12,7 @@ import (
 type Size int64
 
 // Unlimited is the limit where none is known.
-const Unlimited Size = math.MaxInt64 / 2
+const Unlimited Size = 1 << 62
 
 const prefixes = "KMGTPE"
 

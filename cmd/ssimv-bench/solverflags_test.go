@@ -1,0 +1,123 @@
+package main
+
+import (
+	"encoding/json"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+)
+
+func TestEachSolverFlagChangesThePredictions(t *testing.T) {
+	data, seen := sampleFolder(t), map[string]string{}
+	for _, flags := range []string{
+		"", "--rules 2", "--preset paper", "--preset paper --seed 1", "--neighbours 3", "--iterations 1",
+		"--beta1 0", "--beta2 0", "--beta3 0", "--beta4 0", "--beta5 0",
+		"--prior off", "--prior uniform", "--prior ash=8,birch=1,cedar=1",
+	} {
+		predictions := readText(t, fitted(t, data, strings.Fields(flags)...), predictionsFile)
+		if other, same := seen[predictions]; same {
+			t.Errorf("%q gives the same predictions as %q", flags, other)
+		}
+		seen[predictions] = flags
+	}
+}
+
+func TestThreadsChangeOnlyTheSummary(t *testing.T) {
+	data := writeFolder(t, sampleFiles(3000, 10))
+	one, three := fitted(t, data, "--threads", "1"), fitted(t, data, "--threads", "3")
+	for _, name := range []string{predictionsFile, modelFile} {
+		if readText(t, one, name) != readText(t, three, name) {
+			t.Errorf("%s depends on the thread count", name)
+		}
+	}
+	if a, b := readSummary(t, one).Threads, readSummary(t, three).Threads; a != 1 || b != 3 {
+		t.Errorf("the summaries say %d and %d threads", a, b)
+	}
+}
+
+// Data large enough for an approximate search is too slow to fit here.
+func TestExactReachesTheEngine(t *testing.T) {
+	var (
+		f   solverFlags
+		cmd cobra.Command
+	)
+	f.register(&cmd)
+	if err := cmd.ParseFlags([]string{"--exact"}); err != nil {
+		t.Fatal(err)
+	}
+	if opts, err := f.options(); err != nil || !opts.Exact {
+		t.Errorf("%+v, %v", opts, err)
+	}
+}
+
+func TestPriorByClassName(t *testing.T) {
+	data := sampleFolder(t)
+	if got := readSummary(t, fitted(t, data, "--prior", "cedar=1, ash=3,birch=2")).Settings.Shares; !slices.Equal(got, []float64{3, 2, 1}) {
+		t.Errorf("shares %v", got)
+	}
+	mustExit(t, exitUsage, `no share for the class "cedar"`, "fit", data, "--out", t.TempDir(), "--prior", "ash=1,birch=1")
+	mustExit(t, exitUsage, `the class "oak"`, "fit", data, "--out", t.TempDir(), "--prior", "ash=1,birch=1,cedar=1,oak=1")
+	if got, err := parseShares("a,b=1,x>=y=2,=1+1=3"); err != nil || !maps.Equal(got, map[string]float64{"a,b": 1, "x>=y": 2, "=1+1": 3}) {
+		t.Errorf("%v, %v", got, err)
+	}
+}
+
+func configFile(t *testing.T, text string) string {
+	return filepath.Join(writeFolder(t, map[string]string{"settings.json": text}), "settings.json")
+}
+
+func TestConfigRepeatsAFitAndFlagsOverrideIt(t *testing.T) {
+	data := sampleFolder(t)
+	first := fitted(t, data, "--beta3", "0", "--neighbours", "5", "--prior", "ash=2,birch=1,cedar=1")
+	text, err := json.Marshal(readSummary(t, first).Settings)
+	if err != nil {
+		t.Fatal(err)
+	}
+	config := configFile(t, "\ufeff"+string(text))
+	if readText(t, fitted(t, data, "--config", config), predictionsFile) != readText(t, first, predictionsFile) {
+		t.Error("a fit's own settings give other predictions")
+	}
+	s := readSummary(t, fitted(t, data, "--config", config, "--rules", "2", "--neighbours", "6", "--prior", "off"))
+	if s.Views[0].Rules != 2 || s.Settings.Neighbours != 6 || s.Settings.Prior != "off" || *s.Settings.Beta3 != 0 {
+		t.Errorf("settings %+v", s.Settings)
+	}
+}
+
+var badConfigs = map[string]string{
+	`{"beta9": 1}`:        `unknown field "beta9"`,
+	`{"beta1": "high"}`:   "beta1 is a JSON string",
+	`{"rules": "many"}`:   `rules is "many"`,
+	`{"width": -1}`:       "width is -1",
+	"{\n\"rules\": 4,\n}": "line 3",
+	`{"rules": "auto"}}`:  "after the closing brace",
+	`{"rules": 4`:         "unexpected EOF",
+	"null":                "not a settings file",
+	"":                    "not a settings file",
+}
+
+func TestBadConfig(t *testing.T) {
+	for text, message := range badConfigs {
+		got := mustExit(t, exitUsage, message, "fit", "data", "--out", t.TempDir(), "--config", configFile(t, text))
+		wantText(t, got.stderr, "settings.json")
+	}
+	mustExit(t, exitFailure, "--config", "fit", "data", "--out", t.TempDir(), "--config", filepath.Join(t.TempDir(), "absent"))
+}
+
+func FuzzParseSettings(f *testing.F) {
+	f.Add([]byte(`{"rules": "auto", "beta2": 0, "bases": [{"rules": 2, "width": 1, "ridge": 1}], "shares": [1, 2]}`))
+	for text := range badConfigs {
+		f.Add([]byte(text))
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		if s, err := parseSettings(text); err == nil {
+			again, _ := json.Marshal(s)
+			if _, err := parseSettings(again); err != nil {
+				t.Errorf("%s is accepted, but not its own form %s: %v", text, again, err)
+			}
+		}
+	})
+}
