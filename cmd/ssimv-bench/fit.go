@@ -61,7 +61,7 @@ DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 .npz file. Leave it out to name the files with --view and --labels. A row of
 empty cells lacks that view, and an empty or ? label is unknown.`,
 		Example: `  ssimv-bench fit data --out results
-  ssimv-bench fit data --out results --tune --report --imputed
+  ssimv-bench fit data --out results --report --imputed
   ssimv-bench fit --view scans.csv --view blood.csv --labels diagnoses.csv --out results`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, cmp.Or(args...)) },
