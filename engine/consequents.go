@@ -2,27 +2,13 @@ package engine
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
-const (
-	// guideWork is the multiply-adds that a preconditioner may always cost.
-	guideWork = 1 << 28
-	// guideRowsPerColumn is the fewest sampled rows per column of Q that still
-	// give a good preconditioner.
-	guideRowsPerColumn = 16
-	// guideRowShare is the share of all rows that it may always sample: a small
-	// part of the cost of one step.
-	guideRowShare = 1.0 / 16
-	// guideSteps is how long conjugate gradients may run before the
-	// preconditioner is thought poor and is built again from all rows.
-	guideSteps = 40
-	// guideDrift is the factor by which a view weight may change before the
-	// preconditioner is stale.
-	guideDrift = 2
-)
+// guideSteps is how long conjugate gradients may run before the preconditioner
+// is thought poor and is built again from all rows.
+const guideSteps = 25
 
 // consequents solves (17): (Qᵀ A Q + β1 I) P = Qᵀ R.
 //
@@ -38,11 +24,8 @@ func (b *ruleBase) consequents() error {
 	if err := b.system.Mul(b.ctx, b.threads, b.af, b.f); err != nil {
 		return err
 	}
-	if b.guide == nil || b.a > guideDrift*b.guideWeight || b.a < b.guideWeight/guideDrift {
-		p := b.q.width()
-		if err := b.setGuide(max(guideRowsPerColumn*p, 2*guideWork/p/p, int(guideRowShare*float64(b.y.Rows)))); err != nil {
-			return err
-		}
+	if err := b.refreshGuide(); err != nil {
+		return err
 	}
 	solved, err := b.descend(guideSteps)
 	if !solved && err == nil {
@@ -105,20 +88,4 @@ func (b *ruleBase) descend(steps int) (solved bool, err error) {
 		})
 		last, size = miss, max(size, length*miss)
 	}
-}
-
-// setGuide factors Qᵀ diag(A) Q + β1 I, estimated from at most n unlabelled
-// rows. Labelled rows weigh far more, so they get a sample of their own.
-func (b *ruleBase) setGuide(n int) (err error) {
-	known, unknown := sample(b.labelled, n), sample(b.unlabelled, n)
-	root := func(i int32) float64 {
-		standsFor := float64(len(b.labelled)) / float64(len(known))
-		if b.unknown(i) {
-			standsFor = float64(len(b.unlabelled)) / float64(len(unknown))
-		}
-		return math.Sqrt(standsFor * b.system.Diagonal[i])
-	}
-	b.guideWeight = b.a
-	b.guide, err = b.q.newRidge(slices.Concat(known, unknown), root, b.lambda())
-	return err
 }

@@ -9,6 +9,10 @@ import (
 // keeps a block within the L2 cache.
 const blockValues = 1 << 15
 
+// outlierFactor is how many times more remote from the rules than the mean a
+// row must be to count as an outlier.
+const outlierFactor = 4
+
 // blockRows returns how many rows of the given width make a block.
 func blockRows(width int) int { return min(max(blockValues/width, 48), 192) }
 
@@ -29,6 +33,7 @@ type features struct {
 	inputs         int         // d + 1
 	mu             blas.Matrix // observed × K
 	reach          float64     // how remote from the rules an observed row can be
+	outlier        []bool      // per observed row
 	shift          blas.Matrix // lost × C; no rows before the first imputation
 	directions     blas.Matrix // C × K(d+1)
 	spare          *buffer     // N×C scratch shared by all bases
@@ -43,8 +48,10 @@ func (c *crew) newFeatures(views []*view, all []int32, antecedents *fuzzy.Antece
 	q.mu = blas.New(len(q.observed), antecedents.Rules())
 	remote := spare.slice(len(q.observed))
 	c.fire(q.mu, remote, antecedents, views, q.observed)
-	for _, r := range remote {
-		q.reach = max(q.reach, r)
+	q.outlier = make([]bool, len(remote))
+	far := outlierFactor * sum(remote) / float64(len(remote))
+	for at, r := range remote {
+		q.reach, q.outlier[at] = max(q.reach, r), r > far
 	}
 	return q
 }

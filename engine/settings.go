@@ -48,7 +48,7 @@ type Settings struct {
 	Neighbours int `json:"neighbours,omitempty"`
 	// Iterations is the most passes of the main loop. 4.
 	Iterations int `json:"iterations,omitempty"`
-	// Tolerance is the relative residual at which a linear solve stops. 1e-3.
+	// Tolerance is the relative error at which a linear solve stops. 0.005.
 	Tolerance float64 `json:"tolerance,omitempty"`
 
 	// Beta1 penalises large consequents. Values below 1e-8 act as 1e-8, which
@@ -125,7 +125,7 @@ const (
 func preset(name string) Settings {
 	s := Settings{
 		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 1.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
-		Neighbours: 7, Iterations: 4, Tolerance: 1e-3,
+		Neighbours: 7, Iterations: 4, Tolerance: 5e-3,
 		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.01), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: new(1.0),
 		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
 		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 1.5, Prior: "labelled",

@@ -1,0 +1,61 @@
+package engine
+
+import "math"
+
+// The guide is the preconditioner of the equations for P.
+const (
+	// guideRowsPerColumn is the fewest sampled rows per column of Q that still
+	// give a good guide.
+	guideRowsPerColumn = 16
+	// guideRowShare is the share of the rows that is sampled in any case, at a
+	// small part of the cost of one step.
+	guideRowShare = 1.0 / 32
+	// guideWholeShare is the share of the rows from which sampling saves too
+	// little to risk missing a rare kind of row.
+	guideWholeShare = 0.4
+	// guideDrift is the factor by which a view weight may change before the
+	// guide is stale.
+	guideDrift = 2
+	// guideSaves is about how many steps a new guide saves after imputed rows
+	// have moved.
+	guideSaves = 4
+)
+
+// refreshGuide builds the guide if there is none, if it is stale, or if it costs
+// less than the steps that it would save.
+func (b *ruleBase) refreshGuide() error {
+	n, p := float64(b.y.Rows), float64(b.q.width())
+	rows := max(guideRowsPerColumn*p, guideRowShare*n)
+	if rows > guideWholeShare*n {
+		rows = n
+	}
+	cost, step := rows*p*min(rows, p)/2, 2*n*p*float64(b.y.Cols)
+	moved := b.q.shift.Rows > 0 && cost < guideSaves*step
+	if b.guide == nil || moved || b.a > guideDrift*b.guideWeight || b.a < b.guideWeight/guideDrift {
+		return b.setGuide(int(rows))
+	}
+	return nil
+}
+
+// setGuide factors Qᵀ diag(A) Q + β1 I, estimated from at most n rows of each
+// kind. Labelled rows and outliers weigh far more than the rest, and a sample of
+// all rows would misjudge them.
+func (b *ruleBase) setGuide(n int) (err error) {
+	kind := func(i int32) int {
+		if at := b.q.place(i); b.known(i) {
+			return 0
+		} else if at < len(b.q.outlier) && b.q.outlier[at] {
+			return 1
+		}
+		return 2
+	}
+	var rows []int32
+	var standsFor [3]float64
+	for k := range standsFor {
+		all := filter(b.problem.all, func(i int32) bool { return kind(i) == k })
+		rows, standsFor[k] = append(rows, sample(all, n)...), max(1, float64(len(all))/float64(n))
+	}
+	b.guideWeight = b.a
+	b.guide, err = b.q.newRidge(rows, func(i int32) float64 { return math.Sqrt(standsFor[kind(i)] * b.system.Diagonal[i]) }, b.lambda())
+	return err
+}
