@@ -35,6 +35,7 @@ func newRootCommand() *cobra.Command {
 		newDemoCommand(),
 		newInfoCommand(),
 		newPredictCommand(),
+		newExplainCommand(),
 		newFitCommand(),
 		newInspectCommand(),
 		newKNNCommand(),
