@@ -14,7 +14,7 @@ const (
 	// garbage is how much may pile up between collections.
 	garbage = 192 << 20
 	// The heap may grow by this many percent between collections.
-	leastGrowth, mostGrowth = 10, 400
+	leastGrowth, mostGrowth = 5, 400
 )
 
 // Pace tunes the collector for work that holds about need bytes and must stay
