@@ -72,7 +72,7 @@ func (p *plan) align(ctx context.Context) error {
 	if err := p.checkSkippedBlanks(n); err != nil {
 		return err
 	}
-	if !slices.ContainsFunc(p.sources, func(s *source) bool { return !s.MayHaveHeader }) && len(p.blocks) == 0 && p.labelArray == nil {
+	if p.allInDoubt() {
 		p.warn("%s: line 1, which counts 0, 1, …, was read as data; give --header yes if it is the header that pandas writes", p.sources[0].Path)
 	}
 	padding := n
@@ -172,57 +172,4 @@ func (p *plan) unequalRows() error {
 		hint += "; if a file is not a view, move it away or name the views with --view"
 	}
 	return fmt.Errorf("the files have unequal numbers of rows: %s; %s", strings.Join(counts, ", "), hint)
-}
-
-// reconsiderHeaders opens again, with another header, each table whose header
-// was in doubt and whose rows then match those of the others. It returns a
-// warning for each.
-func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
-	n, titles := p.sureRows()
-	for _, s := range p.sources {
-		if _, fits := s.fit(n); fits || n == 0 || p.opts.Header != "" {
-			continue
-		}
-		opts := s.opts
-		switch {
-		case s.MayHaveHeader && s.rows() <= n+1 && s.TitleLines == 0 && !s.startsWithClassZero():
-			opts.Header = true
-		case s.isLabels() && s.TitleLines == 0 && titles > 0:
-			opts.SkipRows = titles
-		default:
-			continue
-		}
-		// If this reading fails too, the first one gives the error.
-		t, err := table.Open(ctx, s.Path, opts)
-		if err != nil || t.Names == nil {
-			continue
-		}
-		again := source{Table: t, opts: opts, viewName: s.viewName}
-		if again.extent, err = t.Count(ctx, noColumn, 0, p.opts.MaxBytes); err == nil {
-			if _, fits := again.fit(n); fits {
-				*s = again
-				changes = append(changes, fmt.Sprintf("%s: %s was read as the header, which gives as many rows as the other files have", s.Path, quoted(t.Names)))
-			}
-		}
-	}
-	return changes
-}
-
-// startsWithClassZero reports whether the first line of a labels file is more
-// likely the class 0 than the name that pandas gives to a column without one.
-func (s *source) startsWithClassZero() bool {
-	return s.isLabels() && !s.opts.ExpectHeader && s.Column(0)[0] == "0" && !s.HoldsText(0)
-}
-
-// sureRows returns the rows and title lines of the first view whose header is not in doubt.
-func (p *plan) sureRows() (rows, titles int) {
-	if len(p.blocks) > 0 {
-		return p.blocks[0].rows(), 0
-	}
-	for _, s := range p.sources {
-		if !s.MayHaveHeader {
-			return s.rows(), s.TitleLines
-		}
-	}
-	return 0, 0
 }

@@ -139,6 +139,10 @@ func TestTableLayouts(t *testing.T) {
 		{name: "first row missing", files: one(",\n1,2\n"), want: "a(x1,x2) _ _; 1 2"},
 		{name: "numbering in doubt", files: files{"a.csv": "0,1\n5,6\n", "labels.csv": "0\n1\n"}, want: "a(x1,x2) 0 1; 5 6 | labels 0 1", warning: "--header yes"},
 		{name: "numbering settled by the labels", files: files{"a.csv": "0,1\n5,6\n7,8\n", "labels.csv": "class\np\nq\n"}, want: "a(0,1) 5 6; 7 8 | labels p q", warning: "read as the header"},
+		{name: "numbering in every file", files: files{"a.csv": "0,1\n5,6\n7,8\n", "labels.csv": "kind\np\np\n"}, want: "a(0,1) 5 6; 7 8 | labels p p", warning: "read as the header"},
+		{name: "numbering beside a named index", files: one("tube,0,1\n71,5,6\n72,7,8\n"), opts: Options{ID: "tube"}, want: "a(0,1) 5 6; 7 8 | tube 71 72"},
+		{name: "decimal commas alone", files: one("1,5\n2,05\n"), want: "a(x1) 1.5; 2.05", warning: "--delimiter"},
+		{name: "decimal commas as elsewhere", files: files{"a.csv": "1,5\n", "b.csv": "2,5;3\n"}, want: "a(x1) 1.5 | b(x1,x2) 2.5 3", warning: "a.csv: read as one column"},
 		{name: "other code page", files: one(encoded(charmap.Windows1251)("рост\n1\n")), want: "a(ðîñò) 1", warning: "Windows-1252 … --encoding"},
 
 		{name: "--encoding", files: one(encoded(simplifiedchinese.GBK)("身高\n1\n")), opts: Options{Encoding: "gbk"}, want: "a(身高) 1", quiet: true},

@@ -123,12 +123,13 @@ func inLabels(name string, tables []*source) bool {
 }
 
 // onlySharedName reports whether every view has a column named like column j of
-// s, but not like the next one, as they would if all were named x1, x2, ….
+// s, but not like the next one. Names such as x1 are shared by chance.
 func onlySharedName(s *source, j int, tables []*source) bool {
 	lacks := func(name string) bool {
 		return slices.ContainsFunc(tables, func(t *source) bool { return !t.isLabels() && !slices.Contains(t.Names, name) })
 	}
-	return !s.isLabels() && s.name(j) != "" && j+1 < s.Width && !lacks(s.name(j)) && lacks(s.name(j+1))
+	name := s.name(j)
+	return !s.isLabels() && name != "" && name == strings.TrimRight(name, "0123456789") && j+1 < s.Width && !lacks(name) && lacks(s.name(j+1))
 }
 
 // allStartWithText reports whether several tables all have distinct texts in their first column.

@@ -79,6 +79,9 @@ func (p *plan) make(ctx context.Context, path string) error {
 
 // layOut sets the views and the rows.
 func (p *plan) layOut(ctx context.Context) error {
+	if err := p.reconsiderCommas(ctx); err != nil {
+		return err
+	}
 	earlier := slices.Clone(p.warnings)
 	if err := p.survey(ctx); err != nil {
 		return err

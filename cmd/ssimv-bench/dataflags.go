@@ -38,7 +38,7 @@ func (f *dataFlags) register(cmd *cobra.Command) {
 		{&o.SamplesIn, "samples-in", "where an array has its samples, if its size allows both", []string{"rows", "columns"}},
 	} {
 		flags.StringVar(c.value, c.name, "", c.usage+": `"+strings.Join(c.choices, "|")+"` (default: detected)")
-		cobra.CheckErr(cmd.RegisterFlagCompletionFunc(c.name, cobra.FixedCompletions(c.choices, cobra.ShellCompDirectiveNoFileComp)))
+		completeWith(cmd, c.name, c.choices...)
 	}
 }
 

@@ -2,8 +2,6 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -60,7 +58,7 @@ type inspectedClass struct {
 func newInspectCommand() *cobra.Command {
 	var (
 		data   dataFlags
-		opts   dataset.Options
+		memory memoryFlag
 		asJSON bool
 	)
 	cmd := &cobra.Command{
@@ -74,30 +72,28 @@ DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 		Example: `  ssimv-bench inspect data/
   ssimv-bench inspect study.csv --view clinical=age:bmi --view 'genes=gene_*' --labels diagnosis
   ssimv-bench inspect sports.mat --mask 'miss30{2}' --json`,
-		Args: func(cmd *cobra.Command, args []string) (err error) {
-			if opts, err = data.options(); err == nil && len(args) == 0 && len(opts.Views) == 0 {
-				err = errors.New("give DATA, or name the files with --view")
-			}
-			return cmp.Or(err, cobra.MaximumNArgs(1)(cmd, args))
-		},
+		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			d, err := dataset.Load(cmd.Context(), cmp.Or(args...), opts)
+			path := cmp.Or(args...)
+			opts, err := data.optionsAt(path)
+			if err != nil {
+				return err
+			}
+			opts.MaxBytes = int64(memory.limit())
+			d, err := dataset.Load(cmd.Context(), path, opts)
 			if err != nil {
 				return err
 			}
 			found := inspectData(d)
-			for _, w := range found.Warnings {
-				fmt.Fprintln(cmd.ErrOrStderr(), "warning:", w)
-			}
+			printWarnings(cmd.ErrOrStderr(), found.Warnings...)
 			if asJSON {
-				out := json.NewEncoder(cmd.OutOrStdout())
-				out.SetIndent("", "  ")
-				return out.Encode(found)
+				return writeJSON(cmd.OutOrStdout(), found)
 			}
 			return found.write(cmd.OutOrStdout())
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	memory.register(cmd)
 	data.register(cmd)
 	return cmd
 }

@@ -82,13 +82,16 @@ np.save("arrays/labels.npy", y[:, 0].astype(np.int64))
 # Version 7.3 is HDF5 behind a MATLAB header, with transposed arrays and cells as references.
 with h5py.File("version73.mat", "w", userblock_size=512) as f:
 
+    def terminated(text):  # libmatio drops the last character otherwise
+        return np.array(text, f"S{len(text) + 1}")
+
     def put(name, values, kind):
         d = f.create_dataset(name, data=values)
-        d.attrs["MATLAB_class"] = np.bytes_(kind)
+        d.attrs["MATLAB_class"] = terminated(kind)
         return d
 
     s, group = csc_matrix(b), f.create_group("#refs#/b")
-    group.attrs["MATLAB_class"], group.attrs["MATLAB_sparse"] = np.bytes_("double"), np.uint64(6)
+    group.attrs["MATLAB_class"], group.attrs["MATLAB_sparse"] = terminated("double"), np.uint64(6)
     group["data"], group["ir"], group["jc"] = s.data, s.indices.astype(np.uint64), s.indptr.astype(np.uint64)
     put("X", np.array([[put("#refs#/a", a.T, "double").ref, group.ref]], h5py.ref_dtype), "cell")
     put("Y", y.T, "uint8")

@@ -44,6 +44,9 @@ const (
 	// on top of what the runtime and HDF5 need.
 	childCopies   = 4
 	childOverhead = 1 << 30
+
+	// libmatio also fails to know the plain classes as h5py spells them.
+	isUnknown = isObject + "; or, if MATLAB did not write the file, save it with scipy.io.savemat"
 )
 
 func readWithMatio(path string, budget *limit.Budget) ([]node, error) {
@@ -65,7 +68,7 @@ func readWithMatio(path string, budget *limit.Budget) ([]node, error) {
 			return nil, err
 		}
 		if !isKnown(v) {
-			nodes = append(nodes, node{Array: array.Array{Name: nameOf(v), Unreadable: isObject}})
+			nodes = append(nodes, node{Array: array.Array{Name: nameOf(v), Unreadable: isUnknown}})
 			continue
 		}
 		if C.Mat_VarReadDataAll(file, v) != 0 {
@@ -146,7 +149,7 @@ func (p *parser) convert(v *C.matvar_t) (n node, err error) {
 		err = p.chars(a, view(uint32(v.data_type), v.data, int(v.nbytes)))
 	case a.Rows == 0 || a.Cols == 0:
 	case !isKnown(v):
-		a.Unreadable = isObject
+		a.Unreadable = isUnknown
 	case v.isComplex != 0:
 		a.Unreadable = isComplex
 	case v.class_type == classStruct && a.Rows*a.Cols != 1:

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
@@ -45,26 +46,46 @@ func (t *Table) findDelimiter(rows []row) byte {
 	return ','
 }
 
-// isOneColumn reports whether rows that split on commas are one column under
-// one name: labels with commas in them, or numbers with decimal commas.
+// isOneColumn reports whether rows that split on commas are one column:
+// labels with commas in them, or numbers with decimal commas.
 func (t *Table) isOneColumn(rows []row) bool {
 	name := t.text(rows[0].record)
-	if t.opts.Labels {
-		return IsLabelName(name) && !t.hasRowNames(rows, ',')
+	named := t.isText(name) && !strings.Contains(name, ",")
+	switch {
+	case !t.opts.Labels:
+	case !named || t.hasRowNames(rows, ','):
+		return false
+	case IsLabelName(name):
+		return true
 	}
-	if t.point == '.' || t.point == 0 && (strings.Contains(name, ",") || !t.isText(name)) {
+	if t.point == '.' || t.point == 0 && !named && !(isNumber(name) && slices.ContainsFunc(rows, showsDecimalComma)) {
 		return false
 	}
 	for _, r := range rows[1:] {
-		if t.isText(t.text(r.record)) {
+		if t.isText(strings.Trim(t.text(r.record), `"`)) {
 			return false
 		}
 	}
 	if t.point == 0 {
-		t.note("read as one column with decimal commas, since the header has one name; give --delimiter , if it has two columns")
+		t.note("read as one column with decimal commas, not as two; give --delimiter , if it has two")
 	}
 	return true
 }
+
+// showsDecimalComma reports whether a row is like 1,05 or -0,5, which nobody writes for two whole numbers.
+func showsDecimalComma(r row) bool {
+	whole, fraction, _ := bytes.Cut(bytes.TrimSpace(r.record), []byte{','})
+	return string(whole) == "-0" || len(fraction) > 1 && fraction[0] == '0'
+}
+
+// MayBeOneColumn reports whether two columns without a header could be one with decimal commas.
+func (t *Table) MayBeOneColumn() bool {
+	return t.delimiter == ',' && t.Width == 2 && t.Names == nil && t.opts.Delimiter == 0 && t.opts.Decimal == 0 &&
+		!slices.ContainsFunc(t.sample, func(cells []string) bool { return !isNumber(cells[0] + "," + cells[1]) })
+}
+
+// HasDecimalCommas reports whether the first rows have them.
+func (t *Table) HasDecimalCommas() bool { return t.point == ',' }
 
 // splitsOnSpaces reports whether the last row is mostly numbers between spaces.
 func (t *Table) splitsOnSpaces(rows []row) bool {

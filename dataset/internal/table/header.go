@@ -10,8 +10,8 @@ import (
 const (
 	// noHeader is the position of a header that is not there.
 	noHeader = -1
-	// sureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
-	sureNumbering = 5
+	// SureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
+	SureNumbering = 5
 )
 
 // takeHeader sets the names and the start of the data, and returns the rows of data.
@@ -209,6 +209,12 @@ func (t *Table) isNumericHeader(rows []row) bool {
 		numbers, _ := t.kinds(first)
 		return numbers == 0 || len(first) > 2 && Counts(first) || isNumbering(cells[1:]) && !strings.Contains(strings.Join(first, ""), ".")
 	}
+	if first := column(body, 0); t.isText(cells[0]) && len(cells) > 1 && isNumbering(cells[1:]) && Distinct(first) { // a named index
+		if _, texts := t.kinds(first); texts == 0 {
+			return true
+		}
+		cells = cells[1:]
+	}
 	if !isNumbering(cells) {
 		return false
 	}
@@ -216,7 +222,7 @@ func (t *Table) isNumericHeader(rows []row) bool {
 	decimals := !slices.ContainsFunc(body, func(cells []string) bool {
 		return slices.ContainsFunc(cells, func(cell string) bool { return isNumber(cell) && !strings.ContainsAny(cell, ".,eE") })
 	})
-	if len(cells) >= sureNumbering || decimals && len(cells) > 1 && len(body) > 2 {
+	if len(cells) >= SureNumbering || decimals && len(cells) > 1 && len(body) > 2 {
 		t.note("line %d, which counts 0, 1, …, was read as the header; give --header no if it is data", rows[0].first)
 		return true
 	}

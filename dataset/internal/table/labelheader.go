@@ -50,7 +50,8 @@ func (t *Table) findLabelHeader(rows []row) int {
 			return i
 		}
 	}
-	if t.isText(last) && t.opts.ExpectHeader {
+	numbers, texts := t.kinds(column(body, len(cells)-1))
+	if t.isText(last) && t.opts.ExpectHeader || last == "0" && numbers == 0 && texts > 0 && t.opts.ExpectHeader {
 		return i
 	}
 	t.MayHaveHeader = t.isText(last) || last == "0"
