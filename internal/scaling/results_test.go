@@ -1,0 +1,35 @@
+package scaling
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ssimv-tsk/ssimv/bench"
+	"github.com/ssimv-tsk/ssimv/engine"
+)
+
+func TestExponents(t *testing.T) {
+	var r Results
+	for _, n := range []int{10, 100, 1000} {
+		at, linear := Point{Sweep: Rows, Data: bench.Synthetic{Rows: n}}, time.Duration(n)*time.Millisecond
+		r = append(r,
+			Measurement{Point: at, Method: sparse, Time: linear, PeakBytes: 5, Phases: []engine.Phase{{Name: "rules", Time: linear}, {Name: "model"}}},
+			Measurement{Point: at, Method: allPairs, Time: linear * time.Duration(n), PeakBytes: uint64(n)})
+	}
+	r = append(r, Measurement{Point: Point{Sweep: Iterations, Iterations: 2}, Method: sparse, Time: time.Second})
+	var got strings.Builder
+	if err := r.exponents(true).WriteCSV(&got); err != nil {
+		t.Fatal(err)
+	}
+	want := `sweep,method,cost,exponent
+rows,ssimv,seconds,1.000
+rows,all-pairs,seconds,2.000
+rows,ssimv,peak MiB,0.000
+rows,all-pairs,peak MiB,1.000
+rows,ssimv,seconds in rules,1.000
+`
+	if strings.ReplaceAll(got.String(), "-0.000", "0.000") != want {
+		t.Errorf("got\n%s", got.String())
+	}
+}
