@@ -29,6 +29,14 @@ func name(text string) string {
 	return shorten(printable(text), longestName)
 }
 
+// className keeps a class that is a number from being read as an amount.
+func className(text string) string {
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		return "class " + name(text)
+	}
+	return name(text)
+}
+
 // printable spells out, as Go would, the characters that could move a cursor or
 // reorder a line, and bytes that are not UTF-8.
 func printable(text string) string {

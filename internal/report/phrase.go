@@ -92,7 +92,7 @@ func (p *phraser) phraseBase() phrasedBase {
 	var tally []string
 	for _, c := range ranked(len(left), 0, func(c int) float64 { return left[c] }) {
 		if left[c] > 0 {
-			tally = append(tally, fmt.Sprintf("%s (%.0f)", name(p.classes[c]), left[c]))
+			tally = append(tally, fmt.Sprintf("%s (%.0f)", className(p.classes[c]), left[c]))
 		}
 	}
 	if tally != nil {
@@ -119,7 +119,7 @@ func (p *phraser) chooseRules() []int {
 // average row.
 func (p *phraser) phraseRule(k int) phrasedRule {
 	rule, features := &p.base.Rules[k], p.base.Features
-	r := phrasedRule{Number: k + 1, Class: name(p.classes[rule.Class])}
+	r := phrasedRule{Number: k + 1, Class: className(p.classes[rule.Class])}
 	for _, j := range ranked(len(features), p.Features, func(j int) float64 { return math.Abs(rule.If[j].Centre-features[j].Mean) / rule.If[j].Sigma }) {
 		r.If = append(r.If, phrasedCondition{p.features[j], rule.If[j].Term, measured(rule.If[j].Centre, features[j].Spread)})
 	}
@@ -138,7 +138,7 @@ func (p *phraser) phraseRule(k int) phrasedRule {
 // phraseFunction leads with the terms that vary most over the data.
 func (p *phraser) phraseFunction(rule *engine.Rule, class int) phrasedFunction {
 	slopes, features := rule.Then[class].Slopes, p.base.Features
-	f := phrasedFunction{Class: name(p.classes[class]), AtCentre: number(rule.Then[class].AtCentre)}
+	f := phrasedFunction{Class: className(p.classes[class]), AtCentre: number(rule.Then[class].AtCentre)}
 	for _, j := range ranked(len(features), p.Features, func(j int) float64 { return math.Abs(slopes[j]) * features[j].Spread }) {
 		input, centre := p.features[j], rule.If[j].Centre
 		if shift := measured(math.Abs(centre), features[j].Spread); shift != "0" {

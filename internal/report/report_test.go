@@ -91,9 +91,9 @@ func TestPageDescribesTheFit(t *testing.T) {
 	d.Warnings, result.Warnings = []string{"a doubt about a file"}, []string{"a doubt about the fit"}
 	result.Searches = []engine.Search{{Graph: "view view0", Recall: 0.97}}
 	markup, text := render(t, d, result)
-	mustHave(t, text, "Rows 200 Labelled 100 Classes 2 Views 2 Rows lacking a view 25%", "Present 75% 25% view0 3 100% view1 2 75%",
+	mustHave(t, text, "Rows 200 Labelled 100 Classes 2 Views 2 Incomplete rows 25%", "Present 75% 25% view0 3 100% view1 2 75%",
 		"a doubt about a file a doubt about the fit", "View weights", "Confidence calibrated", "over 100 predicted rows", "Least certain rows",
-		fmt.Sprintf("Runner-up Lacks %d class", result.LabelNext[0]), "all views joined weight", "f0 of view1", "is Little High", "THEN class",
+		fmt.Sprintf("Runner-up Lacks %d class", result.LabelNext[0]), "all views joined weight", "f0 of view1", "is Little High", "THEN output for class",
 		"Convergence", "Time per phase "+result.Phases[0].Name, "view view0 0.97")
 	if sets, missing := strings.Count(markup, `class="set `), strings.Count(markup, `"missing"`); sets != 4*(3+2+3) || missing != 1 {
 		t.Errorf("there are %d membership functions and %d hollow dots", sets, missing)

@@ -56,7 +56,7 @@ func (r phrasedRule) write(out io.Writer) {
 	}
 	word = "THEN"
 	for _, f := range r.Then {
-		line(word, f.Class+" = "+f.AtCentre)
+		line(word, "output for "+f.Class+" = "+f.AtCentre)
 		for _, term := range f.Terms {
 			line("", "  "+term)
 		}
@@ -80,13 +80,13 @@ func WriteRow(w io.Writer, d *engine.Description, e *engine.Explanation, row int
 		fmt.Fprintln(out, " has no view, and so no prediction.")
 		return out.Flush()
 	}
-	fmt.Fprintf(out, ": %s, confidence %.3f", name(e.Classes[e.Label]), e.Confidence)
+	fmt.Fprintf(out, ": %s, confidence %.3f", className(e.Classes[e.Label]), e.Confidence)
 	if !d.Calibrated {
 		fmt.Fprint(out, " (uncalibrated)")
 	}
 	var scores []string
 	for _, c := range ranked(len(e.Scores), 0, func(c int) float64 { return e.Scores[c] }) {
-		scores = append(scores, fmt.Sprintf("%s %.4f", name(e.Classes[c]), e.Scores[c]))
+		scores = append(scores, fmt.Sprintf("%s = %.4f", className(e.Classes[c]), e.Scores[c]))
 	}
 	fmt.Fprintf(out, "\nScores: %s\nViews present: %s\nViews missing: %s\n", commas(scores), names(e.Present), names(e.Missing))
 	if e.Far {
@@ -108,7 +108,7 @@ type ledger struct {
 }
 
 func newLedger(out io.Writer, e *engine.Explanation, heading string, columns ...string) ledger {
-	fmt.Fprintf(out, "\n%s, and what each adds to the score of %s\n", heading, name(e.Classes[e.Label]))
+	fmt.Fprintf(out, "\n%s, and what each adds to the score of %s\n", heading, className(e.Classes[e.Label]))
 	l := ledger{tabwriter.NewWriter(out, 0, 0, 2, ' ', 0), e}
 	fmt.Fprintf(l, "     adds\t%s\n", strings.Join(columns, "\t"))
 	return l
@@ -135,7 +135,7 @@ func writeFiredRules(out io.Writer, d *engine.Description, e *engine.Explanation
 		}
 		base := &d.Bases[rule.Base]
 		l.add(rule.Contribution[e.Label], baseTitle(base), percent(rule.Share), fmt.Sprint(rule.Rule+1),
-			fmt.Sprintf("%.3f", rule.Strength), name(e.Classes[base.Rules[rule.Rule].Class]))
+			fmt.Sprintf("%.3f", rule.Strength), className(e.Classes[base.Rules[rule.Rule].Class]))
 	}
 	if others > 0 {
 		l.add(rest, more(others, "rule"))

@@ -29,24 +29,24 @@ func TestRulesInWords(t *testing.T) {
 		return out.String()
 	}
 	mustHave(t, text(Limits{}), "Rule base site: weight 1, 3 rules over 2 features", `
-  Rule 3, for -1
+  Rule 3, for class -1
     IF   depth\t is Low (about -1230)
     AND  time is Medium (about 1000000000.26)
-    THEN -1 = 0.6
+    THEN output for class -1 = 0.6
            − 0.5 × (time − 1000000000.26)
            + 0.000123 × (depth\t + 1230)
-    AND  tall = 0
+    AND  output for tall = 0
 `)
 	mustHave(t, text(Limits{Rules: 2, Features: 1, Classes: 1}), `
   Rule 2, for tall
     IF   depth\t is Low (about -1230)
     AND  1 more condition
-    THEN tall = 0.9
+    THEN output for tall = 0.9
            − 0.5 × (time − 1000000000.26)
            + 1 more term
     AND  likewise for 1 more class
 
-  Rule 3, for -1
+  Rule 3, for class -1
 `, "\n  1 more rule, for tall (1)\n")
 }
 
