@@ -19,6 +19,7 @@ func TestBlankLinesNeverShiftRows(t *testing.T) {
 		{name: "one column each", files: pair("u\n1\n\n3\n4\n", "class\np\nq\n\np\n"), want: "a(u) 1; _; 3; 4 | labels p q ? p"},
 		{name: "last row lacks the view", files: pair("u,v\n1,2\n,\n", "class\np\nq\n"), want: "a(u,v) 1 2; _ _ | labels p q", quiet: true},
 		{name: "last row lacks the view, first label is 0", files: pair("u,v\n1,2\n3,4\n,\n", "0\n1\n2\n"), want: "a(u,v) 1 2; 3 4; _ _ | labels 0 1 2", quiet: true},
+		{name: "last row lacks the view, header of pandas", files: pair("0,1\n5,6\n,\n", "class\np\nq\n"), want: "a(0,1) 5 6; _ _ | labels p q", warning: "read as the header"},
 		{name: "padding", files: pair(a+",\n,\n", "class\np\nq\np\n"), want: read + "labels p q p", warning: "empty in every file were left out (2)"},
 
 		{name: "stray or unknown", files: pair(a, "class\np\n\n\nq\n"), err: "unequal … labels.csv has 4 (2 without blank lines)"},

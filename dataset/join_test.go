@@ -42,6 +42,7 @@ func TestJoinByID(t *testing.T) {
 		{name: "pandas after dropna", files: files{"a.csv": ",u\n0,1\n1,2\n2,3\n", "b.csv": ",w\n0,4\n2,5\n", "labels.csv": ",class\n2,p\n1,q\n"}, want: "a(u) 1; 2; 3 | b(w) 4; _; 5 | labels ? q p | id 0 1 2"},
 		{name: "pandas after a shuffle", files: files{"a.csv": ",0,1\n0,1,2\n1,3,4\n", "b.csv": ",0,1\n1,5,6\n0,7,8\n"}, opts: Options{ID: "1"}, want: "a(0,1) 1 2; 3 4 | b(0,1) 7 8; 5 6 | id 0 1"},
 		{name: "R's row names", files: files{"a.csv": "\"\",\"u\"\n\"p\",1\n\"q\",2\n", "b.csv": "\"\",\"w\"\n\"q\",3\n"}, want: "a(u) 1; 2 | b(w) _; 3 | id p q"},
+		{name: "R's row names of a subset", files: files{"a.csv": "u\tv\n3\t1\t2\n7\t3\t4\n9\t5\t6\n"}, want: "a(u,v) 1 2; 3 4; 5 6 | id 3 7 9", warning: "column 1 was read as the id"},
 		{name: "labels in a view", files: files{"a.csv": "id,u\np,1\nq,2\n", "b.csv": "id,w,class\nq,3,cat\n"}, want: "a(u) 1; 2 | b(w) _; 3 | labels ? cat | id p q"},
 		{name: "same order", files: files{"a.csv": "id,u\np,1\nq,2\n", "labels.csv": "id,class\np,cat\nq,\n"}, want: "a(u) 1; 2 | labels cat ? | id p q", quiet: true},
 		{name: "same order with duplicates", files: files{"a.csv": "id,u\np,1\np,2\n", "b.csv": "id,w\np,3\np,4\n"}, want: "a(u) 1; 2 | b(w) 3; 4 | id p p", warning: `duplicate ids: "p"`},

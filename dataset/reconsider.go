@@ -32,12 +32,15 @@ func (p *plan) reconsiderCommas(ctx context.Context) (err error) {
 // warning for each.
 func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
 	kept, skipped := p.candidates()
-	if p.opts.Header != "" || (p.allFit(kept) || p.allFit(skipped)) && !p.allLookNamed() {
+	settled := func(n int) bool {
+		return p.allFit(n) && (p.allInDoubt() || !slices.ContainsFunc(p.sources, func(s *source) bool { return s.hidesHeader(n) }))
+	}
+	if p.opts.Header != "" || (settled(kept) || settled(skipped)) && !p.allLookNamed() {
 		return nil
 	}
 	n, titles := p.rowsBelowHeaders()
 	for _, s := range p.sources {
-		if _, fits := s.fit(n); fits || n == 0 || s.TitleLines > 0 {
+		if _, fits := s.fit(n); fits && !s.hidesHeader(n) || n == 0 || s.TitleLines > 0 {
 			continue
 		}
 		opts := s.opts
@@ -63,6 +66,12 @@ func (p *plan) reconsiderHeaders(ctx context.Context) (changes []string) {
 		}
 	}
 	return changes
+}
+
+// hidesHeader reports whether s has n rows with a header, and without one only
+// if its last, empty row is taken for padding.
+func (s *source) hidesHeader(n int) bool {
+	return s.MayHaveHeader && !s.isLabels() && s.extent.EmptyTail > 0 && s.extent.Rows+s.extent.EmptyTail == n+1
 }
 
 // startsWithClassZero reports whether the first line of a labels file could be

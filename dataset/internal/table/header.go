@@ -85,7 +85,7 @@ func (t *Table) setNames(names []string, data []row) {
 		switch {
 		case !slices.ContainsFunc(body, func(cells []string) bool { return strings.Join(cells[len(names):], "") != "" }):
 			t.padded = true
-		case len(names) == t.Width-1 && Distinct(first) && (quoted || numbers == 0 || len(first) > 2 && Counts(first)):
+		case len(names) == t.Width-1 && Distinct(first) && (quoted || numbers == 0 || len(first) > 2 && strings.Trim(strings.Join(first, ""), "0123456789") == ""):
 			names = append([]string{""}, names...) // R leaves its row names out of the header
 		}
 	}
