@@ -32,7 +32,7 @@ type Settings struct {
 	// per view, and one more if the joined base is wanted.
 	Bases []Base `json:"bases,omitempty"`
 	// Width is 2δ as a multiple of the mean squared distance to the nearest
-	// rule centre. With AutoRules it is where the search starts. 1.5; paper: 0.6.
+	// rule centre. With AutoRules it is where the search starts. 2.5; paper: 0.6.
 	Width float64 `json:"width,omitempty"`
 	// Relevance narrows the fuzzy sets of features that separate the labelled
 	// classes. It is the power of that evidence; 0 ignores it. 1; paper: 0.
@@ -93,7 +93,7 @@ type Settings struct {
 	// GraphSpace is where neighbours are found: "features" (scaled) or "fuzzy"
 	// (the K(d+1) fuzzy features; slower). "features"; paper: "fuzzy".
 	GraphSpace string `json:"graph_space,omitempty"`
-	// Power sharpens the pseudo labels after each update. 1.5; paper: 1.
+	// Power sharpens the pseudo labels after each update. 2; paper: 1.
 	Power float64 `json:"power,omitempty"`
 	// Prior is the class shares that pseudo labels are rescaled to: "labelled"
 	// (those of the labelled rows), "uniform", "shares" or "off". "labelled", or
@@ -124,11 +124,11 @@ const (
 
 func preset(name string) Settings {
 	s := Settings{
-		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 1.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
+		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 2.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
 		Neighbours: 7, Iterations: 4, Tolerance: 5e-3,
 		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.01), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: new(1.0),
 		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
-		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 1.5, Prior: "labelled",
+		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 2, Prior: "labelled",
 	}
 	if name == "paper" {
 		s.Preset, s.Rules, s.Joined, s.Width, s.Relevance, s.Refine = name, 4, "off", 0.6, new(0.0), new(0)
