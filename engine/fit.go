@@ -24,7 +24,7 @@ const (
 // labels has a class index from 0, or [NoLabel], for each row. Fit changes
 // neither. If ctx is cancelled, it soon returns the context's error.
 func Fit(ctx context.Context, views []mat.Matrix, labels []int, options Options) (*Result, error) {
-	if err := checkFit(views, labels, options); err != nil {
+	if err := Check(views, labels, options); err != nil {
 		return nil, err
 	}
 	problem, err := Prepare(ctx, views, options)
@@ -46,8 +46,12 @@ func Fit(ctx context.Context, views []mat.Matrix, labels []int, options Options)
 	return result, nil
 }
 
-// checkFit finds what mistakes it can before any work starts.
-func checkFit(views []mat.Matrix, labels []int, options Options) error {
+// Check returns the error that [Fit] would give before starting any work: for
+// settings out of range, shapes or labels that do not fit, or too little memory.
+func Check(views []mat.Matrix, labels []int, options Options) error {
+	if _, err := options.Resolve(); err != nil {
+		return err
+	}
 	rows, names, err := checkViews(views, options.Names)
 	if err != nil {
 		return err

@@ -24,6 +24,7 @@ type Problem struct {
 	all     []int32 // 0, 1, …, n−1
 	views   []*view
 	journal journal
+	opening *opening // of the last fit
 }
 
 // A view is one scaled view of the problem's rows.

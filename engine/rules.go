@@ -31,8 +31,8 @@ type ground struct {
 	placed     map[int]*fuzzy.Antecedents // by rule count, at unit width
 }
 
-// placeRules builds the rule bases, and records their settings in s.Bases.
-func (s *solver) placeRules() error {
+// learnRules does the work of [solver.placeRules].
+func (s *solver) learnRules() error {
 	views, given := s.problem.views, s.Bases
 	inputs := slices.Collect(slices.Chunk(views, 1))
 	if len(given) > len(views) || len(given) == 0 && s.mayJoin() {
@@ -56,8 +56,7 @@ func (s *solver) placeRules() error {
 			return err
 		}
 		s.Bases = append(s.Bases, base)
-		q := s.newFeatures(views, s.problem.all, antecedents, &s.spare)
-		s.bases = append(s.bases, &ruleBase{solver: s, q: q, ridge: base.Ridge, w2: s.rowWeights(views)})
+		s.addBase(s.newFeatures(views, s.problem.all, antecedents, &s.spare), base)
 	}
 	return s.weighEvidence(len(given) == 0 && s.Joined == "auto" && len(inputs) > len(views))
 }

@@ -10,13 +10,11 @@ import (
 // firstLabels sets the first consequents and pseudo labels: by a ridge fit on
 // the labelled rows, or at random.
 func (s *solver) firstLabels() error {
+	if err := s.firstConsequents(); err != nil {
+		return err
+	}
 	labelWeight := max(1, *s.LabelWeight*float64(len(s.unlabelled))/float64(len(s.labelled)))
 	for _, b := range s.bases {
-		b.a = 1 / float64(len(s.bases))
-		b.p, b.f = blas.New(b.q.width(), s.y.Cols), blas.New(s.y.Rows, s.y.Cols)
-		if err := b.fitLabelled(); err != nil {
-			return err
-		}
 		for _, i := range s.labelled {
 			b.w2[i] *= labelWeight
 		}
@@ -51,16 +49,13 @@ func (b *ruleBase) fitLabelled() error {
 			blas.Row(y, at)[b.labels[i]] = math.Sqrt(b.a * b.w2[i])
 		}
 		blas.SolveCholesky(r.factor, y)
-		err = blas.Mul(b.ctx, b.threads, true, false, b.p, r.x, y)
-	} else {
-		for _, i := range b.labelled {
-			blas.Row(b.f, int(i))[b.labels[i]] = b.a * b.w2[i]
-		}
-		b.q.mulT(b.p, b.f)
-		err = r.solve(b.p, b.p)
+		return blas.Mul(b.ctx, b.threads, true, false, b.p, r.x, y)
 	}
-	b.q.mul(b.f, b.p)
-	return err
+	for _, i := range b.labelled {
+		blas.Row(b.f, int(i))[b.labels[i]] = b.a * b.w2[i]
+	}
+	b.q.mulT(b.p, b.f)
+	return r.solve(b.p, b.p)
 }
 
 // lambda returns the base's ridge penalty.

@@ -1,0 +1,131 @@
+package tune
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/engine"
+	"gonum.org/v1/gonum/mat"
+)
+
+// foldCount is the number of folds: one to screen changes, three to judge them.
+const foldCount = 4
+
+// A judge scores settings on the folds of one data set.
+type judge struct {
+	ctx     context.Context
+	views   []mat.Matrix
+	labels  []int
+	options engine.Options // with resolved settings
+	folds   [][]int        // the rows that each fold hides; nil if there are too few
+	// problem has the starting scaling, and rescaled the last other one.
+	problem, rescaled *engine.Problem
+	rescaling         string
+
+	// The current trial takes the progress between from and to.
+	from, to float64
+	fits     int
+}
+
+func newJudge(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (j *judge, err error) {
+	if options.Settings, err = options.Resolve(); err != nil {
+		return nil, err
+	}
+	if err := engine.Check(views, labels, options); err != nil {
+		return nil, err
+	}
+	j = &judge{ctx: ctx, views: views, labels: labels, options: options}
+	j.deal()
+	return j, nil
+}
+
+// deal deals the labelled rows into folds, class by class. A class with one
+// label stays out of them, since hiding it would remove the class.
+func (j *judge) deal() {
+	classes := make([][]int, slices.Max(j.labels)+1)
+	for i, label := range j.labels {
+		if label != engine.NoLabel && j.hasView(i) {
+			classes[label] = append(classes[label], i)
+		}
+	}
+	random := rand.New(rand.NewPCG(j.options.Seed, 0))
+	folds, dealt := make([][]int, foldCount), 0
+	for _, rows := range classes {
+		if len(rows) < 2 {
+			continue
+		}
+		for _, at := range random.Perm(len(rows)) {
+			folds[dealt%foldCount] = append(folds[dealt%foldCount], rows[at])
+			dealt++
+		}
+	}
+	if dealt >= 2*foldCount {
+		for _, rows := range folds {
+			slices.Sort(rows)
+		}
+		j.folds = folds
+	}
+}
+
+func (j *judge) hasView(row int) bool {
+	for _, x := range j.views {
+		_, features := x.Dims()
+		for f := range features {
+			if !math.IsNaN(x.At(row, f)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// made reports whether the record of trial 0 has this judge's folds.
+func (j *judge) made(start Trial) bool {
+	return slices.EqualFunc(start.Folds, j.folds, func(f Fold, rows []int) bool { return f.Rows == len(rows) && len(f.Bases) > 0 })
+}
+
+// prepared returns the problem for a scaling, and prepares it on first use.
+func (j *judge) prepared(scaling string) (p *engine.Problem, err error) {
+	kept := &j.problem
+	if scaling != j.options.Scaling {
+		if kept = &j.rescaled; scaling != j.rescaling {
+			j.rescaled, j.rescaling = nil, scaling
+		}
+	}
+	if *kept == nil {
+		options := j.options
+		options.Scaling, options.Progress = scaling, nil
+		*kept, err = engine.Prepare(j.ctx, j.views, options)
+	}
+	return *kept, err
+}
+
+// score fits with a fold's labels hidden, and counts the mistakes on them.
+func (j *judge) score(fold int, settings engine.Settings) (Fold, error) {
+	if j.options.Progress != nil {
+		share := float64(j.fits) / float64(j.fits+foldCount) // the number of fits to come is not known
+		j.options.Progress(engine.Progress{Phase: "tuning", Done: j.from + share*(j.to-j.from)})
+	}
+	j.fits++
+	problem, err := j.prepared(settings.Scaling)
+	if err != nil {
+		return Fold{}, err
+	}
+	rows, known := j.folds[fold], slices.Clone(j.labels)
+	for _, i := range rows {
+		known[i] = engine.NoLabel
+	}
+	result, err := problem.Fit(j.ctx, known, settings)
+	if err != nil {
+		return Fold{}, err
+	}
+	f := Fold{Rows: len(rows), Bases: result.Settings.Bases}
+	for _, i := range rows {
+		if result.Labels[i] != j.labels[i] {
+			f.Wrong = append(f.Wrong, i)
+		}
+	}
+	return f, nil
+}
