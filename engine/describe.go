@@ -8,80 +8,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
-// A Description is a model's rules in the names and units of its data. It is
-// complete: docs/model.md shows how to compute the model's scores from its JSON.
-// Lists with a value per class are in the order of Classes.
-type Description struct {
-	Classes []string `json:"classes"`
-	// Bases has a rule base per view, then the joined one if there is one.
-	Bases []RuleBase `json:"bases"`
-	// Power and ClassFactors turn the rules' outputs into scores.
-	Power        float64   `json:"power"`
-	ClassFactors []float64 `json:"class_factors"`
-	// Calibrated is as in [Model.Calibrated].
-	Calibrated bool `json:"calibrated"`
-}
-
-// A RuleBase is a set of rules that votes on the rows that have all its Views.
-type RuleBase struct {
-	Views []string `json:"views"`
-	// Weight is the size of its vote.
-	Weight float64 `json:"weight"`
-	// Features has the most telling first. Those that were constant in training
-	// affect nothing, and are left out.
-	Features []Feature `json:"features"`
-	Rules    []Rule    `json:"rules"`
-}
-
-// A Feature is an input of a rule base.
-type Feature struct {
-	View string `json:"view"`
-	Name string `json:"name"`
-	// Column is its place in the view, from 0.
-	Column int `json:"column"`
-	// Mean is its mean in training, which stands in for a missing cell.
-	Mean float64 `json:"mean"`
-	// Spread is its standard deviation in training; with "shared" scaling, the
-	// root mean square of those in its view.
-	Spread float64 `json:"spread"`
-	// Clip, with "clipped" scaling, is the least and greatest value that the
-	// rules see.
-	Clip []float64 `json:"clip,omitempty"`
-	// Importance is the mean of its share in telling the rules apart and its
-	// share in their slopes. A base's importances sum to 1.
-	Importance float64 `json:"importance"`
-}
-
-// A Rule reads "IF every condition holds THEN the output for each class is its
-// linear function".
-type Rule struct {
-	// Class is the index of the class that the rule favours at its centre.
-	Class int `json:"class"`
-	// If has a condition for each of the base's Features.
-	If []Condition `json:"if"`
-	// Then has a function per class.
-	Then []Linear `json:"then"`
-}
-
-// A Condition is a fuzzy set, with membership exp(−((x − Centre) / Sigma)² / 2).
-type Condition struct {
-	// Feature repeats the feature's name.
-	Feature string `json:"feature"`
-	// Term is "Low", "Medium", "Little High" or "High", by the rank of Centre
-	// among the base's rules.
-	Term   string  `json:"term"`
-	Centre float64 `json:"centre"`
-	Sigma  float64 `json:"sigma"`
-}
-
-// Linear is the function Intercept + Σ Slopes[j]·x[j] of a base's Features.
-type Linear struct {
-	Intercept float64   `json:"intercept"`
-	Slopes    []float64 `json:"slopes"`
-	// AtCentre is its value at the rule's centre.
-	AtCentre float64 `json:"at_centre"`
-}
-
 // Describe returns the model's rules.
 func (m *Model) Describe() *Description {
 	d := &Description{Classes: slices.Clone(m.classes), Power: m.sharpen.power, ClassFactors: slices.Clone(m.sharpen.factor), Calibrated: m.Calibrated()}
@@ -105,6 +31,7 @@ func (m *Model) describeBase(b *modelBase) RuleBase {
 	for k := range base.Rules {
 		base.Rules[k] = m.describeThen(b, k, inputs)
 	}
+	m.classify(b, base.Rules)
 	centres := make([]float64, len(base.Rules))
 	for j, in := range inputs {
 		base.Features[j] = in.Feature
@@ -158,7 +85,7 @@ func (b *modelBase) coefficients(k, input int) []float64 {
 
 // describeThen returns rule k with its conditions yet to be filled in.
 func (m *Model) describeThen(b *modelBase, k int, inputs []baseInput) Rule {
-	rule := Rule{Class: NoLabel, If: make([]Condition, len(inputs)), Then: make([]Linear, len(m.classes))}
+	rule := Rule{If: make([]Condition, len(inputs)), Then: make([]Linear, len(m.classes))}
 	for c, constant := range b.coefficients(k, 0) {
 		rule.Then[c] = Linear{Intercept: constant, Slopes: make([]float64, len(inputs)), AtCentre: constant}
 	}
@@ -171,12 +98,32 @@ func (m *Model) describeThen(b *modelBase, k int, inputs []baseInput) Rule {
 			f.AtCentre += p * centre
 		}
 	}
-	for c, f := range rule.Then {
-		if m.sharpen.factor[c] > 0 && (rule.Class == NoLabel || f.AtCentre > rule.Then[rule.Class].AtCentre) {
-			rule.Class = c
+	return rule
+}
+
+// classify sets the Outputs and Class of a base's rules.
+func (m *Model) classify(b *modelBase, rules []Rule) {
+	var block predictionBlock
+	centres, step := b.antecedents.Centres(), blockRows(len(rules)*len(m.classes))
+	for lo := 0; lo < len(rules); lo += step {
+		x := block.inputs.matrix(min(step, len(rules)-lo), centres.Cols+1)
+		for at := range x.Rows {
+			blas.Row(x, at)[0] = 1
+			copy(blas.Row(x, at)[1:], blas.Row(centres, lo+at))
+		}
+		mu, _ := block.fire(b, x)
+		f := blas.New(x.Rows, len(m.classes))
+		evaluate(&block.desk, f, x, mu, b.consequents)
+		for at := range x.Rows {
+			rule := &rules[lo+at]
+			rule.Outputs, rule.Class = blas.Row(f, at), argmax(m.sharpen.factor)
+			for c, output := range rule.Outputs {
+				if m.sharpen.factor[c] > 0 && output > rule.Outputs[rule.Class] {
+					rule.Class = c
+				}
+			}
 		}
 	}
-	return rule
 }
 
 // rank sets the importances of the inputs, and sorts them by it.

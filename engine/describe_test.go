@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -150,6 +151,21 @@ func TestDescribePutsTellingFeaturesFirstInTheirUnits(t *testing.T) {
 		}
 		if math.Abs(atCentre-f.AtCentre) > 1e-9 {
 			t.Errorf("the function is %v at the centre, but says %v", atCentre, f.AtCentre)
+		}
+	}
+}
+
+func TestRulesAreForTheClassAtTheirCentres(t *testing.T) {
+	m := blobModel(t, Settings{Rules: 200, Joined: "off", Iterations: 1}) // several blocks of rules
+	base := m.Describe().Bases[1]
+	for k, rule := range base.Rules {
+		x := mat.NewDense(1, len(base.Features), nil)
+		for j, f := range base.Features {
+			x.Set(0, f.Column, rule.If[j].Centre)
+		}
+		want := blobExplain(t, m, []View{{Name: base.Views[0], X: x}}, 0).Outputs
+		if !blobsClose(rule.Outputs, want, 1e-6) || rule.Class != argmax(want) {
+			t.Fatalf("rule %d has class %d and outputs %v; want %v", k, rule.Class, rule.Outputs, want)
 		}
 	}
 }

@@ -105,7 +105,7 @@ func (p *phraser) phraseBase() phrasedBase {
 // gives first the rule that favours it most.
 func (p *phraser) chooseRules() []int {
 	rules := p.base.Rules
-	order := ranked(len(rules), 0, func(k int) float64 { return rules[k].Then[rules[k].Class].AtCentre })
+	order := ranked(len(rules), 0, func(k int) float64 { return rules[k].Outputs[rules[k].Class] })
 	turn, taken := make([]int, len(rules)), make([]int, len(p.classes))
 	for _, k := range order {
 		turn[k] = taken[rules[k].Class]
@@ -127,7 +127,7 @@ func (p *phraser) phraseRule(k int) phrasedRule {
 		if c == rule.Class {
 			return math.Inf(1)
 		}
-		return rule.Then[c].AtCentre
+		return rule.Outputs[c]
 	}) {
 		r.Then = append(r.Then, p.phraseFunction(rule, c))
 	}

@@ -14,6 +14,7 @@ func TestRulesInWords(t *testing.T) {
 		r := engine.Rule{Class: class, If: []engine.Condition{{Term: "Medium", Centre: 1e9 + 0.26, Sigma: 1}, {Term: "Low", Centre: -1234, Sigma: 100}}}
 		r.Then = []engine.Linear{{Slopes: []float64{0, 0}}, {Slopes: []float64{0, 0}}}
 		r.Then[class] = engine.Linear{AtCentre: atCentre, Slopes: []float64{-0.5, 0.00012345}}
+		r.Outputs = []float64{r.Then[0].AtCentre, r.Then[1].AtCentre}
 		return r
 	}
 	d := &engine.Description{Classes: []string{"-1", "tall"}, Bases: []engine.RuleBase{{
