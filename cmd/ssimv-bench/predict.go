@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
@@ -129,7 +130,11 @@ func (c *predictCommand) stream(ctx context.Context, path string, reading datase
 			}
 		}
 		c.bar.Set("predicting", float64(c.rows)/float64(total))
-		p, err := c.model.Predict(ctx, c.matcher.views(d), c.threads)
+		views := c.matcher.views(d)
+		for _, view := range views {
+			c.strayCells += strayCells(view.X.(*mat.Dense))
+		}
+		p, err := c.model.Predict(ctx, views, c.threads)
 		if err != nil {
 			return fmt.Errorf("%s does not match the model: %w. Name the columns as in the fit, and leave out others with --drop", cmp.Or(path, "the data"), err)
 		}
@@ -149,23 +154,22 @@ func (c *predictCommand) write(ctx context.Context, d *dataset.Data, p *engine.P
 		}
 	}
 	c.rows, c.far = c.rows+d.Rows(), c.far+len(farRows)
-	for _, view := range d.Views {
-		c.strayCells += strayCells(view)
-	}
 	appendFar := func(line []byte, at int) []byte { return rows.appendRow(line, farRows[at]) }
 	return cmp.Or(rows.write(ctx, all, c.threads), csvout.WriteRows(ctx, far, c.threads, len(farRows), len(c.names.Classes), appendFar))
 }
 
 // strayCells counts the missing cells in rows that have the view.
-func strayCells(view dataset.View) (n int) {
-	for i := range view.X.RawMatrix().Rows {
-		if !view.Has(i) {
-			continue
-		}
-		for _, x := range view.X.RawRowView(i) {
+func strayCells(view *mat.Dense) (n int) {
+	rows, columns := view.Dims()
+	for i := range rows {
+		missing := 0
+		for _, x := range view.RawRowView(i) {
 			if math.IsNaN(x) {
-				n++
+				missing++
 			}
+		}
+		if missing < columns {
+			n += missing
 		}
 	}
 	return n

@@ -47,6 +47,9 @@ func TestPredictMatchesByName(t *testing.T) {
 	if leafOnly == both || !strings.Contains(leafOnly, "\n3,,,,,\n") {
 		t.Errorf("from one view:\n%s", leafOnly)
 	}
+	if got := mustRun(t, "predict", model, "wide.csv", "--out", t.TempDir()); strings.Contains(got.stderr, "stray") {
+		t.Errorf("a missing view is taken for stray cells: %s", got.stderr)
+	}
 	for args, want := range map[string]string{
 		"--view leaf.csv --view bark.csv": both,
 		"wide.csv":                        both,

@@ -39,12 +39,16 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return failed(path, err)
 	}
+	// A rename would cut standard output off from a file that the shell opened for it.
+	if stdout, err := os.Stdout.Stat(); err == nil && os.SameFile(old, stdout) {
+		return fill(path, os.Stdout, write)
+	}
 	if old != nil && !old.Mode().IsRegular() {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
 			return failed(path, err)
 		}
-		return fill(path, file, write, file.Close)
+		return cmp.Or(fill(path, file, write), failed(path, file.Close()))
 	}
 	dir := filepath.Dir(target)
 	temporary := filepath.Join(dir, hiddenName(".tmp"))
@@ -87,19 +91,18 @@ func create(path, temporary string, write func(io.Writer) error) error {
 	if old, err := os.Stat(path); err == nil {
 		file.Chmod(old.Mode().Perm()) // fails only where there are no permissions to keep
 	}
-	return fill(path, file, write, func() error { return cmp.Or(file.Sync(), file.Close()) })
+	if err = fill(path, file, write); err == nil {
+		err = failed(path, file.Sync())
+	}
+	return cmp.Or(err, failed(path, file.Close()))
 }
 
-// fill runs write on a buffer over file, then finish. Errors of the file name
+// fill runs write on a buffer over file. Errors of the file name
 // path; write's own errors pass unchanged.
-func fill(path string, file *os.File, write func(io.Writer) error, finish func() error) error {
-	defer file.Close()
+func fill(path string, file *os.File, write func(io.Writer) error) error {
 	buffer := bufio.NewWriterSize(file, bufferSize)
 	err := write(buffer)
-	if err := cmp.Or(failed(path, buffer.Flush()), err); err != nil {
-		return err
-	}
-	return failed(path, finish())
+	return cmp.Or(failed(path, buffer.Flush()), err)
 }
 
 // probe checks that files can be made in dir.

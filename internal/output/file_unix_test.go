@@ -39,3 +39,14 @@ func TestIgnoredWriteErrorIsReported(t *testing.T) {
 		return nil
 	}), "cannot write "+path)
 }
+
+func TestWriteFileAppendsToRedirectedOutput(t *testing.T) {
+	dir := folderWith(t, files{"log": "old, "})
+	log, err := os.OpenFile(filepath.Join(dir, "log"), os.O_WRONLY|os.O_APPEND, 0)
+	check(t, err)
+	defer func(stdout *os.File) { os.Stdout = stdout }(os.Stdout)
+	os.Stdout = log
+	check(t, WriteFile(log.Name(), text("new")))
+	check(t, log.Close())
+	wantTidy(t, dir, files{"log": "old, new"})
+}
