@@ -61,6 +61,8 @@ func (r ruler) roundTicks() (ticks []float64) {
 		multiples := []float64{1, 2, 5}
 		if r.high-r.low > 2.5 {
 			multiples = multiples[:1]
+		} else if r.high-r.low < 1 {
+			multiples = []float64{1, 1.5, 2, 3, 5, 7}
 		}
 		for power := math.Floor(r.low); power <= r.high; power++ {
 			for _, m := range multiples {
@@ -72,7 +74,7 @@ func (r ruler) roundTicks() (ticks []float64) {
 	unit := math.Pow(10, math.Floor(math.Log10((r.high-r.low)/wantedTicks)))
 	step := unit
 	for _, m := range []float64{2, 5, 10} {
-		if (r.high-r.low)/step > wantedTicks+1 {
+		if (r.high-r.low)/step > wantedTicks+2 {
 			step = m * unit
 		}
 	}

@@ -54,7 +54,8 @@ func TestRoundTicks(t *testing.T) {
 	for want, r := range map[string]ruler{
 		"0.75 0.8 0.85 0.9": Axis{}.fit([]float64{0.73, 0.92}),
 		"0.01 0.1 1 10":     Axis{Log: true}.fit([]float64{0.01, 20}),
-		"500 1k 2k":         Axis{Log: true}.fit([]float64{400, 3000}),
+		"100 150 200":       Axis{Log: true}.fit([]float64{90, 210}),
+		"200 500 1k 2k":     Axis{Log: true}.fit([]float64{200, 3000}),
 	} {
 		var labels []string
 		for _, tick := range r.roundTicks() {

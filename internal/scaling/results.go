@@ -135,10 +135,11 @@ func extend(lines []plot.Series, name string, p plot.Point) []plot.Series {
 }
 
 func (r Results) exponents(phases bool) *tabular.Table {
-	t := tabular.New("sweep", "method", "cost", "exponent")
+	t := tabular.New("sweep", "method", "cost", "exponent", "last_step")
 	add := func(sweep, method, cost string, line plot.Series) {
 		if e := exponent(line.Points); !math.IsNaN(e) {
-			t.Add(sweep, method, cost, tabular.Fixed(e, 3))
+			// Fixed costs flatten the fit at small sizes, and weigh least on the last step.
+			t.Add(sweep, method, cost, tabular.Fixed(e, 3), tabular.Fixed(exponent(line.Points[len(line.Points)-2:]), 3))
 		}
 	}
 	for _, sweep := range r.sweeps() {

@@ -14,7 +14,7 @@ func TestExponents(t *testing.T) {
 	for _, n := range []int{10, 100, 1000} {
 		at, linear := Point{Sweep: Rows, Data: bench.Synthetic{Rows: n}}, time.Duration(n)*time.Millisecond
 		r = append(r,
-			Measurement{Point: at, Method: sparse, Time: linear, PeakBytes: 5, Phases: []engine.Phase{{Name: "rules", Time: linear}, {Name: "model"}}},
+			Measurement{Point: at, Method: sparse, Time: linear, PeakBytes: uint64(max(n, 100)), Phases: []engine.Phase{{Name: "rules", Time: linear}, {Name: "model"}}},
 			Measurement{Point: at, Method: allPairs, Time: linear * time.Duration(n), PeakBytes: uint64(n)})
 	}
 	r = append(r, Measurement{Point: Point{Sweep: Iterations, Iterations: 2}, Method: sparse, Time: time.Second})
@@ -22,14 +22,14 @@ func TestExponents(t *testing.T) {
 	if err := r.exponents(true).WriteCSV(&got); err != nil {
 		t.Fatal(err)
 	}
-	want := `sweep,method,cost,exponent
-rows,ssimv,seconds,1.000
-rows,all-pairs,seconds,2.000
-rows,ssimv,peak MiB,0.000
-rows,all-pairs,peak MiB,1.000
-rows,ssimv,seconds in rules,1.000
+	want := `sweep,method,cost,exponent,last_step
+rows,ssimv,seconds,1.000,1.000
+rows,all-pairs,seconds,2.000,2.000
+rows,ssimv,peak MiB,0.500,1.000
+rows,all-pairs,peak MiB,1.000,1.000
+rows,ssimv,seconds in rules,1.000,1.000
 `
-	if strings.ReplaceAll(got.String(), "-0.000", "0.000") != want {
+	if got.String() != want {
 		t.Errorf("got\n%s", got.String())
 	}
 }
