@@ -14,6 +14,14 @@ func PrefetchRows[T int32 | float64](table []T, stride int, rows []int32) {
 	}
 }
 
+// Prefetch starts to bring all of values into the cache.
+func Prefetch[T int32 | float32](values []T) {
+	if len(values) > 0 {
+		var first int32
+		prefetchRows(uintptr(unsafe.Pointer(&values[0])), &first, 1, 4*len(values), 0)
+	}
+}
+
 func distanceRows(dst, x, points []float64, stride int, rows []int32) {
 	switch isa {
 	case avx512:

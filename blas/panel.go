@@ -35,6 +35,9 @@ func (p *Panel) pairs() int { return (len(p.Centre) + 1) / 2 }
 // codeStride is the room for one vector's code: quantise writes 4 pairs at a time.
 func (p *Panel) codeStride() int { return (p.pairs() + 3) &^ 3 }
 
+// panelPlaces rounds a number of points up to whole blocks.
+func panelPlaces(points int) int { return (points + panelBlock - 1) &^ (panelBlock - 1) }
+
 // sized returns s with length n and any content.
 func sized[T int32 | float32 | float64](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
@@ -52,7 +55,7 @@ func (p *Panel) Pack(points Matrix, rows []int32, offsets []float64, t *Tile) {
 	p.Radius = max(math.Sqrt(floats.Max(offsets[:len(rows)])), leastLength)
 	p.inverse = 1 / (p.Radius * p.Radius)
 
-	pairs, places := p.pairs(), (len(rows)+panelBlock-1)&^(panelBlock-1)
+	pairs, places := p.pairs(), panelPlaces(len(rows))
 	p.codes, p.norms = sized(p.codes, places*pairs), sized(p.norms, places)
 	t.Reset(p)
 	for i, r := range rows {
@@ -67,6 +70,9 @@ func (p *Panel) Pack(points Matrix, rows []int32, offsets []float64, t *Tile) {
 		p.norms[i] = float32(math.NaN())
 	}
 }
+
+// Prefetch starts to bring into the cache what [Tile.Scan] does not fetch ahead.
+func (p *Panel) Prefetch() { Prefetch(p.norms) }
 
 // Widen adds reach, for point i alone, to the bound of every later query.
 // offset is the value that Pack gave for the point. Hits stay complete, but
