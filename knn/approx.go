@@ -28,8 +28,8 @@ func (x *Index) worthApproximating(queries int) bool {
 	return !x.opt.ExactOnly && queries > exactQueries && (x.opt.Method == Approx || x.copies.distinct > exactPoints)
 }
 
-// searchApprox calibrates a budget on the even queries of a sample, answers r
-// with it, and measures the recall on the odd ones.
+// searchApprox calibrates a budget on half of a sample, answers r with it, and
+// measures the recall on the other half.
 func (x *Index) searchApprox(ctx context.Context, r request, all batch) error {
 	sample := x.drawSample(all, r.out.K)
 	truth, scans, err := x.answer(ctx, r, sample)
@@ -40,20 +40,20 @@ func (x *Index) searchApprox(ctx context.Context, r request, all batch) error {
 		_, err = x.run(ctx, r, all, unlimited)
 		return err
 	}
-	c := calibration{index: x, request: &r}
-	for i := 0; i < len(sample.rows); i += 2 {
-		c.add(sample.rows[i], sample.homes[i], truth[sample.rows[i]])
-	}
-	if _, err := x.run(ctx, r, all, c.budget(x.opt.Recall)); err != nil {
+	limit, err := x.calibrate(ctx, &r, sample.alternate(0), truth)
+	if err != nil {
 		return err
 	}
-	right := 0
-	for i := 1; i < len(sample.rows); i += 2 {
-		_, dist := r.out.of(sample.rows[i])
-		kth := x.kthDistance(truth[sample.rows[i]], r.need)
+	if _, err := x.run(ctx, r, all, limit); err != nil {
+		return err
+	}
+	right, heldOut := 0, sample.alternate(1).rows
+	for _, row := range heldOut {
+		_, dist := r.out.of(row)
+		kth := x.kthDistance(truth[row], r.need)
 		right += sort.Search(len(dist), func(j int) bool { return dist[j] > kth })
 	}
-	r.out.Method, r.out.Recall = Approx, float64(right)/float64(len(sample.rows)/2*r.out.K)
+	r.out.Method, r.out.Recall = Approx, float64(right)/float64(len(heldOut)*r.out.K)
 	return nil
 }
 
@@ -63,6 +63,14 @@ func (x *Index) drawSample(all batch, k int) batch {
 	enough := int(min(sampledMisses/((1-x.opt.Recall)*float64(k)), maxSample))
 	n := 2 * max(minSample, min(max(enough, goodSample), len(all.rows)/sampleShare))
 	return batch{spread(make([]int32, n), all.rows, x.opt.Seed), spread(make([]int32, n), all.homes, x.opt.Seed)}
+}
+
+// alternate returns every second query of b, from first.
+func (b batch) alternate(first int) (half batch) {
+	for i := first; i < len(b.rows); i += 2 {
+		half.rows, half.homes = append(half.rows, b.rows[i]), append(half.homes, b.homes[i])
+	}
+	return half
 }
 
 // answer searches exactly for the queries of b, and returns the answers by row

@@ -11,6 +11,11 @@ import (
 )
 
 const (
+	// cellSize is the mean number of points aimed at in a cell. Smaller cells prune
+	// better, but each visit has a fixed cost. A cell may have twice as many.
+	cellSize = 256
+	// overlapRadii is how far apart, in radii, two cells may be to count as overlapping.
+	overlapRadii = 1.5
 	// maxBranches is the most children of a node.
 	maxBranches = 96
 	// maxClusterDepth is where k-means gives way to halving, so that no data can
@@ -37,7 +42,9 @@ type node struct {
 	centres  blas.Matrix // of the children
 	radii    []float64   // of the children
 
-	number int32 // of a cell
+	// These describe a cell.
+	number int32
+	spread float64 // the root mean square distance of its points from centre
 	panel  blas.Panel
 }
 
@@ -64,31 +71,21 @@ func (c *cells) home(x []float64, scratch *[maxBranches]float64) int32 {
 // overlap reports whether two cells are about as close as they are wide.
 func (c *cells) overlap(a, b int32) bool {
 	p, q := c.leaves[a], c.leaves[b]
-	return distance(p.centre, q.centre) <= tuneOverlap*min(p.radius, q.radius)
+	return math.Sqrt(squared(p.centre, q.centre)) <= overlapRadii*min(p.radius, q.radius)
 }
-
-const tuneOverlap = 1.5
-
-// cellSize is the mean number of points aimed at in a cell. Visiting a cell has
-// a fixed cost, which large cells repay only where little can be pruned.
-func cellSize(dim int, opt Options) int {
-	return tuneCell
-}
-
-const tuneCell = 256
 
 // A cellBuilder splits nodes.
 type cellBuilder struct {
 	ctx     context.Context
 	points  blas.Matrix
-	size    int
 	seed    uint64
+	store   *blas.PanelStore
 	scratch []*clusterer // by worker
 }
 
 // buildCells reorders rows and keeps them.
 func buildCells(ctx context.Context, points blas.Matrix, rows []int32, opt Options) (*cells, error) {
-	b := cellBuilder{ctx, points, cellSize(points.Cols, opt), opt.Seed, make([]*clusterer, opt.Threads)}
+	b := cellBuilder{ctx, points, opt.Seed, blas.NewPanelStore(len(rows), points.Cols), make([]*clusterer, opt.Threads)}
 	c := &cells{root: &node{rows: rows}, rows: rows}
 	b.grow(c.root, 0)
 	if err := ctx.Err(); err != nil {
@@ -108,9 +105,11 @@ func (b cellBuilder) worker(w int) *clusterer {
 
 // grow builds everything below n, on as many threads as b has scratch space for.
 func (b cellBuilder) grow(n *node, depth int) {
-	if len(n.rows) <= 2*b.size {
+	if len(n.rows) <= 2*cellSize {
 		w := b.worker(0)
+		b.store.Reserve(&n.panel, len(n.rows))
 		n.panel.Pack(b.points, n.rows, resize(&w.dist, len(n.rows)), &w.tile)
+		n.spread = math.Sqrt(floats.Sum(w.dist) / float64(len(n.rows)))
 		n.centre, n.radius = n.panel.Centre, n.panel.Radius*roundingSlack(b.points.Cols)
 		return
 	}

@@ -80,14 +80,13 @@ func squaredDistance(a, b []float64) (sum float64) {
 	return sum
 }
 
-// bruteForce returns the squared distances from query to all rows but skip, in order.
-func bruteForce(points blas.Matrix, query []float64, skip int32) []float64 {
-	dist := make([]float64, 0, points.Rows)
+// bruteForce returns the k least squared distances from query to rows but skip, in order.
+func bruteForce(points blas.Matrix, query []float64, skip int32, k int) (dist []float64) {
 	for i := range int32(points.Rows) {
-		if i != skip {
-			dist = append(dist, squaredDistance(query, rowOf(points, i)))
+		if d := squaredDistance(query, rowOf(points, i)); i != skip && (len(dist) < k || d < dist[k-1]) {
+			at, _ := slices.BinarySearch(dist, d)
+			dist = slices.Insert(dist, at, d)[:min(len(dist)+1, k)]
 		}
 	}
-	slices.Sort(dist)
 	return dist
 }

@@ -13,14 +13,10 @@
 // reach, nearest first. The scan has a proven error margin, and the few points
 // that it cannot rule out are measured again in float64.
 //
-// [Approx] runs the same search, but a query q at distance h from its own
-// cell's centre, with its k-th neighbour so far at distance r, skips each cell
-// whose centre c has
-//
-//	|q − c| > h + effort·r
-//
-// The effort is the least that meets the recall aim on a sample searched
-// exactly. A second sample gives the recall that is reported.
+// [Approx] runs the same search, but skips each cell whose centre is much
+// farther from the query than that of the query's own cell. How much farther is
+// the least that meets the recall aim on a sample searched exactly. A second
+// sample gives the recall that is reported.
 //
 // [Auto] chooses among them from the shape of the data and from the work that
 // the sample took, never from a clock.
@@ -32,5 +28,5 @@
 // query's values, so that no row becomes everybody's neighbour.
 //
 // Results depend on the points, the options and the blas back end, and not on
-// the number of threads.
+// the number of threads. docs/neighbours.md gives the thresholds and costs.
 package knn

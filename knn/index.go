@@ -3,7 +3,6 @@ package knn
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -126,7 +125,7 @@ func (x *Index) newNeighbours(rows, k, available int) (*Neighbours, error) {
 		return nil, fmt.Errorf("knn: k is %d, but cannot be negative", k)
 	}
 	k = max(0, min(k, available))
-	out := &Neighbours{K: k, IDs: make([]int32, rows*k), Dist: blas.New(rows, k).Data, Method: Exact, Recall: 1}
+	out := &Neighbours{K: k, IDs: blas.NewInts(rows * k), Dist: blas.New(rows, k).Data, Method: Exact, Recall: 1}
 	if x.tree != nil {
 		out.Method = VPTree
 	}
@@ -200,19 +199,4 @@ func (x *Index) fillGraph(out *Neighbours, row int32, found []candidate) {
 		takeRing(ids[:own], ring, i+1)
 		x.copies.expand(ids[own:], dist[own:], found, uint64(member), row)
 	}
-}
-
-// Memory estimates the peak bytes that Build and Graph allocate for rows points
-// of dim columns, the result included and the points themselves left out.
-func Memory(rows, dim, k int) int64 {
-	const (
-		bookkeeping = 48      // per row: hashes, copies, orders and norms
-		scratch     = 1 << 20 // per thread
-	)
-	perRow := 3 * float64(dim+1) // 16-bit codes, with spare places and centres
-	if dim <= treeDims {
-		perRow = 9*float64(dim) + 16
-	}
-	perRow += bookkeeping + 12*float64(max(0, min(k, rows-1)))
-	return int64(min(float64(rows)*perRow+float64(scratch*parallel.Threads(0)), math.MaxInt64/2))
 }

@@ -11,8 +11,8 @@ import (
 const (
 	// lloydRounds and samplePerCentre buy rounder cells, which searches visit
 	// fewer of. More of either costs more than it saves.
-	lloydRounds     = 4
-	samplePerCentre = 48
+	lloydRounds     = 6
+	samplePerCentre = 64
 )
 
 // A clusterer is one goroutine's scratch space for building cells.
@@ -25,7 +25,7 @@ type clusterer struct {
 
 // cluster gives n the non-empty clusters of a short k-means as children.
 func (b cellBuilder) cluster(n *node) {
-	k := (len(n.rows) + b.size - 1) / b.size
+	k := (len(n.rows) + cellSize - 1) / cellSize
 	if k > maxBranches {
 		k = min(maxBranches, int(math.Sqrt(float64(k))))
 	}

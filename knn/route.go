@@ -30,9 +30,9 @@ type route struct {
 	dist                  [maxBranches]float64
 }
 
-// plan finds the cells whose ball comes within ballReach of origin, and whose
-// centre within centreReach. A finite centreReach also allows the beam.
-func (r *route) plan(root *node, origin []float64, ballReach, centreReach float64) {
+// plan finds the cells whose ball comes within ballReach of origin. It opens
+// at most beam parents on each level.
+func (r *route) plan(root *node, origin []float64, ballReach float64, beam int) {
 	slack := roundingSlack(len(origin))
 	r.stops, r.parents = r.stops[:0], append(r.parents[:0], stop{node: root})
 	for len(r.parents) > 0 {
@@ -44,36 +44,36 @@ func (r *route) plan(root *node, origin []float64, ballReach, centreReach float6
 				case d > reach*reach*slack:
 				case n.children[i].children != nil:
 					r.parents = append(r.parents, stop{n.children[i], d})
-				case d <= centreReach*centreReach:
+				default:
 					r.stops = append(r.stops, stop{n.children[i], d})
 				}
 			}
 		}
-		if len(r.parents) > beamWidth && !math.IsInf(centreReach, 1) {
-			r.narrow()
+		if len(r.parents) > beam {
+			r.narrow(beam)
 		}
 	}
 }
 
-// within counts the stops up to a distance from the origin.
+// within counts the stops up to a squared distance from the origin.
 func (r *route) within(distance float64) (n int) {
 	for _, s := range r.stops {
-		if s.dist <= distance*distance {
+		if s.dist <= distance {
 			n++
 		}
 	}
 	return n
 }
 
-// narrow keeps the beamWidth nearest parents.
-func (r *route) narrow() {
+// narrow keeps the beam nearest parents.
+func (r *route) narrow(beam int) {
 	keys, items := resize(&r.keys, len(r.parents)), resize(&r.items, len(r.parents))
 	for i, parent := range r.parents {
 		keys[i], items[i] = parent.dist, int32(i)
 	}
-	selectLowest(keys, items, beamWidth)
+	selectLowest(keys, items, beam)
 	r.level, r.parents = r.parents, r.level[:0]
-	for _, i := range items[:beamWidth] {
+	for _, i := range items[:beam] {
 		r.parents = append(r.parents, r.level[i])
 	}
 }

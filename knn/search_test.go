@@ -34,13 +34,13 @@ func near(a, b float64) bool { return math.Abs(a-b) <= 1e-13*max(a, b)+1e-305 }
 func checkRow(t failer, points blas.Matrix, query []float64, row, skip int32, got *Neighbours) (right int) {
 	t.Helper()
 	ids, dist := got.of(row)
-	want := bruteForce(points, query, skip)
+	want := bruteForce(points, query, skip, max(1, got.K))
 	for j, id := range ids {
 		if id == skip || slices.Contains(ids[:j], id) || !near(dist[j], squaredDistance(query, rowOf(points, id))) || !slices.IsSorted(dist) {
 			t.Fatalf("query %d: neighbour %d is wrong in %v at %v", row, j, ids, dist)
 		}
 		if got.Method != Approx && !near(dist[j], want[j]) {
-			t.Fatalf("query %d: %s gives distances %v, want %v", row, got.Method, dist, want[:got.K])
+			t.Fatalf("query %d: %s gives distances %v, want %v", row, got.Method, dist, want)
 		}
 		if kth := want[got.K-1]; dist[j] <= kth || near(dist[j], kth) {
 			right++
@@ -73,6 +73,8 @@ var awkward = []func(rows, dim int, seed uint64) blas.Matrix{
 	valuesFrom(func(rng *rand.Rand) float64 { return 1 + 0x1p-52*float64(rng.IntN(50)) }),
 	valuesFrom(func(rng *rand.Rand) float64 { return 1e-152 * rng.NormFloat64() }),
 	valuesFrom(func(rng *rand.Rand) float64 { return math.Copysign(0, rng.NormFloat64()) }),
+	valuesFrom(func(rng *rand.Rand) float64 { return float64(rng.IntN(8) / 7) }), // sparse and binary
+	valuesFrom(func(rng *rand.Rand) float64 { return math.Exp(4 * rng.NormFloat64()) }),
 	func(rows, dim int, seed uint64) blas.Matrix { // tight clusters far apart
 		return generate(rows, dim, seed, func(rng *rand.Rand, row []float64) {
 			cluster := math.Floor(rng.ExpFloat64())

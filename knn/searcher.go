@@ -17,12 +17,6 @@ const (
 	// maxScans caps the mean number of cells that an approximate query scans. It
 	// keeps the time linear on data without structure, at the price of recall.
 	maxScans = 1024
-	// coarseMargin is the share of a bound beyond which a scan's margin leaves
-	// the bound loose, so that its hits are measured at once.
-	coarseMargin = 0.125
-	// A list is also measured when it has spareCandidates more than four times
-	// those wanted, which bounds its memory.
-	spareCandidates = 64
 )
 
 // A task is a group of queries, mostly near each other, to search together.
@@ -36,11 +30,10 @@ type task struct {
 // A seeker is the state of one query of a task.
 type seeker struct {
 	shortlist
-	known    []int32 // the points of the start, which are on the list already
-	radius   float64 // √bound, widened against underflow
-	homeDist float64 // from the centre of its home cell
-	// reach is the squared distance of the farthest centre whose cell is worth a scan.
-	reach float64
+	known   []int32 // the points of the start, which are on the list already
+	radius  float64 // √bound, widened against underflow
+	footing footing
+	reach   float64 // see [footing.reach]; infinite in an exact search
 }
 
 // A searcher runs tasks. It packs the queries into a panel of their own, and
@@ -55,9 +48,9 @@ type searcher struct {
 	scans   int
 
 	cellTile, groupTile blas.Tile
-	takers, takerRows   []int32 // the queries that may need the current cell
-	pending             *node
-	spare               []int32
+	pending             *node   // the cell to scan next
+	takers, takerRows   []int32 // the queries that may need it
+	spare               []int32 // swapped with takers
 	takerDist           []float64
 	listed, ends        []int32 // rows to measure, and where each query's end
 	dist                []float64
@@ -89,7 +82,7 @@ func (s *searcher) release() {
 	}
 	s.cellTile.Reset(&s.group)
 	for _, stops := range [][]stop{s.route.stops, s.route.parents, s.route.level} {
-		clear(stops)
+		clear(stops[:cap(stops)])
 	}
 }
 
@@ -129,7 +122,7 @@ func (s *searcher) visitHomes() {
 		cell := s.index.cells.leaves[s.homes[lo]]
 		blas.DistanceRows(resize(&s.takerDist, hi-lo), cell.centre, s.request.queries, s.rows[lo:hi])
 		for i, d := range s.takerDist {
-			s.seekers[lo+i].homeDist = math.Sqrt(d)
+			s.seekers[lo+i].footing = footing{d, cell.spread}
 		}
 		s.scan(cell, cell, s.takers, s.takerDist)
 	}
@@ -144,8 +137,9 @@ func (s *searcher) refresh(i int32) {
 	q.radius, q.reach = math.Sqrt(q.bound)+tiny, math.Inf(1)
 	filter := q.radius * q.radius * s.slack
 	if !s.exact() && !math.IsInf(q.radius, 1) {
-		reach := q.homeDist + s.effort*q.radius
-		q.reach, filter = reach*reach, reach*reach
+		base, step := q.footing.reach(q.radius)
+		q.reach = base + s.effort*step
+		filter = q.reach
 	}
 	if len(s.index.cells.leaves) > 1 {
 		s.group.Widen(int(i), s.offsets[i], filter)
@@ -163,12 +157,14 @@ func (s *searcher) widestRadius() float64 {
 
 // visitOthers follows a route through the cells that any query can reach.
 func (s *searcher) visitOthers(ctx context.Context) {
-	var ballReach, centreReach float64
+	ballReach, beam := 0.0, beamWidth
 	for i := range s.seekers {
-		q, offset := &s.seekers[i], math.Sqrt(s.offsets[i])+tiny
-		ballReach, centreReach = max(ballReach, offset+q.radius), max(centreReach, offset+math.Sqrt(q.reach))
+		ballReach = max(ballReach, math.Sqrt(s.offsets[i])+tiny+s.seekers[i].radius)
 	}
-	s.route.plan(s.index.cells.root, s.group.Centre, ballReach, centreReach)
+	if s.exact() || math.IsInf(ballReach, 1) {
+		beam = math.MaxInt
+	}
+	s.route.plan(s.index.cells.root, s.group.Centre, ballReach, beam)
 	s.route.sort()
 	for order := s.route.order; len(order) > 0 && ctx.Err() == nil; {
 		widest, before := s.widestRadius(), s.scans
@@ -187,13 +183,14 @@ func (s *searcher) visitOthers(ctx context.Context) {
 	s.pending = nil
 }
 
-// visitStops offers up to a tile of cells to the queries. The group's panel
-// lets through those with |q − c|² ≤ reach in an approximate search, and in an
+// visitStops offers up to a tile of cells to the queries. In an approximate
+// search the group's panel lets through the queries that reach a cell, and in an
 // exact one those with |q − c|² ≤ r² + R(R + 2·widest), which (r + R)² cannot exceed.
 func (s *searcher) visitStops(stops []int32, widest float64) {
 	s.groupTile.Reset(&s.group)
 	for _, i := range stops {
-		at, extra := s.route.stops[i], 0.0
+		at := s.route.stops[i]
+		extra := at.node.allowance()
 		if s.exact() {
 			extra = at.node.radius * (at.node.radius + 2*widest) * s.slack
 		}
@@ -222,6 +219,8 @@ func (s *searcher) visitPending(next *node) {
 	if cell == nil {
 		return
 	}
+	blas.Prefetch(next.rows)
+	next.panel.Prefetch()
 	rows, dist := resize(&s.takerRows, len(takers)), resize(&s.takerDist, len(takers))
 	for i, q := range takers {
 		rows[i] = s.rows[q]
@@ -231,66 +230,9 @@ func (s *searcher) visitPending(next *node) {
 	for i, d := range dist {
 		q := &s.seekers[takers[i]]
 		takers[kept], dist[kept] = takers[i], d
-		if ball := q.radius + cell.radius; d <= ball*ball*s.slack && d <= q.reach {
+		if ball := q.radius + cell.radius; d <= ball*ball*s.slack && d <= q.reach+cell.allowance() {
 			kept++
 		}
 	}
 	s.scan(cell, next, takers[:kept], dist[:kept])
-}
-
-// scan compares queries, at squared distances dist from the centre of cell,
-// with its points.
-func (s *searcher) scan(cell, next *node, queries []int32, dist []float64) {
-	s.scans += len(queries)
-	tile := &s.cellTile
-	for at := 0; at < len(queries); at += blas.TileHeight {
-		part := queries[at:min(at+blas.TileHeight, len(queries))]
-		tile.Reset(&cell.panel)
-		for slot, i := range part {
-			tile.Add(s.seekers[i].query, dist[at+slot], s.seekers[i].bound)
-		}
-		tile.Scan(&next.panel)
-		next = cell
-		for slot, i := range part {
-			if tile.Narrow(slot, s.seekers[i].want) > 0 {
-				s.take(cell, slot, &s.seekers[i])
-				s.refresh(i)
-			}
-		}
-	}
-}
-
-// take moves the hits of a slot to the query's list.
-func (s *searcher) take(cell *node, slot int, list *seeker) {
-	tile := &s.cellTile
-	margin := tile.Margin(slot)
-	for _, i := range tile.Hits(slot) {
-		if slices.Contains(list.known, cell.rows[i]) {
-			continue
-		}
-		d := tile.Estimate(slot, i)
-		list.offer(candidate{d - margin, cell.rows[i], cell.number}, d+margin)
-	}
-	if margin > coarseMargin*list.bound || len(list.found) > 4*list.want+spareCandidates {
-		list.prune()
-		s.listed = list.appendRows(s.listed[:0])
-		list.measure(s.index.points, s.listed, &s.dist)
-	}
-}
-
-// finish measures what is left on each list and hands over the answers.
-func (s *searcher) finish() {
-	s.listed, s.ends = s.listed[:0], append(s.ends[:0], 0)
-	for i := range s.seekers {
-		s.seekers[i].prune()
-		s.listed = s.seekers[i].appendRows(s.listed)
-		s.ends = append(s.ends, int32(len(s.listed)))
-	}
-	rowsOf := func(i int) []int32 { return s.listed[s.ends[i]:s.ends[i+1]] }
-	for i, row := range s.rows {
-		prefetch(s.index.points, rowsOf(min(i+2, len(s.rows)-1)))
-		s.request.out.prefetch(s.rows[min(i+2, len(s.rows)-1):][:1])
-		s.seekers[i].measure(s.index.points, rowsOf(i), &s.dist)
-		s.request.emit(row, s.seekers[i].found)
-	}
 }

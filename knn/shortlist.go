@@ -99,6 +99,20 @@ func (s *shortlist) measure(points blas.Matrix, rows []int32, dist *[]float64) {
 	s.settle()
 }
 
+// tighten measures the candidates in the middle of a search, so that their true
+// distances bound the rest of it. rows and dist are scratch space.
+func (s *shortlist) tighten(points blas.Matrix, rows *[]int32, dist *[]float64) {
+	s.prune()
+	*rows = s.appendRows((*rows)[:0])
+	s.measure(points, *rows, dist)
+	for i := range s.uppers {
+		s.uppers[i] = math.Float64bits(math.Inf(1))
+	}
+	for i, c := range s.found {
+		s.uppers[i] = math.Float64bits(c.dist)
+	}
+}
+
 // settle keeps, in order, the want nearest of candidates with true distances.
 func (s *shortlist) settle() {
 	if len(s.found) > fewCandidates || !s.sortUntied() {
@@ -130,17 +144,27 @@ func (s *shortlist) sortUntied() bool {
 	return true
 }
 
-// sortTied orders rows at the same distance by a hash, which differs from query
-// to query.
+// sortTied moves the want nearest candidates to the front, in order. Those at
+// the same distance go by a hash, which differs from query to query.
 func (s *shortlist) sortTied() {
 	hash, _ := hashRow(s.query, s.seed)
-	slices.SortFunc(s.found, func(a, b candidate) int {
-		switch {
-		case a.dist < b.dist:
-			return -1
-		case a.dist > b.dist:
-			return 1
+	rank := func(c candidate) uint64 { return mix(hash, uint64(c.row))<<32 | uint64(c.row) }
+	before := func(a, b candidate) bool { return a.dist < b.dist || a.dist == b.dist && rank(a) < rank(b) }
+	best := s.found[:min(s.want, len(s.found))]
+	if len(best) > fewCandidates {
+		slices.SortFunc(s.found, func(a, b candidate) int {
+			return cmp.Or(cmp.Compare(a.dist, b.dist), cmp.Compare(rank(a), rank(b)))
+		})
+		return
+	}
+	for i, c := range s.found {
+		at := min(i, len(best)-1)
+		if i > at && !before(c, best[at]) {
+			continue
 		}
-		return cmp.Or(cmp.Compare(mix(hash, uint64(a.row)), mix(hash, uint64(b.row))), cmp.Compare(a.row, b.row))
-	})
+		for ; at > 0 && before(c, best[at-1]); at-- {
+			best[at] = best[at-1]
+		}
+		best[at] = c
+	}
 }

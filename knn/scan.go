@@ -1,0 +1,78 @@
+package knn
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+)
+
+const (
+	// measuresPerScan points measured in float64 count as one scan.
+	measuresPerScan = 16
+	// coarseMargin is the share of a bound beyond which a scan's margin leaves
+	// the bound loose, so that its hits are measured at once.
+	coarseMargin = 0.125
+	// A list is also measured when it has spareCandidates more than four times
+	// those wanted, which bounds its memory.
+	spareCandidates = 64
+)
+
+// scan compares queries, at squared distances dist from the centre of cell,
+// with its points.
+func (s *searcher) scan(cell, next *node, queries []int32, dist []float64) {
+	s.scans += len(queries)
+	tile := &s.cellTile
+	for at := 0; at < len(queries); at += blas.TileHeight {
+		part := queries[at:min(at+blas.TileHeight, len(queries))]
+		tile.Reset(&cell.panel)
+		for slot, i := range part {
+			tile.Add(s.seekers[i].query, dist[at+slot], s.seekers[i].bound)
+		}
+		tile.Scan(&next.panel)
+		next = cell
+		for slot, i := range part {
+			if tile.Narrow(slot, s.seekers[i].want) > 0 {
+				s.take(cell, slot, &s.seekers[i])
+				s.refresh(i)
+			}
+		}
+	}
+}
+
+// take moves the hits of a slot to the query's list.
+func (s *searcher) take(cell *node, slot int, list *seeker) {
+	tile := &s.cellTile
+	hits, margin := tile.Hits(slot), tile.Margin(slot)
+	crowded := len(list.found)+len(hits) > 4*list.want+spareCandidates
+	for _, i := range hits {
+		switch row := cell.rows[i]; {
+		case slices.Contains(list.known, row):
+		case crowded: // the estimates cannot tell these points apart
+			list.found = append(list.found, candidate{0, row, cell.number})
+		default:
+			d := tile.Estimate(slot, i)
+			list.offer(candidate{d - margin, row, cell.number}, d+margin)
+		}
+	}
+	if crowded || margin > coarseMargin*list.bound {
+		s.scans += len(list.found) / measuresPerScan
+		list.tighten(s.index.points, &s.listed, &s.dist)
+	}
+}
+
+// finish measures what is left on each list and hands over the answers.
+func (s *searcher) finish() {
+	s.listed, s.ends = s.listed[:0], append(s.ends[:0], 0)
+	for i := range s.seekers {
+		s.seekers[i].prune()
+		s.listed = s.seekers[i].appendRows(s.listed)
+		s.ends = append(s.ends, int32(len(s.listed)))
+	}
+	rowsOf := func(i int) []int32 { return s.listed[s.ends[i]:s.ends[i+1]] }
+	for i, row := range s.rows {
+		prefetch(s.index.points, rowsOf(min(i+2, len(s.rows)-1)))
+		s.request.out.prefetch(s.rows[min(i+2, len(s.rows)-1):][:1])
+		s.seekers[i].measure(s.index.points, rowsOf(i), &s.dist)
+		s.request.emit(row, s.seekers[i].found)
+	}
+}
