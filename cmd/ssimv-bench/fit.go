@@ -36,6 +36,7 @@ const fewestClasses = 2
 type fitCommand struct {
 	data            dataFlags
 	solver          solverFlags
+	tuning          fitTuning
 	memory          memoryFlag
 	profile         profileFlags
 	out             string
@@ -61,7 +62,7 @@ DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 .npz file. Leave it out to name the files with --view and --labels. A row of
 empty cells lacks that view, and an empty or ? label is unknown.`,
 		Example: `  ssimv-bench fit data --out results
-  ssimv-bench fit data --out results --report --imputed
+  ssimv-bench fit data --out results --tune --report --imputed
   ssimv-bench fit --view scans.csv --view blood.csv --labels diagnoses.csv --out results`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, cmp.Or(args...)) },
@@ -71,6 +72,7 @@ empty cells lacks that view, and an empty or ? label is unknown.`,
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the results")
 	flags.BoolVar(&c.imputed, "imputed", false, "also write the views, with their gaps filled, to DIR/imputed")
 	flags.BoolVar(&c.report, "report", false, "also write DIR/report.html, a page about the data, the fit and the rules")
+	c.tuning.register(cmd)
 	addQuietFlag(cmd, &c.quiet)
 	c.solver.register(cmd)
 	c.memory.register(cmd)
@@ -82,14 +84,14 @@ empty cells lacks that view, and an empty or ? label is unknown.`,
 func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	c.started = time.Now()
 	reading, err := c.data.optionsAt(path)
-	if err != nil {
+	if err := cmp.Or(err, c.tuning.check(cmd)); err != nil {
 		return err
 	}
 	if c.opts, err = c.solver.options(); err != nil {
 		return err
 	}
 	c.opts.Impute, reading.Threads = c.imputed, c.opts.Threads
-	c.memory.guard(&reading, func(s dataset.Shape) int64 { return engine.EstimateMemory(s.Rows, s.Features, fewestClasses, c.opts) })
+	c.memory.guard(&reading, func(s dataset.Shape) int64 { return c.estimate(s, fewestClasses) })
 	defer c.memory.release()
 
 	if c.set, err = output.Open(c.out); err != nil {
@@ -157,26 +159,48 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 	return c.write(ctx, d, result)
 }
 
-// fit runs the solver. It takes d's matrices away unless an output needs them.
-func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*engine.Result, error) {
+// estimate returns the most bytes that the run holds at once.
+func (c *fitCommand) estimate(shape dataset.Shape, classes int) int64 {
+	bytes := engine.EstimateMemory(shape.Rows, shape.Features, classes, c.opts)
+	if c.tuning.on {
+		for _, d := range shape.Features { // a search also holds the views scaled another way, and their indexes
+			bytes += pointsMemory(shape.Rows, d, 1)
+		}
+	}
+	return bytes
+}
+
+// admit checks the memory again, now that the classes are known.
+func (c *fitCommand) admit(d *dataset.Data) error {
 	shape := dataset.Shape{Rows: d.Rows()}
 	for _, v := range d.Views {
 		shape.Features = append(shape.Features, len(v.Features))
 	}
-	c.summary.MemoryEstimate = engine.EstimateMemory(shape.Rows, shape.Features, len(d.Classes), c.opts)
-	if err := c.memory.admit(shape, c.summary.MemoryEstimate); err != nil {
+	c.summary.MemoryEstimate = c.estimate(shape, len(d.Classes))
+	return c.memory.admit(shape, c.summary.MemoryEstimate)
+}
+
+// fit runs the solver. It takes d's matrices away unless an output needs them.
+func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*engine.Result, error) {
+	if err := c.admit(d); err != nil {
 		return nil, err
 	}
-	if !c.report {
-		for v := range d.Views {
-			d.Views[v].X = nil // the engine lets go of views once it has scaled them
-		}
-	}
+	c.opts.MaxMemory = int64(c.memory.limit()) // which holds for the settings that a search picks too
 	c.opts.Progress = func(p engine.Progress) {
 		if p.Iteration > 0 {
 			p.Phase = strings.TrimSuffix(fmt.Sprintf("iteration %d: %s", p.Iteration, p.Phase), ": ")
 		}
 		c.bar.Set(p.Phase, p.Done)
+	}
+	if c.tuning.on {
+		if err := c.search(ctx, views, d.Labels); err != nil {
+			return nil, err
+		}
+	}
+	if !c.report {
+		for v := range d.Views {
+			d.Views[v].X = nil // the engine lets go of views once it has scaled them
+		}
 	}
 	return engine.Fit(ctx, views, d.Labels, c.opts)
 }
@@ -219,6 +243,7 @@ func (c *fitCommand) print(w io.Writer) error {
 	if err := s.printBases(w); err != nil {
 		return err
 	}
+	printSearch(w, s.Tuning)
 	names := slices.Clone(s.Outputs)
 	for i, name := range names {
 		if folder, _, nested := strings.Cut(name, "/"); nested {

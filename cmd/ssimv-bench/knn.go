@@ -22,6 +22,11 @@ import (
 
 const float64Bytes = 8
 
+// pointsMemory estimates the bytes of a matrix of points and of a search in it.
+func pointsMemory(rows, features, k int) int64 {
+	return float64Bytes*int64(rows)*int64(features) + knn.Memory(rows, features, min(k, rows))
+}
+
 type knnCommand struct {
 	data        dataFlags
 	memory      memoryFlag
@@ -86,9 +91,7 @@ func (c *knnCommand) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	reading.IgnoreLabels, reading.Threads = true, c.opts.Threads
-	c.memory.guard(&reading, func(s dataset.Shape) int64 {
-		return float64Bytes*int64(s.Rows)*int64(s.Features[0]) + knn.Memory(s.Rows, s.Features[0], min(c.k, s.Rows))
-	})
+	c.memory.guard(&reading, func(s dataset.Shape) int64 { return pointsMemory(s.Rows, s.Features[0], c.k) })
 	defer c.memory.release()
 	return c.profile.around(func() error {
 		d, err := dataset.Load(cmd.Context(), path, reading)

@@ -65,6 +65,8 @@ func TestBadUsageExitsWith2(t *testing.T) {
 		"fit d --out o --beta3 -1":               "beta3",
 		"fit d --out o --beta1 NaN":              "beta1",
 		"fit d --out o --threads -1":             "--threads",
+		"fit d --out o --budget 9":               "needs --tune",
+		"fit d --out o --tune --budget 0":        "--budget is 0",
 		"fit d --out o --seed x":                 "--seed",
 		"fit d --out o --max-memory lots":        "4GiB",
 		"fit d --out o --prior most":             "--prior",

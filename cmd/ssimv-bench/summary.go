@@ -14,6 +14,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/tune"
 )
 
 // summary is summary.json. docs/commands.md describes each field.
@@ -30,6 +31,7 @@ type summary struct {
 	Joined *summaryBase  `json:"joined,omitempty"`
 
 	Settings engine.Settings `json:"settings"`
+	Tuning   *tune.Result    `json:"tuning,omitempty"`
 	Seed     uint64          `json:"seed"`
 	Threads  int             `json:"threads"`
 	Backend  string          `json:"backend"`
