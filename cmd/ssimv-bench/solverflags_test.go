@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/spf13/cobra"
+	"github.com/ssimv-tsk/ssimv/engine"
 )
 
 func TestEachSolverFlagChangesThePredictions(t *testing.T) {
@@ -39,18 +39,14 @@ func TestThreadsChangeOnlyTheSummary(t *testing.T) {
 	}
 }
 
-// Data large enough for an approximate search is too slow to fit here.
-func TestExactReachesTheEngine(t *testing.T) {
-	var (
-		f   solverFlags
-		cmd cobra.Command
-	)
-	f.register(&cmd)
-	if err := cmd.ParseFlags([]string{"--exact"}); err != nil {
-		t.Fatal(err)
-	}
-	if opts, err := f.options(); err != nil || !opts.Exact {
-		t.Errorf("%+v, %v", opts, err)
+func TestExactForbidsApproximateSearch(t *testing.T) {
+	data := t.TempDir()
+	mustRun(t, "gen", "--out", data, "--rows", "20000", "--views", "1", "--missing", "0", "--classes", "2")
+	for exact, want := range map[string]bool{"--exact=false": true, "--exact": false} {
+		searches := readSummary(t, fitted(t, data, "--rules", "1", "--iterations", "1", exact)).Searches
+		if slices.ContainsFunc(searches, func(s engine.Search) bool { return s.Method == "approx" }) != want {
+			t.Errorf("%s: searches %+v", exact, searches)
+		}
 	}
 }
 
