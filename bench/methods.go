@@ -8,6 +8,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/baseline"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/tune"
 )
 
 // A classifier returns a class index for each row. Its arguments are those of [engine.Fit].
@@ -21,6 +22,7 @@ var methods = []struct {
 	{"ssimv-paper", variant(func(s *engine.Settings) { *s = engine.Settings{Preset: "paper"} })},
 	{"ssimv-tsk1", variant(func(s *engine.Settings) { s.Beta5 = new(0.0) })},
 	{"ssimv-tsk2", variant(func(s *engine.Settings) { s.Beta3, s.Beta4, s.Anchor = new(0.0), new(0.0), new(0.0) })},
+	{"ssimv-tuned", tuned},
 	{"single-view-tsk", baseline.SingleViewTSK},
 	{"multi-view-tsk", baseline.MultiViewTSK},
 	{"label-spreading", baseline.LabelSpreading},
@@ -70,4 +72,12 @@ func variant(change func(*engine.Settings)) classifier {
 		}
 		return result.Labels, nil
 	}
+}
+
+func tuned(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) ([]int, error) {
+	found, err := tune.Search(ctx, views, labels, tune.Options{Options: options})
+	if err != nil {
+		return nil, err
+	}
+	return variant(func(s *engine.Settings) { *s = found.Settings })(ctx, views, labels, options)
 }

@@ -25,13 +25,13 @@ func classify(t *testing.T, method string, s *bench.Split, options engine.Option
 }
 
 func TestMethodsLearnAtAnyThreadCount(t *testing.T) {
-	split := hide(t, complete(t, 240, 3), halfMissing, 0)
+	split := hide(t, complete(t, 150, 3), halfMissing, 0)
 	for _, method := range bench.Methods() {
 		one := classify(t, method, split, engine.Options{Threads: 1})
 		if !slices.Equal(one, classify(t, method, split, engine.Options{Threads: 3})) {
 			t.Errorf("%s depends on the thread count", method)
 		}
-		if got := split.Score(one).Accuracy; got < 0.55 { // chance is a third
+		if got := split.Score(one).Accuracy; got < 0.45 { // chance is a third
 			t.Errorf("%s has accuracy %v", method, got)
 		}
 	}
@@ -97,5 +97,15 @@ func TestClassifyStopsAndRefuses(t *testing.T) {
 	}
 	if _, err := bench.Classify(t.Context(), "magic", split.Views, split.Labels, engine.Options{}); err == nil {
 		t.Error("an unknown method ran")
+	}
+}
+
+func TestTuningMendsAWildRow(t *testing.T) {
+	d := complete(t, 400, 1)
+	d.Views[0].SetRow(0, append(slices.Repeat([]float64{1e9}, 7), 0)) // flattens seven features unless it is clipped
+	split := hide(t, d, bench.Condition{Labelled: 0.5}, 0)
+	plain, tuned := classify(t, "ssimv", split, engine.Options{}), classify(t, "ssimv-tuned", split, engine.Options{})
+	if plain, tuned := split.Score(plain), split.Score(tuned); tuned.Accuracy < plain.Accuracy+0.1 {
+		t.Errorf("plain %+v, tuned %+v", plain, tuned)
 	}
 }

@@ -176,9 +176,9 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 	if row := slices.Index(d.Labels, engine.NoLabel); row >= 0 {
 		return fmt.Errorf("%s: row %d has no label, and eval scores against all of them; name a full list with --labels, or use tune to estimate accuracy from a few", name, row+1)
 	}
-	data, shape := bench.Data{Labels: d.Labels}, dataset.Shape{Rows: d.Rows()}
+	data, shape := bench.Data{Labels: d.Labels}, loadedShape(d)
 	for _, v := range d.Views {
-		data.Views, shape.Features = append(data.Views, v.X), append(shape.Features, len(v.Features))
+		data.Views = append(data.Views, v.X)
 		c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes
 	}
 	opts.Impute = c.study.Diagnostics

@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssimv-tsk/ssimv/engine/tune"
 	"github.com/ssimv-tsk/ssimv/internal/journal"
 	"github.com/ssimv-tsk/ssimv/internal/output"
 	"github.com/ssimv-tsk/ssimv/internal/study"
@@ -35,7 +37,7 @@ of another study, merge names it and writes nothing.`,
 				return err
 			}
 			printWarnings(cmd.ErrOrStderr(), group.Warnings...)
-			found, err := mergeTrials(group)
+			found, err := mergeTrials(group, cmd.ErrOrStderr())
 			if err != nil {
 				return err
 			}
@@ -55,7 +57,7 @@ of another study, merge names it and writes nothing.`,
 	return cmd
 }
 
-func mergeTrials(group *journal.Group) (findings, error) {
+func mergeTrials(group *journal.Group, stderr io.Writer) (findings, error) {
 	switch group.Command {
 	case "eval":
 		var plan study.Plan
@@ -64,6 +66,12 @@ func mergeTrials(group *journal.Group) (findings, error) {
 			return nil, err
 		}
 		return study.NewReport(&plan, outcomes)
+	case "tune":
+		trials, err := journal.Trials[tune.Trial](group)
+		if err != nil {
+			return nil, err
+		}
+		return selectTrial(trials, stderr)
 	}
 	return nil, fmt.Errorf("the journals are of the command %q, which this version cannot merge", group.Command)
 }

@@ -40,6 +40,7 @@ func newRootCommand() *cobra.Command {
 		newInspectCommand(),
 		newKNNCommand(),
 		newEvalCommand(),
+		newTuneCommand(),
 		newMergeCommand(),
 		newGenCommand(),
 		newScaleCommand(),
