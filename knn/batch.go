@@ -54,11 +54,16 @@ func (x *Index) newBatch(ctx context.Context, r request) (batch, error) {
 	}
 	n := r.queries.Rows
 	homes := make([]int32, n)
+	if len(c.leaves) == 1 {
+		return batch{sequence(n), homes}, nil
+	}
 	err := parallel.For(ctx, x.opt.Threads, n, rowGrain(r.queries)/8, func(_, lo, hi int) {
+		s := searchers.Get().(*searcher)
+		defer s.release()
 		var scratch [maxBranches]float64
 		for i := lo; i < hi; i++ {
 			prefetchAfter(r.queries, i)
-			homes[i] = c.home(rowOf(r.queries, int32(i)), &scratch)
+			homes[i] = c.home(rowOf(r.queries, int32(i)), &s.cellTile, &scratch)
 		}
 	})
 	b := batch{make([]int32, n), make([]int32, n)}
@@ -104,7 +109,7 @@ func (x *Index) run(ctx context.Context, r request, b batch, limit budget) (floa
 	var scans atomic.Int64
 	err := parallel.For(ctx, x.opt.Threads, len(bounds)-1, 1, func(_, g, _ int) {
 		s := searchers.Get().(*searcher)
-		defer searchers.Put(s)
+		defer s.release()
 		lo, hi := bounds[g], bounds[g+1]
 		scans.Add(int64(s.search(ctx, task{x, &r, batch{b.rows[lo:hi], b.homes[lo:hi]}, limit})))
 	})

@@ -16,6 +16,8 @@ const (
 	cellSize = 256
 	// overlapRadii is how far apart, in radii, two cells may be to count as overlapping.
 	overlapRadii = 1.5
+	// homeMargin is the relative error with which a scan may pick the nearest child.
+	homeMargin = 0.01
 	// maxBranches is the most children of a node.
 	maxBranches = 96
 	// maxClusterDepth is where k-means gives way to halving, so that no data can
@@ -36,7 +38,8 @@ type cells struct {
 type node struct {
 	rows   []int32
 	centre []float64
-	radius float64 // no point is farther from centre
+	radius float64    // no point is farther from centre
+	panel  blas.Panel // the points of a cell, or the centres of the children
 
 	children []*node
 	centres  blas.Matrix // of the children
@@ -45,7 +48,6 @@ type node struct {
 	// These describe a cell.
 	number int32
 	spread float64 // the root mean square distance of its points from centre
-	panel  blas.Panel
 }
 
 // branches lists the rows of any node's centres.
@@ -58,12 +60,19 @@ func (n *node) childDistances(dst *[maxBranches]float64, x []float64) []float64 
 }
 
 // home returns a cell near x, by always taking the nearest child.
-func (c *cells) home(x []float64, scratch *[maxBranches]float64) int32 {
+func (c *cells) home(x []float64, tile *blas.Tile, scratch *[maxBranches]float64) int32 {
 	n := c.root
 	for n.children != nil {
-		dist := n.childDistances(scratch, x)
-		least, _ := extremes(dist)
-		n = n.children[slices.Index(dist, least)]
+		tile.Reset(&n.panel)
+		tile.Add(x, squared(x, n.panel.Centre), 0)
+		tile.Scan(&n.panel)
+		nearest := tile.Nearest(0)
+		if tile.Margin(0) > homeMargin*tile.Estimate(0, int32(nearest)) {
+			dist := n.childDistances(scratch, x)
+			least, _ := extremes(dist)
+			nearest = slices.Index(dist, least)
+		}
+		n = n.children[nearest]
 	}
 	return n.number
 }
@@ -107,6 +116,7 @@ func (b cellBuilder) worker(w int) *clusterer {
 func (b cellBuilder) grow(n *node, depth int) {
 	if len(n.rows) <= 2*cellSize {
 		w := b.worker(0)
+		prefetch(b.points, n.rows)
 		b.store.Reserve(&n.panel, len(n.rows))
 		n.panel.Pack(b.points, n.rows, resize(&w.dist, len(n.rows)), &w.tile)
 		n.spread = math.Sqrt(floats.Sum(w.dist) / float64(len(n.rows)))
@@ -133,7 +143,7 @@ func (b cellBuilder) grow(n *node, depth int) {
 		alone.grow(small[i], depth+1)
 	})
 	if err == nil {
-		n.enclose()
+		n.enclose(&b.worker(0).tile)
 	}
 }
 
@@ -147,8 +157,8 @@ func (b cellBuilder) halve(n *node) {
 	n.children = []*node{{rows: n.rows[:half]}, {rows: n.rows[half:]}}
 }
 
-// enclose gives n a ball around those of its children.
-func (n *node) enclose() {
+// enclose gives n a ball around those of its children, and packs their centres.
+func (n *node) enclose(tile *blas.Tile) {
 	dim := len(n.children[0].centre)
 	n.centre, n.centres = make([]float64, dim), blas.New(len(n.children), dim)
 	for i, child := range n.children {
@@ -157,6 +167,7 @@ func (n *node) enclose() {
 		n.radii = append(n.radii, child.radius)
 	}
 	var scratch [maxBranches]float64
+	n.panel.Pack(n.centres, branches[:len(n.children)], scratch[:], tile)
 	for i, d := range n.childDistances(&scratch, n.centre) {
 		n.radius = max(n.radius, (math.Sqrt(d)+n.radii[i])*roundingSlack(dim)+tiny)
 	}

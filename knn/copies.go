@@ -16,8 +16,9 @@ const rowsPerBucket = 4096
 // lowest row stands for in the index.
 type copies struct {
 	distinct int
-	ring     []int32 // by row: its ring, or 0 if it has no copy; nil if no row has
-	starts   []int32 // ring r is members[starts[r]:starts[r+1]]
+	ring     []int32  // by row: its ring, or 0 if it has no copy; nil if no row has
+	inRing   []uint64 // a bit for each row with a copy, which spares most look-ups a cache miss
+	starts   []int32  // ring r is members[starts[r]:starts[r+1]]
 	members  []int32
 }
 
@@ -48,6 +49,10 @@ func findCopies(ctx context.Context, points blas.Matrix, hashes []uint32, thread
 	if rings > 0 {
 		c.starts, c.members = make([]int32, rings+2), first
 		sortByLabel(c.members, sequence(len(ring)), ring, c.starts)
+		c.inRing = make([]uint64, len(ring)/64+1)
+		for _, row := range c.members[c.starts[1]:] {
+			c.inRing[row/64] |= 1 << (row % 64)
+		}
 	}
 	return c, distinct, nil
 }
@@ -86,7 +91,7 @@ func firstEqual(ctx context.Context, points blas.Matrix, hashes []uint32, thread
 
 // of returns the rows equal to row, itself included, or nil if it has no copy.
 func (c *copies) of(row int32) []int32 {
-	if c.ring == nil || c.ring[row] == 0 {
+	if c.ring == nil || c.inRing[uint32(row)/64]>>(uint32(row)%64)&1 == 0 {
 		return nil
 	}
 	return c.members[c.starts[c.ring[row]]:c.starts[c.ring[row]+1]]

@@ -1,6 +1,7 @@
 package knn
 
 import (
+	"context"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -43,25 +44,43 @@ func (s *searcher) scan(cell, next *node, queries []int32, dist []float64) {
 func (s *searcher) take(cell *node, slot int, list *seeker) {
 	tile := &s.cellTile
 	hits, margin := tile.Hits(slot), tile.Margin(slot)
-	crowded := len(list.found)+len(hits) > 4*list.want+spareCandidates
+	if len(list.found)+len(hits) > 4*list.want+spareCandidates {
+		s.takeCrowd(cell, hits, list)
+		return
+	}
 	for _, i := range hits {
-		switch row := cell.rows[i]; {
-		case slices.Contains(list.known, row):
-		case crowded: // the estimates cannot tell these points apart
-			list.found = append(list.found, candidate{0, row, cell.number})
-		default:
+		if row := cell.rows[i]; !slices.Contains(list.known, row) {
 			d := tile.Estimate(slot, i)
 			list.offer(candidate{d - margin, row, cell.number}, d+margin)
 		}
 	}
-	if crowded || margin > coarseMargin*list.bound {
-		s.scans += len(list.found) / measuresPerScan
-		list.tighten(s.index.points, &s.listed, &s.dist)
+	if margin > coarseMargin*list.bound {
+		s.tighten(list)
 	}
 }
 
-// finish measures what is left on each list and hands over the answers.
-func (s *searcher) finish() {
+// takeCrowd measures hits that the estimates cannot tell apart. The list borrows
+// the room for them, so that a group's lists stay short.
+func (s *searcher) takeCrowd(cell *node, hits []int32, list *seeker) {
+	own := list.found
+	s.crowd = append(s.crowd[:0], own...)
+	for _, i := range hits {
+		if row := cell.rows[i]; !slices.Contains(list.known, row) {
+			s.crowd = append(s.crowd, candidate{0, row, cell.number})
+		}
+	}
+	list.found = s.crowd
+	s.tighten(list)
+	list.found = append(own[:0], list.found...)
+}
+
+func (s *searcher) tighten(list *seeker) {
+	s.scans += len(list.found) / measuresPerScan
+	list.tighten(s.index.points, &s.listed, &s.dist)
+}
+
+// finish measures what is left on each list and hands over the answers, until ctx ends.
+func (s *searcher) finish(ctx context.Context) {
 	s.listed, s.ends = s.listed[:0], append(s.ends[:0], 0)
 	for i := range s.seekers {
 		s.seekers[i].prune()
@@ -70,6 +89,9 @@ func (s *searcher) finish() {
 	}
 	rowsOf := func(i int) []int32 { return s.listed[s.ends[i]:s.ends[i+1]] }
 	for i, row := range s.rows {
+		if ctx.Err() != nil {
+			return
+		}
 		prefetch(s.index.points, rowsOf(min(i+2, len(s.rows)-1)))
 		s.request.out.prefetch(s.rows[min(i+2, len(s.rows)-1):][:1])
 		s.seekers[i].measure(s.index.points, rowsOf(i), &s.dist)

@@ -54,12 +54,12 @@ type searcher struct {
 	takerDist           []float64
 	listed, ends        []int32 // rows to measure, and where each query's end
 	dist                []float64
+	crowd               []candidate
 }
 
 // search answers t, unless ctx ends, and returns the number of scans.
 func (s *searcher) search(ctx context.Context, t task) int {
 	s.task, s.scans, s.slack = t, 0, roundingSlack(t.index.points.Cols)
-	defer s.release()
 	s.begin()
 	if len(t.index.cells.leaves) > 1 {
 		s.group.Pack(t.request.queries, t.rows, resize(&s.offsets, len(t.rows)), &s.groupTile)
@@ -68,13 +68,11 @@ func (s *searcher) search(ctx context.Context, t task) int {
 	if len(t.index.cells.leaves) > 1 {
 		s.visitOthers(ctx)
 	}
-	if ctx.Err() == nil {
-		s.finish()
-	}
+	s.finish(ctx)
 	return s.scans
 }
 
-// release lets go of the caller's memory before s returns to the pool.
+// release lets go of the caller's memory and returns s to the pool.
 func (s *searcher) release() {
 	s.task = task{}
 	for i := range s.seekers {
@@ -84,6 +82,7 @@ func (s *searcher) release() {
 	for _, stops := range [][]stop{s.route.stops, s.route.parents, s.route.level} {
 		clear(stops[:cap(stops)])
 	}
+	searchers.Put(s)
 }
 
 func (s *searcher) exact() bool { return s.budget == unlimited }
@@ -170,7 +169,7 @@ func (s *searcher) visitOthers(ctx context.Context) {
 		widest, before := s.widestRadius(), s.scans
 		stretch := order[:min(patience, len(order))]
 		order = order[len(stretch):]
-		for at := 0; at < len(stretch); at += blas.TileHeight {
+		for at := 0; at < len(stretch) && ctx.Err() == nil; at += blas.TileHeight {
 			s.visitStops(stretch[at:min(at+blas.TileHeight, len(stretch))], widest)
 		}
 		idle := (s.scans-before)*quorum < len(s.rows) && len(s.route.order)-len(order) >= s.stops
