@@ -72,9 +72,7 @@ func (p *plan) align(ctx context.Context) error {
 	if err := p.checkSkippedBlanks(n); err != nil {
 		return err
 	}
-	if p.allInDoubt() {
-		p.warn("%s: line 1, which counts 0, 1, …, was read as data; give --header yes if it is the header that pandas writes", p.sources[0].Path)
-	}
+	p.reviewHeaders()
 	padding := n
 	for _, s := range p.sources {
 		s.gaps, _ = s.fit(n)

@@ -125,6 +125,7 @@ func TestFilesAsProgramsWriteThem(t *testing.T) {
 }
 
 func TestTableLayouts(t *testing.T) {
+	const years = "2001,2002,2003,2004,2005\n3,1,4,1,5\n9,2,6,5,3\n"
 	one := func(text string) files { return files{"a.csv": text} }
 	checkReadings(t, []reading{
 		{name: "endings", files: files{"a.TSV": "u\tv\n1\t2\n", "b.csv.gz": gzipped("w\n3\n")}, want: "a(u,v) 1 2 | b(w) 3", quiet: true},
@@ -140,6 +141,11 @@ func TestTableLayouts(t *testing.T) {
 		{name: "numbering in doubt", files: files{"a.csv": "0,1\n5,6\n", "labels.csv": "0\n1\n"}, want: "a(x1,x2) 0 1; 5 6 | labels 0 1", warning: "--header yes"},
 		{name: "numbering settled by the labels", files: files{"a.csv": "0,1\n5,6\n7,8\n", "labels.csv": "class\np\nq\n"}, want: "a(0,1) 5 6; 7 8 | labels p q", warning: "read as the header"},
 		{name: "numbering in every file", files: files{"a.csv": "0,1\n5,6\n7,8\n", "labels.csv": "kind\np\np\n"}, want: "a(0,1) 5 6; 7 8 | labels p p", warning: "read as the header"},
+		{name: "numbering of many columns", files: one("0,1,2,3,4\n7,1,8,2,8\n"), want: "a(0,1,2,3,4) 7 1 8 2 8", warning: "--header no"},
+		{name: "numbering that goes on", files: one("0,1,2,3,4\n5,6,7,8,9\n"), want: "a(x1,x2,x3,x4,x5) 0 1 2 3 4; 5 6 7 8 9", warning: "--header yes"},
+		{name: "years alone", files: one(years), outline: "3 rows: a(x1,x2,x3,x4,x5)", warning: "--header yes"},
+		{name: "years and labels", files: one(years).with("labels.csv", "kind\np\np\n"), outline: "2 rows: a(2001,2002,2003,2004,2005)", warning: "read as the header"},
+		{name: "one view without a header", files: one("1.5\n").with("b.csv", "u\n2\n"), want: "a(x1) 1.5 | b(u) 2", warning: "a.csv was read as a view without a header"},
 		{name: "numbering beside a named index", files: one("tube,0,1\n71,5,6\n72,7,8\n"), opts: Options{ID: "tube"}, want: "a(0,1) 5 6; 7 8 | tube 71 72"},
 		{name: "decimal commas alone", files: one("1,5\n2,05\n"), want: "a(x1) 1.5; 2.05", warning: "--delimiter"},
 		{name: "decimal commas as elsewhere", files: files{"a.csv": "1,5\n", "b.csv": "2,5;3\n"}, want: "a(x1) 1.5 | b(x1,x2) 2.5 3", warning: "a.csv: read as one column"},
@@ -147,7 +153,7 @@ func TestTableLayouts(t *testing.T) {
 
 		{name: "--encoding", files: one(encoded(simplifiedchinese.GBK)("身高\n1\n")), opts: Options{Encoding: "gbk"}, want: "a(身高) 1", quiet: true},
 		{name: "--header yes", files: one("400,410\n1,2\n"), opts: Options{Header: "yes"}, want: "a(400,410) 1 2"},
-		{name: "--header no", files: one("0,1,2,3,4\n5,6,7,8,9\n"), opts: Options{Header: "no"}, want: "a(x1,x2,x3,x4,x5) 0 1 2 3 4; 5 6 7 8 9"},
+		{name: "--header no", files: one("0,1,2,3,4\n7,1,8,2,8\n"), opts: Options{Header: "no"}, want: "a(x1,x2,x3,x4,x5) 0 1 2 3 4; 7 1 8 2 8"},
 		{name: "--skip-rows", files: one("7,\"8\nu,v\n1,2\n"), opts: Options{SkipRows: 1}, want: "a(u,v) 1 2", quiet: true},
 		{name: "--delimiter", files: one("u:v\n1:2\n"), opts: Options{Delimiter: ":"}, want: "a(u,v) 1 2"},
 		{name: "--decimal", files: one("1,5\n2,5\n"), opts: Options{Decimal: ","}, want: "a(x1) 1.5; 2.5"},

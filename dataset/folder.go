@@ -61,6 +61,9 @@ func (p *plan) openFolder(ctx context.Context, dir string) error {
 	return p.openFiles(ctx, views, labels)
 }
 
+// unreadEnding matches the endings of files that may hold a view, in a format that is not read.
+var unreadEnding = regexp.MustCompile(`^\.(xls[xmb]?|ods|parquet|feather|arff|h5|hdf5|pkl|rds|rdata|dta|sav|dat|data|zip|7z|tar|tgz|bz2|xz|zst)$`)
+
 // separateTargets takes files such as y.csv out of the views, and makes them
 // the labels if those are wanted. A file that the options name is left alone.
 func (p *plan) separateTargets(ctx context.Context, dir string, f *folder, wanted bool) {
@@ -135,7 +138,7 @@ func listFolder(dir, labels string) (f folder, err error) {
 		case name[0] == '.' || strings.HasPrefix(name, "~$"): // hidden, or Excel's lock
 		case err == nil && (info.IsDir() || labelsInfo != nil && os.SameFile(info, labelsInfo)):
 		case !readable:
-			if isArchive(ending) || slices.Contains([]string{".xlsx", ".xls", ".ods", ".parquet", ".h5", ".dat", ".data", ".zip", ".bz2", ".xz", ".zst"}, ending) {
+			if isArchive(ending) || unreadEnding.MatchString(ending) {
 				f.skipped = append(f.skipped, name)
 			}
 		case labelsName.MatchString(stem):

@@ -89,8 +89,11 @@ func (p *plan) allInDoubt() bool {
 func (p *plan) allLookNamed() bool {
 	columns := 0
 	for _, s := range p.tables() {
-		if columns += s.Width; s.isLabels() && !s.startsWithClassZero() {
+		switch {
+		case s.isLabels() && !s.startsWithClassZero():
 			columns += table.SureNumbering
+		case s.Width < table.SureNumbering: // a wider table is in doubt for other reasons than its width
+			columns += s.Width
 		}
 	}
 	return p.allInDoubt() && columns >= table.SureNumbering
@@ -113,4 +116,17 @@ func (p *plan) rowsBelowHeaders() (rows, titles int) {
 		rows = p.sources[0].rows()
 	}
 	return rows, titles
+}
+
+// reviewHeaders warns of views without a header where one would be expected.
+func (p *plan) reviewHeaders() {
+	if p.allInDoubt() {
+		p.warn("%s: its first row was read as data; give --header yes if those numbers are the names of the columns", p.sources[0].Path)
+	}
+	named := slices.IndexFunc(p.sources, func(s *source) bool { return !s.isLabels() && s.Names != nil })
+	for _, s := range p.sources {
+		if named >= 0 && !s.isLabels() && s.Names == nil {
+			p.warn("%s was read as a view without a header, although %s has one", s.Path, p.sources[named].Path)
+		}
+	}
 }

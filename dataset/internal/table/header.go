@@ -3,16 +3,11 @@ package table
 import (
 	"bytes"
 	"slices"
-	"strconv"
 	"strings"
 )
 
-const (
-	// noHeader is the position of a header that is not there.
-	noHeader = -1
-	// SureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
-	SureNumbering = 5
-)
+// noHeader is the position of a header that is not there.
+const noHeader = -1
 
 // takeHeader sets the names and the start of the data, and returns the rows of data.
 func (t *Table) takeHeader(rows []row) []row {
@@ -191,52 +186,6 @@ func countNames(cells []string) int {
 		return len(names) - 1
 	}
 	return len(names)
-}
-
-func isColumnName(cell string) bool { return IsIDName(cell) || MayBeIDName(cell) || IsLabelName(cell) }
-
-// isNumericHeader reports whether rows[0] is a header although it is mostly
-// numbers, such as wavelengths, or the 0, 1, 2, … that pandas writes.
-func (t *Table) isNumericHeader(rows []row) bool {
-	cells, body := rows[0].cells, t.whole(rows[1:])
-	if len(body) == 0 {
-		return false
-	}
-	if slices.ContainsFunc(cells, isColumnName) && !t.recurs(rows, 0) {
-		return true
-	}
-	if first := column(body, 0); cells[0] == "" && Distinct(first) {
-		numbers, _ := t.kinds(first)
-		return numbers == 0 || len(first) > 2 && Counts(first) || isNumbering(cells[1:]) && !strings.Contains(strings.Join(first, ""), ".")
-	}
-	if first := column(body, 0); t.isText(cells[0]) && len(cells) > 1 && isNumbering(cells[1:]) && Distinct(first) { // a named index
-		if _, texts := t.kinds(first); texts == 0 {
-			return true
-		}
-		cells = cells[1:]
-	}
-	if !isNumbering(cells) {
-		return false
-	}
-	// Whole numbers above columns that are all written with decimals are names.
-	decimals := !slices.ContainsFunc(body, func(cells []string) bool {
-		return slices.ContainsFunc(cells, func(cell string) bool { return isNumber(cell) && !strings.ContainsAny(cell, ".,eE") })
-	})
-	if len(cells) >= SureNumbering || decimals && len(cells) > 1 && len(body) > 2 {
-		t.note("line %d, which counts 0, 1, …, was read as the header; give --header no if it is data", rows[0].first)
-		return true
-	}
-	t.MayHaveHeader = true
-	return false
-}
-
-func isNumbering(cells []string) bool {
-	for j, cell := range cells {
-		if cell != strconv.Itoa(j) {
-			return false
-		}
-	}
-	return true
 }
 
 // recurs reports whether any text in rows[i] comes again below it, as a class

@@ -1,0 +1,77 @@
+package table
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
+)
+
+// SureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
+const SureNumbering = 5
+
+func isColumnName(cell string) bool { return IsIDName(cell) || MayBeIDName(cell) || IsLabelName(cell) }
+
+// isNumericHeader reports whether rows[0] is a header although it is mostly
+// numbers, such as wavelengths, or the 0, 1, 2, … that pandas writes.
+func (t *Table) isNumericHeader(rows []row) bool {
+	cells, body := rows[0].cells, t.whole(rows[1:])
+	if len(body) == 0 {
+		return false
+	}
+	if slices.ContainsFunc(cells, isColumnName) && !t.recurs(rows, 0) {
+		return true
+	}
+	if first := column(body, 0); cells[0] == "" && Distinct(first) {
+		numbers, _ := t.kinds(first)
+		return numbers == 0 || len(first) > 2 && Counts(first) || isNumbering(cells[1:]) && !strings.Contains(strings.Join(first, ""), ".")
+	}
+	if first := column(body, 0); t.isText(cells[0]) && len(cells) > 1 && isNumbering(cells[1:]) && Distinct(first) { // a named index
+		if _, texts := t.kinds(first); texts == 0 {
+			return true
+		}
+		cells = cells[1:]
+	}
+	if !isNumbering(cells) || isEvenlySpaced(body[0]) {
+		t.MayHaveHeader = isNumbering(cells) || isEvenlySpaced(cells) && !isEvenlySpaced(body[0])
+		return false
+	}
+	// Whole numbers above columns that are all written with decimals are names.
+	decimals := !slices.ContainsFunc(body, func(cells []string) bool {
+		return slices.ContainsFunc(cells, func(cell string) bool { return isNumber(cell) && !strings.ContainsAny(cell, ".,eE") })
+	})
+	if len(cells) >= SureNumbering || decimals && len(cells) > 1 && len(body) > 2 {
+		t.note("line %d, which counts 0, 1, …, was read as the header; give --header no if it is data", rows[0].first)
+		return true
+	}
+	t.MayHaveHeader = true
+	return false
+}
+
+func isNumbering(cells []string) bool {
+	for j, cell := range cells {
+		if cell != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return true
+}
+
+// isEvenlySpaced reports whether many cells rise or fall in equal steps, as years or wavelengths do.
+func isEvenlySpaced(cells []string) bool {
+	const tolerance = 0.05 // of a step, for rounding
+	var last, step float64
+	for j, cell := range cells {
+		x, ok := number.Parse(strings.Replace(cell, ",", ".", 1), '.')
+		if j == 1 {
+			step = x - last
+		}
+		if !ok || j > 0 && !(math.Abs(x-last-step) < tolerance*math.Abs(step)) {
+			return false
+		}
+		last = x
+	}
+	return len(cells) >= SureNumbering
+}
