@@ -82,7 +82,7 @@ submit() { sbatch --parsable --array="$1" "$here/study.sbatch" "${@:2}"; }
 same_results() { diff -r -x 'journal-*' -x timings.csv "$1" "$2" || fail "$1 and $2 differ"; }
 
 test_eval() {
-	local study=(eval complete --labelled 0.1,0.3 --missing 0.5 --meaning rows --repeats 6) job before
+	local study=(eval complete --labelled 0.1,0.3 --missing 0.5 --meaning rows --methods ssimv,label-spreading --repeats 18) job before
 	# Enough rows that a shard is still running when the kill arrives.
 	"$SSIMV_BENCH" gen --rows 6000 --views 2 --features 8 --classes 4 --labelled 1 --missing 0 --out complete --quiet
 	"$SSIMV_BENCH" "${study[@]}" --out eval-single --quiet
