@@ -85,9 +85,9 @@ func (p *Problem) findDonors(c *crew) error {
 	return c.ctx.Err()
 }
 
-// companions returns the other views, those most often seen with v first.
+// companions returns the other views that vary, those most often seen with v first.
 func (p *Problem) companions(v *view) []*view {
-	others := slices.DeleteFunc(slices.Clone(p.views), func(t *view) bool { return t == v })
+	others := slices.DeleteFunc(slices.Clone(p.views), func(t *view) bool { return t == v || t.constant() })
 	together := make(map[*view]int)
 	for _, t := range others {
 		together[t] = len(t.observed) - len(filter(v.lost, t.has))
@@ -136,7 +136,7 @@ func (s *donorSearch) search(rows, candidates []int32, basis []*view) error {
 		if s.problem.options.Donors == "random" {
 			k = 1
 		} else {
-			s.problem.journal.warnf("view %q: some rows that lack it share no view with a row that has it, and start from random rows", s.view.name)
+			s.problem.journal.warnf("view %q: some rows that lack it share no view that varies with a row that has it, and start from random rows", s.view.name)
 		}
 		for _, i := range rows {
 			for range k {

@@ -45,6 +45,8 @@ type view struct {
 
 func (v *view) has(row int32) bool { return int(v.slot[row]) < len(v.observed) }
 
+func (v *view) constant() bool { return slices.Max(v.scaling.factor) == 0 }
+
 func (v *view) row(row int32) []float64 { return blas.Row(v.z, int(v.slot[row])) }
 
 // Prepare checks and scales the views, which are as for [Fit], and finds donors
@@ -132,7 +134,7 @@ func (p *Problem) scaleView(c *crew, x blas.Matrix, present []bool, name string,
 	if stray > 0 {
 		p.journal.warnf("view %q: missing cells filled with their feature's mean: %d", name, int(stray))
 	}
-	if slices.Max(v.scaling.factor) == 0 {
+	if v.constant() {
 		p.journal.warnf("view %q is constant, and says nothing about the classes", name)
 	}
 	return v, c.ctx.Err()
