@@ -96,7 +96,7 @@ func TestAwkwardDataGivesValidScores(t *testing.T) {
 				if rows == 0 {
 					rows = 150
 				}
-				d := newToy(rows, 3, 2, max(c.width, 5), 4)
+				d := newToy(rows, 3, 2, max(c.width, 5), 10)
 				if c.spoil != nil {
 					c.spoil(d)
 				}

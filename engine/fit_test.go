@@ -156,7 +156,7 @@ func TestPriorSetsTheClassShares(t *testing.T) {
 	for _, c := range []struct {
 		settings Settings
 		share    float64
-	}{{Settings{}, 0.75}, {Settings{Prior: "uniform"}, 0.5}, {Settings{Shares: []float64{1, 4}}, 0.2}} {
+	}{{Settings{Shares: []float64{3, 1}}, 0.75}, {Settings{Prior: "uniform"}, 0.5}, {Settings{Shares: []float64{1, 4}}, 0.2}} {
 		r, share := d.fit(t, Options{Settings: c.settings}), 0.0
 		for i, label := range d.labels {
 			if label == NoLabel {
@@ -166,6 +166,14 @@ func TestPriorSetsTheClassShares(t *testing.T) {
 		if math.Abs(share-c.share) > 0.03 {
 			t.Errorf("prior %q: class 0 has the share %.3f, want %v", r.Settings.Prior, share, c.share)
 		}
+	}
+}
+
+func TestLopsidedLabelsDoNotOverruleClearClasses(t *testing.T) {
+	d := newToy(600, 2, 2, 3, 3)
+	d.keepLabels(func(i int) bool { return d.truth[i] == 0 || i < 200 })
+	if with, without := d.accuracy(d.fit(t, Options{})), d.accuracy(d.fit(t, Options{Settings: Settings{Prior: "off"}})); with < without-0.02 {
+		t.Errorf("accuracy is %.3f with the default prior and %.3f without", with, without)
 	}
 }
 

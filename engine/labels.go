@@ -128,26 +128,3 @@ func (u *unlabelledSystem) mask(x blas.Matrix) {
 		clear(blas.Row(x, int(i)))
 	}
 }
-
-// projectToSimplex sets dst to the nearest point to x that is non-negative and
-// sums to 1, by Michelot's method: raise a threshold until it drops no entry.
-func projectToSimplex(dst, x []float64) {
-	top := x[argmax(x)] // working relative to it keeps huge outputs exact
-	threshold := -1.0
-	for last := len(x) + 1; ; {
-		total, kept := 0.0, 0
-		for _, v := range x {
-			if v-top > threshold {
-				total += v - top
-				kept++
-			}
-		}
-		if kept >= last {
-			break
-		}
-		threshold, last = (total-1)/float64(kept), kept
-	}
-	for c, v := range x {
-		dst[c] = max(v-top-threshold, 0)
-	}
-}

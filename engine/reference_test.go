@@ -20,6 +20,7 @@ type reference struct {
 	classSize                 []float64
 	bases                     []*refBase
 	y, z                      *mat.Dense
+	leeway                    float64
 }
 
 type refBase struct {
@@ -253,34 +254,43 @@ func (r *reference) pseudoLabels() {
 	system := densePlus(densePlus(weight, 2**r.Beta4, denseLaplacian(among)), *r.Anchor, denseDegrees(across))
 	u := densePick(r.unlabelled, r.n)
 	y := denseSolve(denseMul(u, system, u.T()), denseMul(u, densePlus(total, *r.Anchor, denseMul(across, r.y))))
-	normalise := func(row []float64) { floats.Scale(1/floats.Sum(row), row) }
-	var rows [][]float64
 	for at := range r.unlabelled {
 		row := y.RawRowView(at)
 		denseSimplex(row)
 		for c := range row {
 			row[c] = math.Pow(row[c], r.Power)
 		}
-		normalise(row)
+		floats.Scale(1/floats.Sum(row), row)
 		floats.AddConst(scoreFloor, row)
-		normalise(row)
-		rows = append(rows, row)
 	}
-	prior := slices.Clone(r.classSize)
-	normalise(prior)
-	for range slackPerClass * len(prior) {
-		rows = append(rows, slices.Clone(prior))
+	factor := slices.Repeat([]float64{1}, len(r.classSize))
+	for step := 0; step < priorSteps && r.Prior != "off"; step++ {
+		r.improveFactors(factor, refRescaled(y, factor))
 	}
-	for step := 0; step < sinkhornSteps && r.Prior != "off"; step++ {
-		mass := make([]float64, len(prior))
-		for _, row := range rows {
-			floats.Add(mass, row)
-		}
-		for _, row := range rows {
-			floats.Mul(row, prior)
-			floats.Div(row, mass)
-			normalise(row)
-		}
+	denseSetRows(r.y, r.unlabelled, refRescaled(y, factor))
+}
+
+func refRescaled(y *mat.Dense, factor []float64) *mat.Dense {
+	scaled := denseMul(y, denseDiagonal(1, factor))
+	return denseSolve(denseDiagonal(1, mat.Col(nil, 0, denseMul(scaled, mat.NewVecDense(len(factor), slices.Repeat([]float64{1}, len(factor)))))), scaled)
+}
+
+// improveFactors takes one step toward the labelled rows' class shares.
+func (r *reference) improveFactors(factor []float64, y *mat.Dense) {
+	known, unknown := float64(len(r.labelled)), float64(len(r.unlabelled))
+	p := prior{evidence: 1 / (1/known + 1/unknown)}
+	var mean, give []float64
+	for c, size := range r.classSize {
+		column := mat.Col(nil, c, y)
+		p.shares, mean = append(p.shares, size/known), append(mean, floats.Sum(column)/unknown)
+		give = append(give, 1-floats.Dot(column, column)/floats.Sum(column))
 	}
-	denseSetRows(r.y, r.unlabelled, y)
+	if r.leeway == 0 {
+		r.leeway = p.judge(mean)
+	}
+	for c, share := range p.shares {
+		stiffness := math.Pow(r.leeway, -2)
+		step := (p.evidence*(share-mean[c])*give[c] - stiffness*math.Log(factor[c])) / (p.evidence*max(share, mean[c])*give[c]*give[c] + stiffness)
+		factor[c] *= math.Exp(min(max(step/2, -1), 1))
+	}
 }

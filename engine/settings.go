@@ -46,7 +46,7 @@ type Settings struct {
 
 	// Neighbours is k in every graph, and the number of donors. 7.
 	Neighbours int `json:"neighbours,omitempty"`
-	// Iterations is the most passes of the main loop. 4.
+	// Iterations is the most passes of the main loop. 4; paper: 10.
 	Iterations int `json:"iterations,omitempty"`
 	// Tolerance is the relative error at which a linear solve stops. 0.005.
 	Tolerance float64 `json:"tolerance,omitempty"`
@@ -54,9 +54,9 @@ type Settings struct {
 	// Beta1 penalises large consequents. Values below 1e-8 act as 1e-8, which
 	// keeps the solution unique. 0.1.
 	Beta1 *float64 `json:"beta1,omitempty"`
-	// Beta2 evens out the view weights; 0 picks the best view alone. 1.
+	// Beta2 evens out the view weights; 0 picks the best view alone. 1; paper: 32.
 	Beta2 *float64 `json:"beta2,omitempty"`
-	// Beta3 draws together the outputs of rows with like labels. 0.01; paper: 0.04.
+	// Beta3 draws together the outputs of rows with like labels. 0.01.
 	Beta3 *float64 `json:"beta3,omitempty"`
 	// Beta4 draws together the pseudo labels of neighbours. 0.01.
 	Beta4 *float64 `json:"beta4,omitempty"`
@@ -132,7 +132,8 @@ func preset(name string) Settings {
 	}
 	if name == "paper" {
 		s.Preset, s.Rules, s.Joined, s.Width, s.Relevance, s.Refine = name, 4, "off", 0.6, new(0.0), new(0)
-		s.Beta1, s.Beta3, s.Beta4, s.Beta5, s.Anchor, s.LabelWeight = new(0.1), new(0.04), new(0.01), new(0.005), new(0.0), new(0.0)
+		// A random start needs more iterations, and a summed loss a larger β2.
+		s.Iterations, s.Beta2, s.Anchor, s.LabelWeight = 10, new(32.0), new(0.0), new(0.0)
 		s.Start, s.Donors, s.Loss, s.Cliques, s.Alignment = "random", "random", "sum", "unit", "raw"
 		s.UnlabelledGraph, s.GraphSpace, s.Power, s.Prior = "own", "fuzzy", 1, "off"
 	}

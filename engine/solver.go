@@ -31,6 +31,7 @@ type solver struct {
 	voted   blas.Matrix // the last outputs before they became pseudo labels, N×C
 	z       labelGraph
 	sharpen sharpening
+	prior   prior
 	heldOut []outcome // leave-one-out evidence for calibration
 	history []Iteration
 
