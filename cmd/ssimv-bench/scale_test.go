@@ -60,6 +60,14 @@ func TestScaleFlagsReachTheFit(t *testing.T) {
 	}
 }
 
+func TestScalePrintsUnlessQuiet(t *testing.T) {
+	args := append(strings.Fields(smallScale+"--rows 60,90"), "--out", t.TempDir())
+	wantText(t, mustRun(t, args...).stdout, "| all-pairs |", "exponent", "scale.svg")
+	if got := mustRun(t, append(args, "--quiet")...); got.stdout+got.stderr != "" {
+		t.Errorf("--quiet printed %+v", got)
+	}
+}
+
 func TestScaleRefusesBeforeWork(t *testing.T) {
 	wantRefusals(t, "scale", map[string]string{
 		"--rows 100,0": "rows is 0", "--iterations 0": "--iterations", "--labelled 1": "--labelled", "--repeats 0": "--repeats",

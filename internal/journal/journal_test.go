@@ -150,6 +150,15 @@ func TestMergeTakesOneFinishedCopy(t *testing.T) {
 	}
 }
 
+func TestMergeTakesAnEditedJournal(t *testing.T) {
+	dir := t.TempDir()
+	text := bytes.ReplaceAll(record(t, dir, header(t, Whole, 0), true, 1, 2), []byte("\n"), []byte("\r\n\r\n"))
+	check(t, os.WriteFile(filepath.Join(dir, Whole.FileName()), text, 0o666))
+	if got, err := merged(dir); err != nil || !slices.Equal(got, []int{1, 2}) {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestShardFlag(t *testing.T) {
 	var s Shard
 	for _, bad := range []string{"", "3", "0/4", "5/4", "-1/4", "1/0", "a/b", "1/2/3", "1/99999999999999999999"} {

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -34,7 +35,8 @@ func Find(paths ...string) (*Group, error) {
 		return nil, err
 	}
 	if len(found) == 0 {
-		return nil, errors.Join(append(g.problems, fmt.Errorf("there is no journal in %s; eval and tune write journal-I-of-N.jsonl in their --out folder", strings.Join(paths, ", ")))...)
+		return nil, cmp.Or(errors.Join(g.problems...),
+			fmt.Errorf("there is no journal in %s; eval and tune write journal-I-of-N.jsonl in their --out folder", strings.Join(paths, ", ")))
 	}
 	// The study is the one with the most journals, so that the odd one out is blamed.
 	votes, lead := map[string]int{}, found[0]

@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"unicode/utf8"
 )
 
 // maxHeaderBytes is far above the header of a study of a thousand data sets.
@@ -49,7 +50,7 @@ func readHeader(path string) (h Header, err error) {
 	switch err := json.Unmarshal(line, &h); {
 	case h.Format > format:
 		return h, fmt.Errorf("%s is a journal of a newer version of this program", path)
-	case err != nil || h.Format != format || !h.Shard.valid():
+	case err != nil || h.Format != format || !h.Shard.valid() || !utf8.Valid(line):
 		return h, fmt.Errorf("%s does not start as a journal does; move it away", path)
 	}
 	return h, nil
@@ -65,6 +66,10 @@ func readEntries[T any](path string) (c contents[T], err error) {
 	for line := range bytes.Lines(text) {
 		var e entry[T]
 		number++
+		if len(bytes.TrimSpace(line)) == 0 { // left by an editor
+			c.size += int64(len(line))
+			continue
+		}
 		whole := bytes.HasSuffix(line, []byte("\n")) && json.Unmarshal(line, &e) == nil && (number == 1 || e.Finished || e.Trial != nil)
 		if !whole && c.size+int64(len(line)) == int64(len(text)) {
 			break

@@ -33,3 +33,12 @@ rows,ssimv,seconds in rules,1.000,1.000
 		t.Errorf("got\n%s", got.String())
 	}
 }
+
+func TestRepeatsGiveOneMeasurement(t *testing.T) {
+	data := bench.Synthetic{Rows: 60, Views: 2, Features: 3, Classes: 2, Condition: bench.Condition{Labelled: 0.3}}
+	plan, fits := Plan{Points: []Point{{Rows, data, 1}}, Repeats: 3}, 0
+	got, err := plan.Run(t.Context(), func(string, int) error { fits++; return nil })
+	if err != nil || fits != 3 || len(got) != 1 || got[0].Recall != 1 || got[0].Accuracy == 0 {
+		t.Errorf("%d fits gave %+v, %v", fits, got, err)
+	}
+}

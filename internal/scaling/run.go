@@ -77,19 +77,19 @@ func (p Plan) options(point Point) engine.Options {
 	return options
 }
 
-// Run measures one fit at a time. It first calls prepare with the method and the
-// index of the point, and stops at an error from it.
+// Run measures one fit at a time. Before each it calls prepare with the method and
+// the index of the point, and stops at an error from it.
 func (p Plan) Run(ctx context.Context, prepare func(method string, point int) error) (all Results, err error) {
 	for at, point := range p.Points {
 		for _, method := range []string{sparse, allPairs} {
 			if method == allPairs && point.Data.Rows > p.AllPairsRows {
 				continue
 			}
-			if err := prepare(method, at); err != nil {
-				return nil, err
-			}
 			repeats := make([]Measurement, p.Repeats)
 			for r := range repeats {
+				if err := prepare(method, at); err != nil {
+					return nil, err
+				}
 				m := &repeats[r]
 				m.Point, m.Method = point, method
 				m.PeakBytes = peakMemory(func() { err = m.fit(ctx, p.options(point)) })

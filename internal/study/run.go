@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -34,7 +35,8 @@ type Study struct {
 // Add adds a data set. Of its options, only Names and Shares are read. It
 // returns a warning for the conditions that the set is left out of.
 func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings []string, err error) {
-	set := Set{Name: name, Rows: len(d.Labels), Classes: len(options.Names.Classes), Shares: options.Shares}
+	// The name must survive the journal's JSON, or merge would print another.
+	set := Set{Name: strings.ToValidUTF8(name, "?"), Rows: len(d.Labels), Classes: len(options.Names.Classes), Shares: options.Shares}
 	var views []mat.Matrix
 	for _, x := range d.Views {
 		views, set.Features = append(views, x), append(set.Features, x.RawMatrix().Cols)
