@@ -22,7 +22,6 @@ var (
 	numberedVariable = regexp.MustCompile(`^(x|v|view|fea|data|features?)_?\d+$`)
 	labelsVariable   = regexp.MustCompile(`^(y|gt|gnd|truth|ground_?truth|targets?|class|(true|class)?_?labels?)$`)
 	maskVariable     = regexp.MustCompile(`^(ind|present|masks?|index|miss.*|per|folds?)$`)
-	splitVariable    = regexp.MustCompile(`(^|_)x?(train|test)|(train|test)(ing)?\d*$`)
 	sparsePart       = regexp.MustCompile(`^(indptr|format|shape)$`)
 
 	cellOfVariable = regexp.MustCompile(`^(.+)\{(\d+)\}$`)
@@ -150,7 +149,7 @@ func (p *plan) findArrayViews(ar *archive) error {
 	switch {
 	case len(ar.where(func(a *array.Array) bool { return isNamed(a, sparsePart) })) > 1:
 		return fmt.Errorf("%s: it is one SciPy sparse matrix; save X.toarray() with numpy.save, or the views with scipy.io.savemat", ar.path)
-	case slices.ContainsFunc(views, func(a *array.Array) bool { return isNamed(a, splitVariable) }):
+	case anyNameHas(views, "train") && anyNameHas(views, "test"):
 		return fmt.Errorf("%s: %s look like training and test rows, not views; stack them, or name the views with --view", ar.path, describeAll(views))
 	case len(views) == 0:
 		return fmt.Errorf("%s: found no views among %s; name them with --view", ar.path, describeAll(ar.variables))
@@ -169,6 +168,10 @@ func (p *plan) findArrayViews(ar *archive) error {
 		p.warn("%s: not used: %s; --view, --labels and --mask name variables", ar.path, describeAll(unused))
 	}
 	return nil
+}
+
+func anyNameHas(arrays []*array.Array, part string) bool {
+	return slices.ContainsFunc(arrays, func(a *array.Array) bool { return strings.Contains(strings.ToLower(a.Name), part) })
 }
 
 // isSpare reports whether a variable is not the labels, the ids or a mask.
