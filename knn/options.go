@@ -44,7 +44,7 @@ type Options struct {
 }
 
 // defaultAim leaves room above 0.99 for the sampling error of the calibration.
-const defaultAim = 0.994
+const defaultAim = 0.996
 
 // resolved checks o and fills in its defaults.
 func (o Options) resolved() (Options, error) {
