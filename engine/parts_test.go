@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
@@ -84,6 +85,23 @@ func TestScalings(t *testing.T) {
 	}
 	if v, _ := variances("shared"); math.Abs(sum(v)-viewVariance) > 1e-9 || v[2] < 20*v[1] {
 		t.Errorf("shared: variances %v", v)
+	}
+}
+
+func TestAutoScalingSharesAScaleOnlyAmongSparseFeatures(t *testing.T) {
+	for want, value := range map[string]func(i, j int, v float64) float64{
+		"shared": func(_, j int, v float64) float64 { return max(v-1, 0) * float64(1+j%2) },
+		"zscore": func(_, j int, v float64) float64 { return v * float64(1+j%2) },
+		"":       func(_, j int, v float64) float64 { return max(v-1, 0) * float64(1+j/59*100) }, // one is in another unit
+	} {
+		d := newToy(200, 2, 0, 60)
+		d.edit(0, value)
+		factors := func(kind string) []float64 {
+			return d.start(t, Settings{Scaling: kind}).problem.views[0].scaling.factor
+		}
+		if want = cmp.Or(want, "zscore"); !slices.Equal(factors("auto"), factors(want)) {
+			t.Errorf("auto scaling is not %s", want)
+		}
 	}
 }
 

@@ -21,6 +21,11 @@ const (
 	clipShare = 0.01
 	// clipSample is the number of rows from which those percentiles are taken.
 	clipSample = 20000
+	// sparseSample is the number of rows in which zeros are counted.
+	sparseSample = 512
+	// mostVarianceShare is the most of a sparse view's variance that one feature
+	// may hold. More suggests that its features are in different units.
+	mostVarianceShare = 0.1
 )
 
 // A scaling maps a view's features to z = (clamp(x, low, high) − mean)·factor.
@@ -169,8 +174,32 @@ func (c *crew) fitScaling(x blas.Matrix, observed []int32, low, high []float64, 
 			spread[j] = math.Sqrt(max(moments[d+j]/n-mean*mean, 0)) / s.factor[j]
 		}
 	}
-	s.setFactors(spread, kind == "shared")
+	s.setFactors(spread, kind == "shared" || kind == "auto" && isSparse(x, sample(observed, sparseSample), spread))
 	return s
+}
+
+// isSparse reports whether a view's variance is spread over many features, and
+// lies mostly in those that are mostly 0. Z-scores would blow up the rarest of
+// them, which say least.
+func isSparse(x blas.Matrix, rows []int32, spread []float64) bool {
+	zeros := make([]int, x.Cols)
+	for _, i := range rows {
+		for j, v := range blas.Row(x, int(i)) {
+			if v == 0 {
+				zeros[j]++
+			}
+		}
+	}
+	widest, total, sparse := slices.Max(spread), 0.0, 0.0
+	for j, sd := range spread {
+		if sd > 0 {
+			variance := (sd / widest) * (sd / widest)
+			if total += variance; 2*zeros[j] > len(rows) {
+				sparse += variance
+			}
+		}
+	}
+	return total*mostVarianceShare >= 1 && 2*sparse > total
 }
 
 // setFactors scales features with the given standard deviations to a total of

@@ -40,8 +40,9 @@ type Settings struct {
 	// Refine is the number of k-means steps after Var-Part. 3; paper: 0.
 	Refine *int `json:"refine,omitempty"`
 	// Scaling is "zscore" (each feature to unit variance), "clipped" (the same,
-	// after clipping to the 1st and 99th percentiles) or "shared" (one scale
-	// per view, for features in one unit). "zscore".
+	// after clipping to the 1st and 99th percentiles), "shared" (one scale per
+	// view, for features in one unit) or "auto" (shared for a sparse view, such
+	// as word counts, and zscore for any other). "auto"; paper: "zscore".
 	Scaling string `json:"scaling,omitempty"`
 
 	// Neighbours is k in every graph, and the number of donors. 7.
@@ -64,7 +65,7 @@ type Settings struct {
 	// neighbours. 0.005.
 	Beta5 *float64 `json:"beta5,omitempty"`
 	// Anchor draws a pseudo label toward the known labels of its neighbours.
-	// 0.04; paper: 0.
+	// 0.01; paper: 0.
 	Anchor *float64 `json:"anchor,omitempty"`
 	// LabelWeight raises the weight of the labelled rows until, together, they
 	// weigh this many times the unlabelled rows. It never lowers it. 1; paper: 0.
@@ -124,9 +125,9 @@ const (
 
 func preset(name string) Settings {
 	s := Settings{
-		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 2.5, Relevance: new(1.0), Refine: new(3), Scaling: "zscore",
+		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 2.5, Relevance: new(1.0), Refine: new(3), Scaling: "auto",
 		Neighbours: 7, Iterations: 4, Tolerance: 5e-3,
-		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.01), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.04), LabelWeight: new(1.0),
+		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.01), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.01), LabelWeight: new(1.0),
 		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
 		UnlabelledGraph: "restricted", GraphSpace: "features", Power: 2, Prior: "labelled",
 	}
@@ -135,7 +136,7 @@ func preset(name string) Settings {
 		// A random start needs more iterations, and a summed loss a larger β2.
 		s.Iterations, s.Beta2, s.Anchor, s.LabelWeight = 10, new(32.0), new(0.0), new(0.0)
 		s.Start, s.Donors, s.Loss, s.Cliques, s.Alignment = "random", "random", "sum", "unit", "raw"
-		s.UnlabelledGraph, s.GraphSpace, s.Power, s.Prior = "own", "fuzzy", 1, "off"
+		s.UnlabelledGraph, s.GraphSpace, s.Power, s.Prior, s.Scaling = "own", "fuzzy", 1, "off", "zscore"
 	}
 	return s
 }
@@ -156,7 +157,7 @@ func (s Settings) Resolve() (Settings, error) {
 	}{
 		{"preset", &s.Preset, p.Preset, []string{"default", "paper"}},
 		{"joined", &s.Joined, p.Joined, []string{"auto", "on", "off"}},
-		{"scaling", &s.Scaling, p.Scaling, []string{"zscore", "clipped", "shared"}},
+		{"scaling", &s.Scaling, p.Scaling, []string{"auto", "zscore", "clipped", "shared"}},
 		{"start", &s.Start, p.Start, []string{"ridge", "random"}},
 		{"donors", &s.Donors, p.Donors, []string{"nearest", "random"}},
 		{"loss", &s.Loss, p.Loss, []string{"mean", "sum"}},
