@@ -62,7 +62,7 @@ type buffer []float64
 // slice returns n values of unspecified content.
 func (b *buffer) slice(n int) []float64 {
 	if len(*b) < n {
-		*b = make([]float64, n)
+		*b = blas.New(1, n).Data // for its huge pages
 	}
 	return (*b)[:n]
 }
@@ -128,7 +128,13 @@ func sample(rows []int32, n int) []int32 {
 
 // filter returns the rows that keep accepts.
 func filter(rows []int32, keep func(row int32) bool) []int32 {
-	var kept []int32
+	count := 0
+	for _, i := range rows {
+		if keep(i) {
+			count++
+		}
+	}
+	kept := make([]int32, 0, count)
 	for _, i := range rows {
 		if keep(i) {
 			kept = append(kept, i)

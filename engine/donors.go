@@ -61,8 +61,9 @@ const (
 func (p *Problem) findDonors(c *crew) error {
 	defer p.journal.phase(phaseDonors)()
 	random := rand.New(rand.NewPCG(p.options.Seed, streamDonors))
+	s := donorSearch{crew: c, problem: p, random: random}
 	for _, v := range p.views {
-		s := donorSearch{crew: c, problem: p, view: v, random: random, chosen: make([][]int32, len(v.lost))}
+		s.view, s.chosen = v, make([][]int32, len(v.lost))
 		var others []*view
 		if p.options.Donors == "nearest" {
 			others = p.companions(v)
@@ -70,7 +71,8 @@ func (p *Problem) findDonors(c *crew) error {
 		if err := s.divide(v.lost, v.observed, nil, others); err != nil {
 			return err
 		}
-		from := mixing{start: make([]int, 1, len(v.lost)+1)}
+		most := len(v.lost) * min(p.options.Neighbours, len(v.observed))
+		from := mixing{make([]int, 1, len(v.lost)+1), make([]int, 0, most), make([]float64, 0, most)}
 		for _, chosen := range s.chosen {
 			for _, j := range chosen {
 				from.column, from.weight = append(from.column, int(v.slot[j])), append(from.weight, 1/float64(len(chosen)))
@@ -96,13 +98,15 @@ func (p *Problem) companions(v *view) []*view {
 	return others
 }
 
-// A donorSearch finds the donors of one view's lost rows.
+// A donorSearch finds the donors of the lost rows, one view at a time.
 type donorSearch struct {
 	*crew
 	problem *Problem
 	view    *view
 	random  *rand.Rand
 	chosen  [][]int32 // per lost row
+
+	points, queries buffer
 }
 
 // divide finds donors for rows among candidates, all of which have the views in
@@ -145,11 +149,11 @@ func (s *donorSearch) search(rows, candidates []int32, basis []*view) error {
 		}
 		return nil
 	}
-	index, err := knn.Build(s.ctx, s.collect(basis, candidates), s.problem.searchOptions())
+	index, err := knn.Build(s.ctx, s.collectIn(&s.points, basis, candidates), s.problem.searchOptions())
 	if err != nil {
 		return err
 	}
-	found, err := index.Query(s.ctx, s.collect(basis, rows), k, nil)
+	found, err := index.Query(s.ctx, s.collectIn(&s.queries, basis, rows), k, nil)
 	if err != nil {
 		return err
 	}

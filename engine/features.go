@@ -204,8 +204,8 @@ func (q *features) expandScaled(d *desk, dst blas.Matrix, rows []int32, root fun
 
 // imputedInputs returns the scaled features of some lost rows as they now stand.
 // Firing strengths sum to 1, so a row of Q summed over its rules is [1, z].
-func (q *features) imputedInputs(rows []int32) blas.Matrix {
-	z := q.collect(q.views, rows)
+func (q *features) imputedInputs(space *buffer, rows []int32) blas.Matrix {
+	z := q.collectIn(space, q.views, rows)
 	if q.shift.Rows == 0 {
 		return z
 	}

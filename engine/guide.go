@@ -21,6 +21,14 @@ const (
 	guideSaves = 4
 )
 
+// A guideSample has up to limit rows of each of three kinds, and says how many
+// rows one of each kind stands for.
+type guideSample struct {
+	limit     int
+	rows      []int32
+	standsFor [3]float64
+}
+
 // refreshGuide builds the guide if there is none, if it is stale, or if it costs
 // less than the steps that it would save.
 func (b *ruleBase) refreshGuide() error {
@@ -49,12 +57,14 @@ func (b *ruleBase) setGuide(n int) (err error) {
 		}
 		return 2
 	}
-	var rows []int32
-	var standsFor [3]float64
-	for k := range standsFor {
-		all := filter(b.problem.all, func(i int32) bool { return kind(i) == k })
-		rows, standsFor[k] = append(rows, sample(all, n)...), max(1, float64(len(all))/float64(n))
+	if b.guideSample.limit != n {
+		b.guideSample = guideSample{limit: n}
+		for k := range b.guideSample.standsFor {
+			all := filter(b.problem.all, func(i int32) bool { return kind(i) == k })
+			b.guideSample.rows, b.guideSample.standsFor[k] = append(b.guideSample.rows, sample(all, n)...), max(1, float64(len(all))/float64(n))
+		}
 	}
+	rows, standsFor := b.guideSample.rows, b.guideSample.standsFor
 	b.guideWeight = b.a
 	b.guide, err = b.q.newRidge(rows, func(i int32) float64 { return math.Sqrt(standsFor[kind(i)] * b.system.Diagonal[i]) }, b.lambda())
 	return err

@@ -35,7 +35,7 @@ func (b *ruleBase) imputeRows() error {
 				blas.Axpy(-1, blas.Row(b.af, int(lost[m])), blas.Row(rhs, m))
 			}
 		})
-		if err := b.solve("imputed rows", system, change, rhs); err != nil {
+		if err := b.solve("imputed rows", system, change, rhs, b.spare); err != nil {
 			return err
 		}
 		if err := b.moveLost(change); err != nil {

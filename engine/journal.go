@@ -23,6 +23,9 @@ const (
 	phaseModel       = "model"
 )
 
+// poorRecall is far enough below searchRecall not to be a sample's bad luck.
+const poorRecall = 0.85
+
 // A journal collects what a fit reports about itself.
 type journal struct {
 	phases   []Phase
@@ -58,6 +61,9 @@ func (j *journal) phase(name string) (stop func()) {
 // searched keeps the least exact search of each graph.
 func (j *journal) searched(graph string, found *knn.Neighbours) {
 	s := Search{graph, string(found.Method), found.Recall}
+	if s.Recall < poorRecall {
+		j.warnf("the approximate search for the graph %q found under %.0f%% of the true neighbours; exact search is slower but finds all", graph, 100*poorRecall)
+	}
 	i := slices.IndexFunc(j.searches, func(s Search) bool { return s.Graph == graph })
 	switch {
 	case i < 0:

@@ -103,7 +103,7 @@ func (s *solver) smoothLabels(total blas.Matrix, weight []float64) error {
 		}
 	}
 	system.mask(rhs)
-	if err := s.solve("pseudo labels", system, s.y, rhs); err != nil {
+	if err := s.solve("pseudo labels", system, s.y, rhs, s.pool); err != nil {
 		return err
 	}
 	s.recordLabelSmoothness(s.y, rhs, total, weight, anchored)

@@ -40,14 +40,15 @@ func (b *ruleBase) newNeighbourhood(observed, lost []int32) (h *neighbourhood, e
 	return h, nil
 }
 
-// coordinates returns some observed rows, or some lost rows, in the graph's space.
+// coordinates returns some observed rows, or some lost rows, in the graph's
+// space. Lost rows are valid only until the next call.
 func (b *ruleBase) coordinates(rows []int32) blas.Matrix {
 	v := b.q.own
 	switch {
 	case b.GraphSpace == "fuzzy":
 		return b.q.explicit(rows, nil)
 	case !v.has(rows[0]):
-		return b.q.imputedInputs(rows)
+		return b.q.imputedInputs(&b.rhs, rows)
 	case len(rows) == len(v.observed):
 		return blas.Rows(v.z, 0, len(rows))
 	}

@@ -160,7 +160,12 @@ func load(dst blas.Matrix, views []*view, rows []int32) {
 
 // collect returns what [load] writes, in a new matrix.
 func (c *crew) collect(views []*view, rows []int32) blas.Matrix {
-	x := blas.New(len(rows), featureCount(views))
+	return c.collectIn(new(buffer), views, rows)
+}
+
+// collectIn is collect in the given space.
+func (c *crew) collectIn(space *buffer, views []*view, rows []int32) blas.Matrix {
+	x := space.matrix(len(rows), featureCount(views))
 	c.each(len(rows), rowGrain, func(_ *desk, lo, hi int) { load(blas.Rows(x, lo, hi), views, rows[lo:hi]) })
 	return x
 }

@@ -38,6 +38,14 @@ type scaling struct {
 // apply scales the row x into z, and returns how many cells were missing.
 func (s *scaling) apply(z, x []float64) (missing int) {
 	z, mean, factor := z[:len(x)], s.mean[:len(x)], s.factor[:len(x)]
+	if s.low == nil { // the usual row, with nothing to clip, fill or bound
+		for j, v := range x {
+			z[j] = (v - mean[j]) * factor[j]
+		}
+		if blas.Dot(z, z) <= scaledLimit*scaledLimit {
+			return 0
+		}
+	}
 	for j, v := range x {
 		if s.low != nil {
 			v = min(max(v, s.low[j]), s.high[j])
@@ -160,10 +168,8 @@ func (c *crew) fitScaling(x blas.Matrix, observed []int32, low, high []float64, 
 					}
 				}
 			}
-			for j, v := range z {
-				sums[j] += v
-				squares[j] += v * v
-			}
+			blas.Axpy(1, z, sums)
+			blas.MulAdd(squares, z, z, squares)
 		}
 	})
 	spread := make([]float64, d)

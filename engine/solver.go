@@ -36,10 +36,12 @@ type solver struct {
 	history []Iteration
 
 	cg sparsegraph.CG
-	// Scratch space, shared by the updates.
-	rhs, product, spare, diagonal, edgeWeights buffer
-	stepOutputs, stepProduct                   buffer
-	edgeEnds                                   []int32
+	// Scratch space, shared by the updates. pool is spare, stepOutputs and
+	// stepProduct together, which the update of Y lends to cg.
+	pool                                []float64
+	rhs, product, diagonal, edgeWeights buffer
+	spare, stepOutputs, stepProduct     buffer
+	edgeEnds                            []int32
 }
 
 // A ruleBase is one TSK system: a view's, or the joined one.
@@ -58,6 +60,7 @@ type ruleBase struct {
 	af     blas.Matrix // A·F
 	// guide is the preconditioner of P's equations, kept between iterations.
 	guide       *ridge
+	guideSample guideSample
 	guideWeight float64 // a when guide was built
 }
 
@@ -78,6 +81,9 @@ func (p *Problem) newSolver(ctx context.Context, labels []int, settings Settings
 	if err := s.setLabels(labels); err != nil {
 		return nil, err
 	}
+	size := len(s.y.Data)
+	s.pool = blas.New(3, size).Data
+	s.spare, s.stepOutputs, s.stepProduct = s.pool[:size], s.pool[size:2*size], s.pool[2*size:]
 	return s, nil
 }
 
@@ -121,9 +127,10 @@ func (s *solver) step(phase string, update func() error) {
 	}
 }
 
-// solve improves x as the solution of a·x = b. A solve that stops short is
-// reported, and the fit goes on from its last iterate.
-func (s *solver) solve(what string, a sparsegraph.Operator, x, b blas.Matrix) error {
+// solve improves x as the solution of a·x = b, and may overwrite work. A solve
+// that stops short is reported, and the fit goes on from its last iterate.
+func (s *solver) solve(what string, a sparsegraph.Operator, x, b blas.Matrix, work []float64) error {
+	s.cg.Work = work
 	_, err := s.cg.Solve(s.ctx, a, x, b)
 	if errors.Is(err, sparsegraph.ErrNotConverged) {
 		s.warnUnsolved(what)

@@ -38,6 +38,9 @@ type CG struct {
 	MaxIterations int
 	// Threads is the most threads to use. The default is GOMAXPROCS.
 	Threads int
+	// Work, if it has room for three matrices the size of x, is used as the work
+	// space, so that the caller can put it to other uses between solves.
+	Work []float64
 
 	work passes
 }
@@ -67,7 +70,7 @@ func (cg *CG) Solve(ctx context.Context, a Operator, x, b Matrix) (Stats, error)
 		return Stats{}, ctx.Err()
 	}
 	w := &cg.work
-	w.open(a, cg.Threads, x)
+	w.open(a, cg.Threads, x, cg.Work)
 	defer w.close(x)
 	c := columns{tolerance: cmp.Or(cg.Tolerance, defaultTolerance)}
 	var err error

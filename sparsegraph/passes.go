@@ -24,6 +24,7 @@ type passes struct {
 	x, r, p Matrix // the iterate, the residual and the direction
 	q       Matrix // A·p, and once that is used, z = M⁻¹·r
 
+	own         []float64 // the memory of r, p and q, unless the caller lends some
 	packedX     Matrix    // x, if the caller's has gaps between its rows
 	inverse     []float64 // of the system's diagonal
 	alpha, beta []float64 // repeated to the length of a block
@@ -52,7 +53,7 @@ func copyRows(dst, src Matrix) {
 func flat(m Matrix, lo, hi int) []float64 { return m.Data[lo*m.Cols : hi*m.Cols] }
 
 // open sets up a solve for x.
-func (w *passes) open(a Operator, threads int, x Matrix) {
+func (w *passes) open(a Operator, threads int, x Matrix, work []float64) {
 	w.a, w.threads, w.x = a, threads, x
 	w.system, _ = a.(*System)
 	if w.system != nil {
@@ -64,9 +65,16 @@ func (w *passes) open(a Operator, threads int, x Matrix) {
 		w.x = w.packedX
 		copyRows(w.x, x)
 	}
-	reshape(&w.r, x)
-	reshape(&w.p, x)
-	reshape(&w.q, x)
+	size := x.Rows * x.Cols
+	if len(work) < 3*size {
+		if len(w.own) < 3*size {
+			w.own = blas.New(3, size).Data
+		}
+		work = w.own
+	}
+	for i, m := range []*Matrix{&w.r, &w.p, &w.q} {
+		*m = Matrix{Rows: x.Rows, Cols: x.Cols, Stride: x.Cols, Data: work[i*size:][:size]}
+	}
 	block := blockRows(x.Cols) * x.Cols
 	w.alpha, w.beta = resize(w.alpha, block), resize(w.beta, block)
 	w.sums = resize(w.sums, min(parallel.Threads(threads), ceilDiv(x.Rows, taskRows(x.Cols))))
