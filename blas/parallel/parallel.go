@@ -27,24 +27,37 @@ func Threads(threads int) int {
 // starts, and For returns the context's error.
 func For(ctx context.Context, threads, n, grain int, body func(worker, lo, hi int)) error {
 	grain = max(grain, 1)
-	chunks := (n + grain - 1) / grain
-	var next atomic.Int64
-	work := func(worker int) {
-		for ctx.Err() == nil {
-			c := int(next.Add(1)) - 1
-			if c >= chunks {
-				return
-			}
-			body(worker, c*grain, min(n, (c+1)*grain))
-		}
+	l := &loop{ctx: ctx, n: n, grain: grain, body: body}
+	for range min(Threads(threads), (n+grain-1)/grain) - 1 {
+		recruit(l)
 	}
-	var wg sync.WaitGroup
-	for w := 1; w < min(Threads(threads), chunks); w++ {
-		wg.Go(func() { work(w) })
+	l.work(0)
+	if !spinUntil(l.helping.TryLock) {
+		l.helping.Lock()
 	}
-	work(0)
-	wg.Wait()
 	return ctx.Err()
+}
+
+// A loop is one call of For.
+type loop struct {
+	ctx      context.Context
+	n, grain int
+	body     func(worker, lo, hi int)
+
+	chunks, helpers atomic.Int64 // how many have started
+	// helping is read-locked by each helper at work. The caller locks it for good
+	// when no chunk is left, which turns away helpers that come late.
+	helping sync.RWMutex
+}
+
+func (l *loop) work(worker int) {
+	for l.ctx.Err() == nil {
+		lo := (int(l.chunks.Add(1)) - 1) * l.grain
+		if lo >= l.n {
+			return
+		}
+		l.body(worker, lo, min(l.n, lo+l.grain))
+	}
 }
 
 const (
