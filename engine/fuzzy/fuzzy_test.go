@@ -68,7 +68,7 @@ func TestNoMoreRulesThanDistinctRows(t *testing.T) {
 
 func TestStrengthsAreNormalisedProductsOfMemberships(t *testing.T) {
 	a := New(matrix(2, 0, 0, 1, 2), matrix(2, 0.5, 1, 2, 0.25))
-	want := []float64{math.Exp(-1.0/1) * math.Exp(-1.0/2), math.Exp(-0.0/4) * math.Exp(-1/0.5)}
+	want := []float64{math.Exp(-1.0/1) * math.Exp(-1.0/2), math.Exp(0.0/4) * math.Exp(-1/0.5)}
 	floats.Scale(1/floats.Sum(want), want)
 	if mu, remote := fire(a, 1, 1); !floats.EqualApprox(mu, want, 1e-12) || math.Abs(remote-1.5) > 1e-12 {
 		t.Errorf("strengths %v and remoteness %v, want %v and 1.5", mu, remote, want)

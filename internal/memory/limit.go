@@ -2,7 +2,10 @@ package memory
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+
+	"github.com/ssimv-tsk/ssimv/blas"
 )
 
 // Limit returns the machine's memory, or its control group's limit if that is less.
@@ -15,6 +18,9 @@ const (
 	garbage = 192 << 20
 	// The heap may grow by this many percent between collections.
 	leastGrowth, mostGrowth = 5, 400
+	// Between these sizes a heap gains from huge pages. A smaller one would fill
+	// few of them, and a larger one is mostly matrices that ask for their own.
+	leastPrimed, mostPrimed = 32 << 20, 256 << 20
 )
 
 // Pace tunes the collector for work that holds about need bytes and must stay
@@ -23,6 +29,12 @@ const (
 func Pace(need, limit Size) (undo func()) {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return func() {}
+	}
+	if need >= leastPrimed {
+		// blas.New asks for huge pages, and the advice outlives the matrix. The heap
+		// then grows into this range with a fraction of the page faults.
+		blas.New(1, int(min(need, mostPrimed)/8))
+		runtime.GC()
 	}
 	growth := debug.SetGCPercent(int(min(max(100*garbage/max(need, 1), leastGrowth), mostGrowth)))
 	// A tenth is left for the program and for what the runtime does not count.
