@@ -4,21 +4,21 @@ import "math"
 
 // The guide is the preconditioner of the equations for P.
 const (
-	// guideRowsPerColumn is the fewest sampled rows per column of Q that still
-	// give a good guide.
-	guideRowsPerColumn = 16
-	// guideRowShare is the share of the rows that is sampled in any case, at a
-	// small part of the cost of one step.
-	guideRowShare = 1.0 / 32
-	// guideWholeShare is the share of the rows from which sampling saves too
-	// little to risk missing a rare kind of row.
-	guideWholeShare = 0.4
+	// fewestRowsPerColumn and mostRowsPerColumn bound its sample of rows, per
+	// column of Q. Beyond the latter, A's graph term limits what it can do.
+	fewestRowsPerColumn, mostRowsPerColumn = 4, 128
+	// guideReduction is the logarithm of the factor by which all of a fit's solves
+	// for one P must shrink their squared errors.
+	guideReduction = 24
+	// stepSlowness is how much slower a step's narrow products run than the
+	// guide's square ones.
+	stepSlowness = 2
 	// guideDrift is the factor by which a view weight may change before the
 	// guide is stale.
 	guideDrift = 2
 	// guideSaves is about how many steps a new guide saves after imputed rows
 	// have moved.
-	guideSaves = 4
+	guideSaves = 2
 )
 
 // A guideSample has up to limit rows of each of three kinds, and says how many
@@ -33,12 +33,17 @@ type guideSample struct {
 // less than the steps that it would save.
 func (b *ruleBase) refreshGuide() error {
 	n, p := float64(b.y.Rows), float64(b.q.width())
-	rows := max(guideRowsPerColumn*p, guideRowShare*n)
-	if rows > guideWholeShare*n {
-		rows = n
+	// Costs are in multiply-adds. A sample of γ·p rows shrinks the error by about
+	// √γ a step, so a larger one costs more itself and saves steps.
+	step := stepSlowness * 2 * n * p * float64(b.y.Cols)
+	cost := func(rows float64) float64 { return rows * p * min(rows, p) / 2 }
+	rows, least := n, cost(n)+step*guideReduction/math.Log(mostRowsPerColumn)
+	for gamma := float64(fewestRowsPerColumn); gamma <= mostRowsPerColumn && gamma*p < n; gamma *= 2 {
+		if total := cost(gamma*p) + step*guideReduction/math.Log(gamma); total < least {
+			rows, least = gamma*p, total
+		}
 	}
-	cost, step := rows*p*min(rows, p)/2, 2*n*p*float64(b.y.Cols)
-	moved := b.q.shift.Rows > 0 && cost < guideSaves*step
+	moved := b.q.shift.Rows > 0 && cost(rows) < guideSaves*step
 	if b.guide == nil || moved || b.a > guideDrift*b.guideWeight || b.a < b.guideWeight/guideDrift {
 		return b.setGuide(int(rows))
 	}
