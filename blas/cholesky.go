@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // ErrNotPositiveDefinite is wrapped by the error of [Cholesky] for a matrix

@@ -3,7 +3,7 @@ package blas
 import (
 	"context"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // Mul sets dst = op(a)·op(b) in parallel, where op transposes if its flag is

@@ -10,11 +10,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/npy"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // block is an array that is a view.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // noColumn is the position of a column that a table does not have.

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // rowGrain is the chunk of a light loop over rows: long enough to hide the

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/fuzzy"
+	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
 )
 
 // The sizes in a model file of a count and of a number.

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"gonum.org/v1/gonum/mat"
 )
 

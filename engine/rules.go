@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/fuzzy"
+	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
 )
 
 const (

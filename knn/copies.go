@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // rowsPerBucket keeps the hash table of one bucket in the cache.

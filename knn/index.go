@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"gonum.org/v1/gonum/blas/blas64"
 )
 

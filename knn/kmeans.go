@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"gonum.org/v1/gonum/floats"
 )
 

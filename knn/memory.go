@@ -3,7 +3,7 @@ package knn
 import (
 	"math"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // Memory estimates, from above, the peak bytes that Build and then Graph take

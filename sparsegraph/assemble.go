@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // bandRows consecutive rows are built at a time. At about 14 entries a row,

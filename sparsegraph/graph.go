@@ -8,7 +8,7 @@ import (
 	"github.com/james-bowman/sparse"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // Matrix is a dense row-major matrix.

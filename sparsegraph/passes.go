@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // passes holds the matrices of a solve and makes the passes over them.

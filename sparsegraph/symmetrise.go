@@ -7,7 +7,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // Symmetrise makes g the graph (W+Wᵀ)/2 of n lists of k neighbours, where

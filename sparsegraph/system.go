@@ -6,7 +6,7 @@ import (
 	"math/bits"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // A System is the [Operator]

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/bench"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"github.com/ssimv-tsk/ssimv/internal/progress"
 	"github.com/ssimv-tsk/ssimv/internal/study"
 )

@@ -16,10 +16,10 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench"
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
 	"github.com/ssimv-tsk/ssimv/internal/output"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"github.com/ssimv-tsk/ssimv/internal/progress"
 )
 

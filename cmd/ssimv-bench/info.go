@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/internal/memory"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // buildInfo is what info prints.

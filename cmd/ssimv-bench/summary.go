@@ -11,10 +11,10 @@ import (
 	"text/tabwriter"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/engine/tune"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // summary is summary.json. docs/commands.md describes each field.

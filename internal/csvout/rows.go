@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 const (

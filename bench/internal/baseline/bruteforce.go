@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"github.com/ssimv-tsk/ssimv/knn"
 	"github.com/ssimv-tsk/ssimv/sparsegraph"
 )

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
-	"github.com/ssimv-tsk/ssimv/engine/fuzzy"
+	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // The rules are those of the engine's paper preset.

@@ -6,8 +6,8 @@ import (
 	"io"
 	"sync"
 
-	"github.com/ssimv-tsk/ssimv/blas/parallel"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // A chunk of this many bytes or records takes a worker far longer than taking the lock.
