@@ -2,7 +2,7 @@ package engine
 
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 // blockValues is the size of the widest scratch matrix of a block of rows. It

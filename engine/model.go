@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 // A Model is a set of fitted rules. It holds no training rows, never changes,

@@ -8,7 +8,7 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 // The sizes in a model file of a count and of a number.

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 const (

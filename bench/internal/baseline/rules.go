@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
