@@ -12,6 +12,9 @@ const (
 	linger = 300 * time.Microsecond
 	// pollsPerYield is how often it looks for work between letting others run.
 	pollsPerYield = 256
+	// mostYields ends the wait where the clock is coarse, or stands still as it
+	// does under testing/synctest. So many take several times linger.
+	mostYields = 4096
 	// mostOffers only has to be large enough that an offer rarely waits.
 	mostOffers = 256
 )
@@ -59,11 +62,12 @@ func help(l *loop) {
 		if idle.Add(1); joined {
 			l.helping.RUnlock()
 		}
-		if !spinUntil(offered) {
+		// If takeIdle fails an offer is on its way, but any helper may take it,
+		// so one that slept until it came might never wake.
+		for !spinUntil(offered) {
 			if takeIdle() {
 				return
 			}
-			l = <-offers
 		}
 	}
 }
@@ -73,12 +77,14 @@ func spinUntil(done func() bool) bool {
 	if done() {
 		return true
 	}
-	for start := time.Now(); time.Since(start) < linger; runtime.Gosched() {
+	start := time.Now()
+	for yields := 0; yields < mostYields && time.Since(start) < linger; yields++ {
 		for range pollsPerYield {
 			if done() {
 				return true
 			}
 		}
+		runtime.Gosched()
 	}
 	return false
 }

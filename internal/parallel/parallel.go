@@ -25,6 +25,10 @@ func Threads(threads int) int {
 // Calls with the same worker, a number below Threads(threads), never overlap,
 // so it can index scratch space. Once ctx is cancelled no further chunk
 // starts, and For returns the context's error.
+//
+// Chunks are handed out in order and each one handed out is run, so a body may
+// wait for an earlier chunk. It may also call For. GOMAXPROCS can change while a
+// program runs: whoever sizes scratch space by Threads must pass on its result.
 func For(ctx context.Context, threads, n, grain int, body func(worker, lo, hi int)) error {
 	grain = max(grain, 1)
 	l := &loop{ctx: ctx, n: n, grain: grain, body: body}
