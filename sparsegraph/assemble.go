@@ -59,8 +59,9 @@ func (g *Graph) reserve(entries, scratch int) {
 // parallel.For starts its chunks in order and finishes those that it starts.
 func (g *Graph) assemble(ctx context.Context, threads, n int, build func(b *builder, lo, hi int)) error {
 	bands := ceilDiv(n, bandRows)
+	threads = parallel.Threads(threads)
 	g.indptr, g.degrees = resize(g.indptr, n+1), resize(g.degrees, n)
-	g.builders = resize(g.builders, min(parallel.Threads(threads), bands))
+	g.builders = resize(g.builders, min(threads, bands))
 	starts := make([]chan int, bands+1)
 	for i := range starts {
 		starts[i] = make(chan int, 1)

@@ -38,8 +38,9 @@ type CG struct {
 	MaxIterations int
 	// Threads is the most threads to use. The default is GOMAXPROCS.
 	Threads int
-	// Work, if it has room for three matrices the size of x, is used as the work
-	// space, so that the caller can put it to other uses between solves.
+	// Work, if its length is at least 3·x.Rows·x.Cols, is used as the work space,
+	// so that the caller can put it to other uses between solves. It may hold
+	// anything, is overwritten, and must not overlap x or b.
 	Work []float64
 
 	work passes

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -126,6 +128,51 @@ func TestSolveHasTheSameBitsAtAnyThreadCount(t *testing.T) {
 		return x
 	}
 	assertClose(t, solve(5), dense(solve(1)), 0)
+}
+
+func TestSolveUsesLentWorkIfItFits(t *testing.T) {
+	rng := seeded()
+	const n, cols, need = 500, 3, 3 * 500 * 3
+	s, b := randomSystem(t, rng, n, 1), randomMatrix(rng, n, cols, 0)
+	for _, a := range []Operator{s, opaque{s}} {
+		want := blas.New(n, cols)
+		_, err := new(CG).Solve(t.Context(), a, want, b)
+		must(t, err)
+		for _, length := range []int{need, need + 5, need - 1, 0} {
+			memory := slices.Repeat([]float64{math.NaN()}, need+10)
+			cg, x := CG{Work: memory[:length]}, blas.New(n, cols)
+			_, err := cg.Solve(t.Context(), a, x, b)
+			must(t, err)
+			assertClose(t, x, dense(want), 0)
+			fits := length >= need
+			for i, v := range memory {
+				if written := !math.IsNaN(v); written != (fits && i < need) {
+					t.Fatalf("length %d: value %d has written = %v", length, i, written)
+				}
+			}
+			if w := &cg.work; (w.own == nil) != fits || w.r.Data != nil || w.p.Data != nil || w.q.Data != nil {
+				t.Errorf("length %d: the solver has %d values of its own, or holds on to the caller's", length, len(w.own))
+			}
+		}
+	}
+}
+
+// growing adds processors during a solve, as the runtime does when a
+// container's limit is raised.
+type growing struct{ Operator }
+
+func (g growing) Mul(ctx context.Context, threads int, dst, x Matrix) error {
+	runtime.GOMAXPROCS(4)
+	return g.Operator.Mul(ctx, threads, dst, x)
+}
+
+func TestSolveSurvivesAChangeOfGOMAXPROCS(t *testing.T) {
+	rng := seeded()
+	const n = 6000
+	s, b := randomSystem(t, rng, n, 1), randomMatrix(rng, n, 10, 0)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	_, err := new(CG).Solve(t.Context(), growing{s}, blas.New(n, b.Cols), b)
+	must(t, err)
 }
 
 func TestSolveTreatsColumnsSeparately(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -124,6 +125,28 @@ func TestRestrict(t *testing.T) {
 		})
 		must(t, g.Restrict(t.Context(), 3, from, keep))
 		assertGraph(t, &g, want)
+	}
+}
+
+// A band that waited for one that is never built would hang this test.
+func TestAssembleCanBeCancelledInAnyBand(t *testing.T) {
+	const bands = 12
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, procs := range []int{1, 4} {
+		runtime.GOMAXPROCS(procs)
+		for last := range bands {
+			ctx, cancel := context.WithCancel(t.Context())
+			var g Graph
+			err := g.assemble(ctx, 5, bands*bandRows, func(_ *builder, lo, _ int) {
+				if runtime.Gosched(); lo == last*bandRows {
+					cancel()
+				}
+			})
+			cancel()
+			if !errors.Is(err, context.Canceled) || len(g.Degrees()) != 0 {
+				t.Fatalf("cancelled in band %d: got %v and %d rows", last, err, len(g.Degrees()))
+			}
+		}
 	}
 }
 

@@ -54,7 +54,7 @@ func flat(m Matrix, lo, hi int) []float64 { return m.Data[lo*m.Cols : hi*m.Cols]
 
 // open sets up a solve for x.
 func (w *passes) open(a Operator, threads int, x Matrix, work []float64) {
-	w.a, w.threads, w.x = a, threads, x
+	w.a, w.threads, w.x = a, parallel.Threads(threads), x
 	w.system, _ = a.(*System)
 	if w.system != nil {
 		w.inverse = resize(w.inverse, len(w.system.Diagonal))
@@ -77,7 +77,7 @@ func (w *passes) open(a Operator, threads int, x Matrix, work []float64) {
 	}
 	block := blockRows(x.Cols) * x.Cols
 	w.alpha, w.beta = resize(w.alpha, block), resize(w.beta, block)
-	w.sums = resize(w.sums, min(parallel.Threads(threads), ceilDiv(x.Rows, taskRows(x.Cols))))
+	w.sums = resize(w.sums, min(w.threads, ceilDiv(x.Rows, taskRows(x.Cols))))
 	for i, s := range w.sums {
 		w.sums[i] = columnSums{resize(s[0], block), resize(s[1], block)}
 	}
@@ -89,6 +89,7 @@ func (w *passes) close(x Matrix) {
 		copyRows(x, w.x)
 	}
 	w.a, w.system, w.x = nil, nil, Matrix{}
+	w.r, w.p, w.q = Matrix{}, Matrix{}, Matrix{}
 }
 
 // addProducts adds x[i]·y[i] to sum[i].
