@@ -5,13 +5,15 @@ import (
 	"math"
 	"strings"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/internal/kerneltest"
 )
 
 var factorOrders = []int{0, 1, 2, 8, 9, 20, 120, 131, 345}
 
 // randomFactor returns a well-conditioned lower triangular matrix.
 func randomFactor(n int) Matrix {
-	l := randomMatrix(seeded(), n, n, 1)
+	l := kerneltest.RandomMatrix(kerneltest.Seeded(), n, n, 1)
 	scaleMatrix(0.5/math.Sqrt(float64(n)), l)
 	clearUpper(l)
 	for i := range n {
@@ -39,7 +41,7 @@ func TestCholesky(t *testing.T) {
 func TestCholeskyNamesTheBadPivot(t *testing.T) {
 	l := randomFactor(140)
 	good := plainGemm(false, true, 1, l, l, 0, l)
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		for _, bad := range []float64{1e3, math.NaN(), math.Inf(1)} {
 			a := cloneMatrix(good)
 			Row(a, 132)[3] = bad
@@ -59,7 +61,7 @@ func TestCholeskyIsBackwardStable(t *testing.T) {
 		}
 		Row(hilbert, i)[i] += 1e-13
 	}
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		l := cloneMatrix(hilbert)
 		if err := Cholesky(t.Context(), 2, l); err != nil {
 			t.Fatal(err)
@@ -69,10 +71,10 @@ func TestCholeskyIsBackwardStable(t *testing.T) {
 }
 
 func TestSolveCholesky(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		for _, n := range factorOrders {
 			for _, cols := range []int{0, 1, 10, 29} {
-				l, x := randomFactor(n), randomMatrix(seeded(), n, cols, 1)
+				l, x := randomFactor(n), kerneltest.RandomMatrix(kerneltest.Seeded(), n, cols, 1)
 				b := plainGemm(false, false, 1, l, plainGemm(true, false, 1, l, x, 0, x), 0, x)
 				SolveCholesky(spoilUpper(l), b)
 				assertClose(t, "solution", b, x, 1e-12)

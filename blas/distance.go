@@ -1,8 +1,5 @@
 package blas
 
-// StripWidth is the number of points in a strip: see [DistanceStrip].
-const StripWidth = 32
-
 // DistanceRows sets dst[i] to the squared distance from x to row rows[i] of
 // points, summed from differences so that offsets cost no accuracy. A distance
 // does not depend on the row's place in the list.
@@ -17,14 +14,6 @@ func DistanceRows(dst, x []float64, points Matrix, rows []int32) {
 	}
 	_ = points.Data[int(highest)*points.Stride+len(x)-1]
 	distanceRows(dst, x, points.Data, points.Stride, rows)
-}
-
-// DistanceStrip sets dst to the squared distances from x to the points of a
-// strip, and returns a bit for each that is at most bound. Coordinate j of
-// point i is strip[j·StripWidth + i].
-func DistanceStrip(dst *[StripWidth]float64, x, strip []float64, bound float64) uint32 {
-	_ = strip[len(x)*StripWidth-1]
-	return distanceStrip(dst, x, strip, bound)
 }
 
 func distanceRowsGo(dst, x, points []float64, stride int, rows []int32) {
@@ -42,19 +31,4 @@ func distanceRowsGo(dst, x, points []float64, stride int, rows []int32) {
 		}
 		dst[i] = even + odd
 	}
-}
-
-func distanceStripGo(dst *[StripWidth]float64, x, strip []float64, bound float64) (hits uint32) {
-	clear(dst[:])
-	for j, value := range x {
-		for i, other := range (*[StripWidth]float64)(strip[j*StripWidth:]) {
-			dst[i] += (value - other) * (value - other)
-		}
-	}
-	for i, d := range dst {
-		if d <= bound {
-			hits |= 1 << i
-		}
-	}
-	return hits
 }

@@ -1,44 +1,14 @@
 package blas
 
-import "unsafe"
-
-// prefetchBytes is how much of a row is worth asking for: the processor
-// follows a longer one by itself.
-const prefetchBytes = 512
-
-// PrefetchRows starts to bring the listed rows of a row-major table into the cache.
-func PrefetchRows[T int32 | float64](table []T, stride int, rows []int32) {
-	if len(rows) > 0 && len(table) > 0 {
-		size := stride * int(unsafe.Sizeof(table[0]))
-		prefetchRows(uintptr(unsafe.Pointer(&table[0])), &rows[0], len(rows), min(size, prefetchBytes), size)
-	}
-}
-
-// Prefetch starts to bring all of values into the cache.
-func Prefetch[T int32 | float32](values []T) {
-	if len(values) > 0 {
-		var first int32
-		prefetchRows(uintptr(unsafe.Pointer(&values[0])), &first, 1, 4*len(values), 0)
-	}
-}
+import "github.com/ssimv-tsk/ssimv/internal/backend"
 
 func distanceRows(dst, x, points []float64, stride int, rows []int32) {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		distanceRowsAVX512(&dst[0], &x[0], &points[0], &rows[0], len(rows), len(x), stride)
-	case avx2:
+	case backend.AVX2:
 		distanceRowsAVX2(&dst[0], &x[0], &points[0], &rows[0], len(rows), len(x), stride)
 	default:
 		distanceRowsGo(dst, x, points, stride, rows)
 	}
-}
-
-func distanceStrip(dst *[StripWidth]float64, x, strip []float64, bound float64) uint32 {
-	switch isa {
-	case avx512:
-		return distanceStripAVX512(&dst[0], &x[0], &strip[0], len(x), bound)
-	case avx2:
-		return distanceStripAVX2(&dst[0], &x[0], &strip[0], len(x), bound)
-	}
-	return distanceStripGo(dst, x, strip, bound)
 }

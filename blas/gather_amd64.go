@@ -1,5 +1,7 @@
 package blas
 
+import "github.com/ssimv-tsk/ssimv/internal/backend"
+
 const (
 	// gatherVectors is the most vectors of a row that the kernel sums at once.
 	gatherVectors = 8
@@ -8,7 +10,7 @@ const (
 )
 
 func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
-	if isa == portable {
+	if backend.Active.ISA == backend.Portable {
 		gatherGo(dst, alpha, indptr, ind, weight, x)
 		return
 	}
@@ -17,7 +19,7 @@ func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Ma
 		cols := min(width, dst.Cols-j)
 		ahead := gatherLines / (cols/lineValues + 1)
 		var ok bool
-		if isa == avx512 && cols >= vectorLanes() {
+		if backend.Active.ISA == backend.AVX512 && cols >= vectorLanes() {
 			ok = gatherAVX512(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)
 		} else {
 			ok = gatherAVX2(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)

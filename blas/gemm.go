@@ -5,6 +5,8 @@ import (
 
 	gonumblas "gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/gonum"
+
+	"github.com/ssimv-tsk/ssimv/internal/backend"
 )
 
 // Gemm sets c = alpha·op(a)·op(b) + beta·c, where op transposes if its flag is
@@ -105,9 +107,9 @@ func (p *product) run() {
 	case p.c.Rows == 0 || p.c.Cols == 0:
 	case p.depth() == 0 || p.alpha == 0:
 		scaleMatrix(p.beta, p.c)
-	case active.openblas:
+	case backend.Active.OpenBLAS:
 		p.runOpenBLAS()
-	case isa == portable:
+	case backend.Active.ISA == backend.Portable:
 		p.runGonum()
 	default:
 		p.runSIMD()

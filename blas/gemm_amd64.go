@@ -1,5 +1,7 @@
 package blas
 
+import "github.com/ssimv-tsk/ssimv/internal/backend"
+
 // The kernel holds a strip of A in the level-1 cache and streams a block of B
 // past it from the level-2 cache.
 const (
@@ -23,7 +25,7 @@ var packedBlocks workspacePool
 
 // vectorLanes returns the number of float64 values in a register.
 func vectorLanes() int {
-	if isa == avx512 {
+	if backend.Active.ISA == backend.AVX512 {
 		return 8
 	}
 	return 4
@@ -63,7 +65,7 @@ func (p *product) runBlock() {
 			cols := min(width, p.c.Cols-j)
 			transpose(window(packed, j/width*depth, 0, depth, cols), window(p.b, j, 0, cols, depth))
 		}
-	case isa == avx512:
+	case backend.Active.ISA == backend.AVX512:
 		packAVX512(depth, p.c.Cols, &packed.Data[0], depth*width, &p.b.Data[0], p.b.Stride)
 	default:
 		packAVX2(depth, p.c.Cols, &packed.Data[0], depth*width, &p.b.Data[0], p.b.Stride)
@@ -89,7 +91,7 @@ func (p *product) multiplyPanels(b *float64, bStep, bPanel int) {
 			n = min(n, i+m+p.diagonal)
 		}
 		a, c := &p.a.Data[i*aRow], &p.c.Data[i*p.c.Stride]
-		if isa == avx512 {
+		if backend.Active.ISA == backend.AVX512 {
 			gemmAVX512(m, n, p.depth(), p.alpha, a, aRow, aStep, b, bStep, bPanel, p.beta, c, p.c.Stride)
 		} else {
 			gemmAVX2(m, n, p.depth(), p.alpha, a, aRow, aStep, b, bStep, bPanel, p.beta, c, p.c.Stride)
@@ -101,7 +103,7 @@ func (p *product) multiplyPanels(b *float64, bStep, bPanel int) {
 // kernel, and returns its size.
 func transposeBulk(dst, src Matrix) (rows, cols int) {
 	rows, cols = src.Rows&^3, src.Cols&^1
-	if isa == portable || rows == 0 || cols == 0 {
+	if backend.Active.ISA == backend.Portable || rows == 0 || cols == 0 {
 		return 0, 0
 	}
 	for j := 0; j < cols; j += transposeBlock {
@@ -113,12 +115,12 @@ func transposeBulk(dst, src Matrix) (rows, cols int) {
 // substitute is substituteGo as a product with one row.
 func substitute(x []float64, pivot float64, weight []float64, step int, known Matrix) {
 	switch inverse := 1 / pivot; {
-	case isa == portable:
+	case backend.Active.ISA == backend.Portable:
 		substituteGo(x, pivot, weight, step, known)
 	case known.Rows == 0:
 		row := Matrix{Rows: 1, Cols: len(x), Stride: len(x), Data: x}
 		scaleRows(row, []float64{inverse}, row)
-	case isa == avx512:
+	case backend.Active.ISA == backend.AVX512:
 		gemmAVX512(1, len(x), known.Rows, -inverse, &weight[0], 0, step, &known.Data[0], known.Stride, tileVectors*vectorLanes(), inverse, &x[0], 0)
 	default:
 		gemmAVX2(1, len(x), known.Rows, -inverse, &weight[0], 0, step, &known.Data[0], known.Stride, tileVectors*vectorLanes(), inverse, &x[0], 0)

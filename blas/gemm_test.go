@@ -7,30 +7,17 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-)
 
-// randomMatrix returns normal values, with NaN in pad columns after each row
-// to catch a kernel that reads or writes outside the matrix.
-func randomMatrix(rng *rand.Rand, rows, cols, pad int) Matrix {
-	m := New(rows, cols+pad)
-	for i := range m.Data {
-		m.Data[i] = rng.NormFloat64()
-		if i%m.Stride >= cols {
-			m.Data[i] = math.NaN()
-		}
-	}
-	m.Cols = cols
-	return m
-}
+	"github.com/ssimv-tsk/ssimv/internal/backend"
+	"github.com/ssimv-tsk/ssimv/internal/kerneltest"
+)
 
 func randomOperand(rng *rand.Rand, trans bool, rows, cols, pad int) Matrix {
 	if trans {
 		rows, cols = cols, rows
 	}
-	return randomMatrix(rng, rows, cols, pad)
+	return kerneltest.RandomMatrix(rng, rows, cols, pad)
 }
-
-func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
 
 func cloneMatrix(m Matrix) Matrix {
 	m.Data = slices.Clone(m.Data)
@@ -88,13 +75,13 @@ func TestGemm(t *testing.T) {
 	for n := 1; n <= 50; n++ {
 		shapes = append(shapes, [3]int{15, n, 1 + n%7}, [3]int{n, 51 - n, 4})
 	}
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		for _, s := range shapes {
 			for flags := range 4 {
 				transA, transB := flags&1 != 0, flags&2 != 0
 				a, b := randomOperand(rng, transA, s[0], s[2], rng.IntN(3)), randomOperand(rng, transB, s[2], s[1], rng.IntN(3))
-				c := randomMatrix(rng, s[0], s[1], rng.IntN(3))
+				c := kerneltest.RandomMatrix(rng, s[0], s[1], rng.IntN(3))
 				beta := []float64{0, 1, -0.5}[rng.IntN(3)]
 				if beta == 0 {
 					scaleMatrix(math.NaN(), c)
@@ -108,14 +95,14 @@ func TestGemm(t *testing.T) {
 }
 
 func TestGemmRowsDoNotDependOnTheBatch(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		if active.openblas {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		if backend.Active.OpenBLAS {
 			t.Skip("OpenBLAS picks its kernel by shape")
 		}
-		rng := seeded()
+		rng := kerneltest.Seeded()
 		for _, s := range [][2]int{{10, 132}, {4, 32}, {203, 300}} {
 			for _, transB := range []bool{false, true} {
-				a, b := randomMatrix(rng, 79, s[1], 0), randomOperand(rng, transB, s[1], s[0], 0)
+				a, b := kerneltest.RandomMatrix(rng, 79, s[1], 0), randomOperand(rng, transB, s[1], s[0], 0)
 				whole, single := New(a.Rows, s[0]), New(a.Rows, s[0])
 				Gemm(false, transB, 0.3, a, b, 0, whole)
 				for i := range a.Rows {
@@ -128,10 +115,10 @@ func TestGemmRowsDoNotDependOnTheBatch(t *testing.T) {
 }
 
 func TestAddLower(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		for _, s := range [][2]int{{0, 2}, {1, 1}, {5, 0}, {13, 7}, {33, 64}, {210, 270}} {
-			a, b, c := randomMatrix(rng, s[1], s[0], 1), randomMatrix(rng, s[1], s[0], 2), randomMatrix(rng, s[0], s[0], 3)
+			a, b, c := kerneltest.RandomMatrix(rng, s[1], s[0], 1), kerneltest.RandomMatrix(rng, s[1], s[0], 2), kerneltest.RandomMatrix(rng, s[0], s[0], 3)
 			want := plainGemm(true, false, 1, a, b, 1, c)
 			AddLower(c, a, b)
 			clearUpper(c)
@@ -145,7 +132,7 @@ func TestAddLower(t *testing.T) {
 // the same bits on one thread and on several, and that it can be cancelled.
 func assertAtAnyThreadCount(t *testing.T, start, want Matrix, run func(ctx context.Context, threads int, m Matrix) error) {
 	t.Helper()
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		one, many := cloneMatrix(start), cloneMatrix(start)
 		if err := errors.Join(run(t.Context(), 1, one), run(t.Context(), 5, many)); err != nil {
 			t.Fatal(err)
@@ -161,11 +148,11 @@ func assertAtAnyThreadCount(t *testing.T, start, want Matrix, run func(ctx conte
 }
 
 func TestMul(t *testing.T) {
-	rng := seeded()
+	rng := kerneltest.Seeded()
 	for i, s := range [][3]int{{400, 390, 14}, {30, 21, 4500}, {200, 3, 1100}, {9, 50, 2100}, {4, 4, 0}, {0, 4, 3000}} {
 		transA, transB := i&1 != 0, i&2 != 0
 		a, b := randomOperand(rng, transA, s[0], s[2], 1), randomOperand(rng, transB, s[2], s[1], 1)
-		dst := randomMatrix(rng, s[0], s[1], 1)
+		dst := kerneltest.RandomMatrix(rng, s[0], s[1], 1)
 		assertAtAnyThreadCount(t, dst, plainGemm(transA, transB, 1, a, b, 0, dst), func(ctx context.Context, threads int, dst Matrix) error {
 			return Mul(ctx, threads, transA, transB, dst, a, b)
 		})
@@ -173,9 +160,9 @@ func TestMul(t *testing.T) {
 }
 
 func TestGram(t *testing.T) {
-	rng := seeded()
+	rng := kerneltest.Seeded()
 	for _, s := range [][2]int{{0, 3}, {7, 1}, {4200, 53}, {20, 421}, {270, 205}} {
-		a, dst := randomMatrix(rng, s[0], s[1], 1), randomMatrix(rng, s[1], s[1], 2)
+		a, dst := kerneltest.RandomMatrix(rng, s[0], s[1], 1), kerneltest.RandomMatrix(rng, s[1], s[1], 2)
 		assertAtAnyThreadCount(t, dst, plainGemm(true, false, 1, a, a, 0, dst), func(ctx context.Context, threads int, dst Matrix) error {
 			return Gram(ctx, threads, dst, a)
 		})
@@ -202,10 +189,10 @@ func TestBadShapesPanic(t *testing.T) {
 }
 
 func TestSerialKernelsDoNotAllocate(t *testing.T) {
-	x, c := randomMatrix(seeded(), 200, 70, 0), New(200, 200)
-	indptr, ind, weight := randomEdges(seeded(), 10, x.Rows, 3)
+	x, c := kerneltest.RandomMatrix(kerneltest.Seeded(), 200, 70, 0), New(200, 200)
+	indptr, ind, weight := randomEdges(kerneltest.Seeded(), 10, x.Rows, 3)
 	l := randomFactor(20)
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		for what, f := range map[string]func(){
 			"Gemm":          func() { Gemm(false, true, 1, x, x, 0, c) },
 			"AddLower":      func() { AddLower(window(c, 0, 0, 70, 70), x, x) },

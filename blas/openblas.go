@@ -8,8 +8,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas/internal/openblas"
 )
 
-const haveOpenBLAS = true
-
 // OpenBLAS's own threads would compete with the loops that call it, and would
 // make its results depend on their number.
 func init() { openblas.SetThreads(1) }

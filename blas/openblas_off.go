@@ -2,6 +2,4 @@
 
 package blas
 
-const haveOpenBLAS = false
-
 func (p *product) runOpenBLAS() { p.runGonum() }

@@ -3,14 +3,16 @@ package blas
 import (
 	"fmt"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/internal/kerneltest"
 )
 
 func TestKronAndBlend(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		for cols := 1; cols < 27; cols++ {
 			for pieces := 1; pieces < 11; pieces++ {
-				weight, narrow, wide := randomMatrix(rng, 3, pieces, 1), randomMatrix(rng, 3, cols, 2), randomMatrix(rng, 3, pieces*cols, cols%2)
+				weight, narrow, wide := kerneltest.RandomMatrix(rng, 3, pieces, 1), kerneltest.RandomMatrix(rng, 3, cols, 2), kerneltest.RandomMatrix(rng, 3, pieces*cols, cols%2)
 				blended, kron := cloneMatrix(narrow), cloneMatrix(wide)
 				wantBlended, wantKron := cloneMatrix(narrow), cloneMatrix(wide)
 				for i := range 3 {
@@ -33,9 +35,9 @@ func TestKronAndBlend(t *testing.T) {
 func BenchmarkRowwise(b *testing.B) {
 	const rows, cols = 96, 10
 	for _, pieces := range []int{4, 32} {
-		rng := seeded()
-		weight, narrow, wide := randomMatrix(rng, rows, pieces, 0), randomMatrix(rng, rows, cols, 0), randomMatrix(rng, rows, pieces*cols, 0)
-		benchmarkFlops(b, fmt.Sprintf("op=Kron/pieces=%d", pieces), len(wide.Data), func() { Kron(wide, weight, narrow) })
-		benchmarkFlops(b, fmt.Sprintf("op=Blend/pieces=%d", pieces), 2*len(wide.Data), func() { Blend(narrow, weight, wide) })
+		rng := kerneltest.Seeded()
+		weight, narrow, wide := kerneltest.RandomMatrix(rng, rows, pieces, 0), kerneltest.RandomMatrix(rng, rows, cols, 0), kerneltest.RandomMatrix(rng, rows, pieces*cols, 0)
+		kerneltest.BenchmarkFlops(b, fmt.Sprintf("op=Kron/pieces=%d", pieces), len(wide.Data), func() { Kron(wide, weight, narrow) })
+		kerneltest.BenchmarkFlops(b, fmt.Sprintf("op=Blend/pieces=%d", pieces), 2*len(wide.Data), func() { Blend(narrow, weight, wide) })
 	}
 }

@@ -1,15 +1,19 @@
 package blas
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/ssimv-tsk/ssimv/internal/backend"
+)
 
 // firstOf returns the address of x[0], even if x is empty.
 func firstOf(x []float64) *float64 { return unsafe.SliceData(x) }
 
 func dot(x, y []float64) float64 {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		return dotAVX512(len(x), firstOf(x), firstOf(y))
-	case avx2:
+	case backend.AVX2:
 		return dotAVX2(len(x), firstOf(x), firstOf(y))
 	default:
 		return dotGo(x, y)
@@ -17,10 +21,10 @@ func dot(x, y []float64) float64 {
 }
 
 func sqDist(x, y []float64) float64 {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		return sqDistAVX512(len(x), firstOf(x), firstOf(y))
-	case avx2:
+	case backend.AVX2:
 		return sqDistAVX2(len(x), firstOf(x), firstOf(y))
 	default:
 		return sqDistGo(x, y)
@@ -28,10 +32,10 @@ func sqDist(x, y []float64) float64 {
 }
 
 func axpy(alpha float64, x, y []float64) {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		axpyAVX512(len(x), alpha, firstOf(x), firstOf(y))
-	case avx2:
+	case backend.AVX2:
 		axpyAVX2(len(x), alpha, firstOf(x), firstOf(y))
 	default:
 		axpyGo(alpha, x, y)
@@ -39,10 +43,10 @@ func axpy(alpha float64, x, y []float64) {
 }
 
 func mulAdd(dst, x, y, z []float64) {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		mulAddAVX512(len(dst), firstOf(dst), firstOf(x), firstOf(y), firstOf(z))
-	case avx2:
+	case backend.AVX2:
 		mulAddAVX2(len(dst), firstOf(dst), firstOf(x), firstOf(y), firstOf(z))
 	default:
 		mulAddGo(dst, x, y, z)
@@ -50,10 +54,10 @@ func mulAdd(dst, x, y, z []float64) {
 }
 
 func scaleRows(dst Matrix, scale []float64, x Matrix) {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		scaleRowsAVX512(x.Rows, x.Cols, firstOf(dst.Data), dst.Stride, firstOf(scale), firstOf(x.Data), x.Stride)
-	case avx2:
+	case backend.AVX2:
 		scaleRowsAVX2(x.Rows, x.Cols, firstOf(dst.Data), dst.Stride, firstOf(scale), firstOf(x.Data), x.Stride)
 	default:
 		scaleRowsGo(dst, scale, x)
@@ -61,10 +65,10 @@ func scaleRows(dst Matrix, scale []float64, x Matrix) {
 }
 
 func exp(x []float64) {
-	switch isa {
-	case avx512:
+	switch backend.Active.ISA {
+	case backend.AVX512:
 		expAVX512(len(x), firstOf(x))
-	case avx2:
+	case backend.AVX2:
 		expAVX2(len(x), firstOf(x))
 	default:
 		expGo(x)

@@ -4,13 +4,15 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/internal/kerneltest"
 )
 
 func TestVectorKernels(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		for n := range 135 {
-			m := randomMatrix(rng, 4, n, 1)
+			m := kerneltest.RandomMatrix(rng, 4, n, 1)
 			want := cloneMatrix(m)
 			x, y := Row(m, 0), Row(m, 1)
 			var product, distance float64
@@ -31,11 +33,11 @@ func TestVectorKernels(t *testing.T) {
 }
 
 func TestScaleRows(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		diagonal := Matrix{Rows: 3, Cols: 3, Stride: 3, Data: []float64{2, 0, 0, 0, -3, 0, 0, 0, 0.1}}
 		for n := range 35 {
-			x, dst := randomMatrix(rng, 3, n, 1), randomMatrix(rng, 3, n, 2)
+			x, dst := kerneltest.RandomMatrix(rng, 3, n, 1), kerneltest.RandomMatrix(rng, 3, n, 2)
 			want := plainGemm(false, false, 1, diagonal, x, 0, dst)
 			ScaleRows(dst, []float64{2, -3, 0.1}, x)
 			assertClose(t, "ScaleRows", dst, want, 0)
@@ -44,8 +46,8 @@ func TestScaleRows(t *testing.T) {
 }
 
 func TestExp(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		for n := range 400 {
 			x := make([]float64, n+1)
 			for i := range x {
@@ -86,10 +88,10 @@ func randomEdges(rng *rand.Rand, rows, cols, degree int) (indptr, ind []int, wei
 }
 
 func TestGather(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
-		rng := seeded()
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		rng := kerneltest.Seeded()
 		for cols := range 135 {
-			x, dst := randomMatrix(rng, 11, cols, cols%2), randomMatrix(rng, 30, cols, cols%3)
+			x, dst := kerneltest.RandomMatrix(rng, 11, cols, cols%2), kerneltest.RandomMatrix(rng, 30, cols, cols%3)
 			indptr, ind, weight := randomEdges(rng, dst.Rows, x.Rows, 4)
 			dense := New(dst.Rows, x.Rows)
 			for i := range dst.Rows {
@@ -108,7 +110,7 @@ func TestGather(t *testing.T) {
 }
 
 func TestGatherChecksItsIndices(t *testing.T) {
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		for what, c := range map[string]struct{ indptr, ind []int }{
 			"row past the end":  {[]int{0, 1}, []int{3}},
 			"negative row":      {[]int{0, 1}, []int{-1}},

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
-	"gonum.org/v1/gonum/floats"
+	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
@@ -39,7 +41,7 @@ type node struct {
 	rows   []int32
 	centre []float64
 	radius float64    // no point is farther from centre
-	panel  blas.Panel // the points of a cell, or the centres of the children
+	panel  scan.Panel // the points of a cell, or the centres of the children
 
 	children []*node
 	centres  blas.Matrix // of the children
@@ -60,7 +62,7 @@ func (n *node) childDistances(dst *[maxBranches]float64, x []float64) []float64 
 }
 
 // home returns a cell near x, by always taking the nearest child.
-func (c *cells) home(x []float64, tile *blas.Tile, scratch *[maxBranches]float64) int32 {
+func (c *cells) home(x []float64, tile *scan.Tile, scratch *[maxBranches]float64) int32 {
 	n := c.root
 	for n.children != nil {
 		tile.Reset(&n.panel)
@@ -88,13 +90,13 @@ type cellBuilder struct {
 	ctx     context.Context
 	points  blas.Matrix
 	seed    uint64
-	store   *blas.PanelStore
+	store   *scan.PanelStore
 	scratch []*clusterer // by worker
 }
 
 // buildCells reorders rows and keeps them.
 func buildCells(ctx context.Context, points blas.Matrix, rows []int32, opt Options) (*cells, error) {
-	b := cellBuilder{ctx, points, opt.Seed, blas.NewPanelStore(len(rows), points.Cols), make([]*clusterer, opt.Threads)}
+	b := cellBuilder{ctx, points, opt.Seed, scan.NewPanelStore(len(rows), points.Cols), make([]*clusterer, opt.Threads)}
 	c := &cells{root: &node{rows: rows}, rows: rows}
 	b.grow(c.root, 0)
 	if err := ctx.Err(); err != nil {
@@ -158,7 +160,7 @@ func (b cellBuilder) halve(n *node) {
 }
 
 // enclose gives n a ball around those of its children, and packs their centres.
-func (n *node) enclose(tile *blas.Tile) {
+func (n *node) enclose(tile *scan.Tile) {
 	dim := len(n.children[0].centre)
 	n.centre, n.centres = make([]float64, dim), blas.New(len(n.children), dim)
 	for i, child := range n.children {

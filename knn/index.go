@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
-	"gonum.org/v1/gonum/blas/blas64"
+	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
@@ -125,7 +127,7 @@ func (x *Index) newNeighbours(rows, k, available int) (*Neighbours, error) {
 		return nil, fmt.Errorf("knn: k is %d, but cannot be negative", k)
 	}
 	k = max(0, min(k, available))
-	out := &Neighbours{K: k, IDs: blas.NewInts(rows * k), Dist: blas.New(rows, k).Data, Method: Exact, Recall: 1}
+	out := &Neighbours{K: k, IDs: scan.NewInts(rows * k), Dist: blas.New(rows, k).Data, Method: Exact, Recall: 1}
 	if x.tree != nil {
 		out.Method = VPTree
 	}
@@ -138,8 +140,8 @@ func (n *Neighbours) of(row int32) (ids []int32, dist []float64) {
 
 // prefetch starts to bring the places of the listed queries into the cache.
 func (n *Neighbours) prefetch(rows []int32) {
-	blas.PrefetchRows(n.IDs, n.K, rows)
-	blas.PrefetchRows(n.Dist, n.K, rows)
+	scan.PrefetchRows(n.IDs, n.K, rows)
+	scan.PrefetchRows(n.Dist, n.K, rows)
 }
 
 // checkStart makes sure that start lists different indexed rows for each query.

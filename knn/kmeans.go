@@ -3,9 +3,11 @@ package knn
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
-	"gonum.org/v1/gonum/floats"
+	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
@@ -17,8 +19,8 @@ const (
 
 // A clusterer is one goroutine's scratch space for building cells.
 type clusterer struct {
-	tile                           blas.Tile
-	centres                        blas.Panel
+	tile                           scan.Tile
+	centres                        scan.Panel
 	means, dist                    []float64
 	sample, labels, sorted, starts []int32
 }
@@ -93,9 +95,9 @@ func (b cellBuilder) assign(w *clusterer, rows []int32) []int32 {
 	labels := resize(&w.labels, len(rows))
 	_ = parallel.For(b.ctx, len(b.scratch), len(rows), rowGrain(b.points), func(worker, lo, hi int) {
 		tile := &b.worker(worker).tile
-		var offsets [blas.TileHeight]float64
-		for at := lo; at < hi; at += blas.TileHeight {
-			part := rows[at:min(at+blas.TileHeight, hi)]
+		var offsets [scan.TileHeight]float64
+		for at := lo; at < hi; at += scan.TileHeight {
+			part := rows[at:min(at+scan.TileHeight, hi)]
 			prefetch(b.points, rows[min(at+prefetchAhead, hi):min(at+prefetchAhead+len(part), hi)])
 			blas.DistanceRows(offsets[:], w.centres.Centre, b.points, part)
 			tile.Reset(&w.centres)

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
@@ -23,8 +23,8 @@ const (
 func (s *searcher) scan(cell, next *node, queries []int32, dist []float64) {
 	s.scans += len(queries)
 	tile := &s.cellTile
-	for at := 0; at < len(queries); at += blas.TileHeight {
-		part := queries[at:min(at+blas.TileHeight, len(queries))]
+	for at := 0; at < len(queries); at += scan.TileHeight {
+		part := queries[at:min(at+scan.TileHeight, len(queries))]
 		tile.Reset(&cell.panel)
 		for slot, i := range part {
 			tile.Add(s.seekers[i].query, dist[at+slot], s.seekers[i].bound)

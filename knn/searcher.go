@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
@@ -41,13 +42,13 @@ type seeker struct {
 type searcher struct {
 	task
 	seekers []seeker
-	group   blas.Panel
+	group   scan.Panel
 	offsets []float64 // squared, of the queries from the group's centre
 	route   route
 	slack   float64
 	scans   int
 
-	cellTile, groupTile blas.Tile
+	cellTile, groupTile scan.Tile
 	pending             *node   // the cell to scan next
 	takers, takerRows   []int32 // the queries that may need it
 	spare               []int32 // swapped with takers
@@ -91,7 +92,7 @@ func (s *searcher) begin() {
 	x, r := s.index, s.request
 	prefetch(r.queries, s.rows)
 	if r.start != nil {
-		blas.PrefetchRows(r.start.IDs, r.start.K, s.rows)
+		scan.PrefetchRows(r.start.IDs, r.start.K, s.rows)
 	}
 	resize(&s.seekers, len(s.rows))
 	for i, row := range s.rows {
@@ -169,8 +170,8 @@ func (s *searcher) visitOthers(ctx context.Context) {
 		widest, before := s.widestRadius(), s.scans
 		stretch := order[:min(patience, len(order))]
 		order = order[len(stretch):]
-		for at := 0; at < len(stretch) && ctx.Err() == nil; at += blas.TileHeight {
-			s.visitStops(stretch[at:min(at+blas.TileHeight, len(stretch))], widest)
+		for at := 0; at < len(stretch) && ctx.Err() == nil; at += scan.TileHeight {
+			s.visitStops(stretch[at:min(at+scan.TileHeight, len(stretch))], widest)
 		}
 		idle := (s.scans-before)*quorum < len(s.rows) && len(s.route.order)-len(order) >= s.stops
 		spent := idle || s.scans > maxScans*len(s.rows)
@@ -218,7 +219,7 @@ func (s *searcher) visitPending(next *node) {
 	if cell == nil {
 		return
 	}
-	blas.Prefetch(next.rows)
+	scan.Prefetch(next.rows)
 	next.panel.Prefetch()
 	rows, dist := resize(&s.takerRows, len(takers)), resize(&s.takerDist, len(takers))
 	for i, q := range takers {

@@ -8,10 +8,11 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
+	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
-	leafSize = blas.StripWidth
+	leafSize = scan.StripWidth
 	// leavesPerTask is the largest subtree that one goroutine builds alone.
 	leavesPerTask = 64
 	// treeQueriesPerTask is enough searching to repay a goroutine.
@@ -184,7 +185,7 @@ func (s *treeSearcher) reaches(d float64, sh shell) bool {
 }
 
 func (s *treeSearcher) scanLeaf(leaf int) {
-	hits := blas.DistanceStrip(&s.dist, s.list.query, s.strips[leaf*leafSize*s.dim:], s.list.bound)
+	hits := scan.DistanceStrip(&s.dist, s.list.query, s.strips[leaf*leafSize*s.dim:], s.list.bound)
 	if hits == 0 {
 		return
 	}

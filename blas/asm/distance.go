@@ -8,12 +8,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func init() { families["distance"] = emitDistance }
+func init() { families["distance"] = family{blasDir, emitDistance} }
 
-const (
-	stripWidth    = 32   // blas.StripWidth
-	lessOrEqualOQ = 0x12 // the comparison predicate that is false for NaN
-)
+const lessOrEqualOQ = 0x12 // the comparison predicate that is false for NaN
 
 // A searchISA is the vector width that a neighbour-search kernel is emitted for.
 type searchISA struct {
@@ -119,9 +116,7 @@ func (w rowWalk) each(label string, body func(load func(row reg.Register) reg.Ve
 func emitDistance() {
 	for _, s := range searchISAs {
 		emitDistanceRows(s)
-		emitDistanceStrip(s)
 	}
-	emitPrefetchRows()
 }
 
 // listedRow returns the address of row rows[i].
@@ -191,62 +186,4 @@ func storeTotals(s searchISA, sums []reg.VecVirtual, dst reg.Register) {
 	build.VBLENDPD(operand.U8(0b1100), b, a, a)
 	build.VADDPD(crossed, a, a)
 	build.VMOVUPD(a, operand.Mem{Base: dst})
-}
-
-func emitDistanceStrip(s searchISA) {
-	s.begin("distanceStrip", "func(dst, x, strip *float64, dim int, bound float64) uint32")
-	dst, x, strip, dim := searchArg("dst"), searchArg("x"), searchArg("strip"), searchArg("dim")
-	sums, value := s.zeros(8*stripWidth/s.bytes), s.vec()
-	build.Label("coordinate")
-	build.VBROADCASTSD(operand.Mem{Base: x}, value)
-	for i, sum := range sums {
-		gap := s.vec()
-		build.VSUBPD(operand.Mem{Base: strip, Disp: i * s.bytes}, value, gap)
-		build.VFMADD231PD(gap, gap, sum)
-	}
-	build.ADDQ(operand.U8(8), x)
-	build.ADDQ(operand.U32(8*stripWidth), strip)
-	build.DECQ(dim)
-	build.JNZ(operand.LabelRef("coordinate"))
-
-	build.VBROADCASTSD(build.Load(build.Param("bound"), build.XMM()), value)
-	hits, part := build.GP32(), build.GP32()
-	build.XORL(hits, hits)
-	for i, sum := range sums {
-		build.VMOVUPD(sum, operand.Mem{Base: dst, Disp: i * s.bytes})
-		if s.masked() {
-			k := build.K()
-			build.VCMPPD(operand.U8(lessOrEqualOQ), value, sum, k)
-			build.KMOVB(k, part)
-		} else {
-			build.VCMPPD(operand.U8(lessOrEqualOQ), value, sum, sum)
-			build.VMOVMSKPD(sum, part)
-		}
-		build.SHLL(operand.U8(i*s.bytes/8), part)
-		build.ORL(part, hits)
-	}
-	build.Store(hits, build.ReturnIndex(0))
-	searchReturn()
-}
-
-func emitPrefetchRows() {
-	build.TEXT("prefetchRows", build.NOSPLIT, "func(base uintptr, rows *int32, n, rowBytes, strideBytes int)")
-	build.Pragma("noescape")
-	base, rows, n := searchArg("base"), searchArg("rows"), searchArg("n")
-	size, stride, line, end := searchArg("rowBytes"), searchArg("strideBytes"), build.GP64(), build.GP64()
-	build.Label("row")
-	build.MOVLQSX(operand.Mem{Base: rows}, line)
-	build.IMULQ(stride, line)
-	build.ADDQ(base, line)
-	build.LEAQ(operand.Mem{Base: line, Index: size, Scale: 1, Disp: -1}, end)
-	build.PREFETCHT0(operand.Mem{Base: end})
-	build.Label("line")
-	build.PREFETCHT0(operand.Mem{Base: line})
-	build.ADDQ(operand.U8(64), line)
-	build.CMPQ(line, end)
-	build.JCS(operand.LabelRef("line"))
-	build.ADDQ(operand.U8(4), rows)
-	build.DECQ(n)
-	build.JNZ(operand.LabelRef("row"))
-	build.RET()
 }

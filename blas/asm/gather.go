@@ -7,11 +7,11 @@ import (
 )
 
 func init() {
-	families["gather"] = func() {
+	families["gather"] = family{blasDir, func() {
 		for _, u := range vectorUnits() {
 			emitGather(u)
 		}
-	}
+	}}
 }
 
 // gatherVectors is the most vectors of a row that one pass sums.

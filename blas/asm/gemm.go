@@ -7,12 +7,12 @@ import (
 )
 
 func init() {
-	families["gemm"] = func() {
+	families["gemm"] = family{blasDir, func() {
 		for _, u := range vectorUnits() {
 			emitGemm(u)
 			emitPeak(u)
 		}
-	}
+	}}
 }
 
 // tileVectors is the width of a tile of C. A tile is as high as a vector is

@@ -1,12 +1,13 @@
-// Asm generates the assembly kernels of package blas with avo. Run it with
-// go generate ./blas.
+// Asm generates the assembly kernels of the packages blas and knn/internal/scan
+// with avo. Run it with go generate ./blas.
 //
 // Each family of kernels lives in a file of its own and registers itself:
 //
-//	func init() { families["name"] = emitName }
+//	func init() { families["name"] = family{blasDir, emitName} }
 //
 // emitName uses avo's build package as usual. The assembly goes to
-// ../name_gen_amd64.s and its Go declarations to ../name_gen_amd64.go.
+// name_gen_amd64.s in the family's folder, and its Go declarations to
+// name_gen_amd64.go.
 package main
 
 import (
@@ -15,26 +16,39 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"path"
 	"slices"
 
 	"github.com/mmcloughlin/avo/build"
 )
 
-// families maps a family's name to the function that emits its kernels.
-var families = map[string]func(){}
+// The folders of the packages that have assembly, from this one.
+const (
+	blasDir = "../../blas"
+	scanDir = "../../knn/internal/scan"
+)
+
+// A family is the kernels of one assembly file.
+type family struct {
+	dir  string
+	emit func()
+}
+
+// families holds every family by its name.
+var families = map[string]family{}
 
 func main() {
-	family := flag.String("family", "", "emit only this family, to the files named by -out and -stubs")
+	name := flag.String("family", "", "emit only this family, to the files named by -out and -stubs")
 	flag.Parse()
-	if *family == "" {
+	if *name == "" {
 		generateAll()
 		return
 	}
-	emit, ok := families[*family]
+	f, ok := families[*name]
 	if !ok {
-		log.Fatalf("no family %q", *family)
+		log.Fatalf("no family %q", *name)
 	}
-	emit()
+	f.emit()
 	build.Generate()
 }
 
@@ -46,8 +60,9 @@ func generateAll() {
 		log.Fatal(err)
 	}
 	for _, name := range slices.Sorted(maps.Keys(families)) {
-		stem := "../" + name + "_gen_amd64"
-		cmd := exec.Command(self, "-family", name, "-pkg", "blas", "-out", stem+".s", "-stubs", stem+".go")
+		dir := families[name].dir
+		stem := path.Join(dir, name+"_gen_amd64")
+		cmd := exec.Command(self, "-family", name, "-pkg", path.Base(dir), "-out", stem+".s", "-stubs", stem+".go")
 		cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
 		if err := cmd.Run(); err != nil {
 			log.Fatalf("%s: %v", name, err)

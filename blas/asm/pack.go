@@ -7,13 +7,13 @@ import (
 )
 
 func init() {
-	families["pack"] = func() {
+	families["pack"] = family{blasDir, func() {
 		units := vectorUnits()
 		for _, u := range units {
 			emitPack(u)
 		}
 		emitTranspose(units[1])
-	}
+	}}
 }
 
 // emitPack reads the source row by row, which suits the hardware prefetcher.

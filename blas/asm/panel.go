@@ -8,12 +8,12 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func init() { families["panel"] = emitPanel }
+func init() { families["panel"] = family{scanDir, emitPanel} }
 
-// These follow the layout of blas.Tile and blas.Panel.
+// These follow the layout of scan.Tile and scan.Panel.
 const (
 	panelBlockBytes = 64              // one pair of coordinates of 16 points
-	tileHeight      = 4               // blas.TileHeight
+	tileHeight      = 4               // scan.TileHeight
 	tileScoreBytes  = 4 * (1024 + 16) // one query's scores
 	tileHitBytes    = 1024 / 8        // one query's hits
 )

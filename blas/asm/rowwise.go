@@ -7,12 +7,12 @@ import (
 )
 
 func init() {
-	families["rowwise"] = func() {
+	families["rowwise"] = family{blasDir, func() {
 		for _, u := range vectorUnits() {
 			emitKron(u)
 			emitBlend(u)
 		}
-	}
+	}}
 }
 
 // A rowwise kernel relates a wide matrix, whose rows are made of pieces, to a

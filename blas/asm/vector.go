@@ -10,7 +10,7 @@ import (
 )
 
 func init() {
-	families["vector"] = func() {
+	families["vector"] = family{blasDir, func() {
 		constants := newExpConstants()
 		for _, u := range vectorUnits() {
 			emitSum(u, "dot", "returns Σ x·y.", func(x, y, sum reg.Register) {
@@ -25,7 +25,7 @@ func init() {
 			emitScaleRows(u)
 			emitExp(u, constants)
 		}
-	}
+	}}
 }
 
 // sweepUnroll independent vectors in a loop hide the latency of an FMA.

@@ -1,4 +1,4 @@
-package blas
+package scan
 
 import (
 	"math"
@@ -31,13 +31,13 @@ const (
 type Tile struct {
 	// The kernels assume the shapes of these three. The spare block keeps the
 	// rows of scores from sharing cache sets.
-	scores [TileHeight][MaxPanel + panelBlock]float32
-	hits   [TileHeight][MaxPanel / 64]uint64
+	scores [TileHeight][maxPanel + panelBlock]float32
+	hits   [TileHeight][maxPanel / 64]uint64
 	terms  [2][TileHeight]float32 // each query's factor of u·p, and limit on the score
 
 	offset, margin [TileHeight]float64 // U², and the error of an estimate
 	codes          []int32
-	listed         [MaxPanel + 4]int32
+	listed         [maxPanel + 4]int32
 	n              int
 	panel          *Panel
 
@@ -58,7 +58,7 @@ func (t *Tile) Reset(p *Panel) {
 }
 
 // Add puts the query x in the next of the [TileHeight] slots. offset is its
-// squared distance from the panel's Centre, as [DistanceRows] gives it, and
+// squared distance from the panel's Centre, as [blas.DistanceRows] gives it, and
 // bound the squared distance within which points are wanted.
 func (t *Tile) Add(x []float64, offset, bound float64) {
 	p, slot := t.panel, t.n
@@ -116,7 +116,7 @@ func (t *Tile) Estimate(slot int, i int32) float64 {
 }
 
 // Margin returns the most by which an Estimate for slot differs from the
-// result of [DistanceRows].
+// result of [blas.DistanceRows].
 func (t *Tile) Margin(slot int) float64 { return t.margin[slot] }
 
 // Narrow clears most of the hits of slot that cannot be among its k nearest

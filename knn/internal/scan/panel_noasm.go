@@ -1,6 +1,6 @@
 //go:build !amd64
 
-package blas
+package scan
 
 func quantise(dst []int32, x, centre []float64, scale float64) { quantiseGo(dst, x, centre, scale) }
 

@@ -1,17 +1,20 @@
-package blas
+package scan
 
 import (
 	"fmt"
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/kerneltest"
 )
 
 // A panelCase is a packed panel, some queries, and their true squared distances.
 type panelCase struct {
 	name    string
 	panel   *Panel
-	queries Matrix
+	queries blas.Matrix
 	offsets []float64 // of the points
 	dist    [TileHeight][]float64
 }
@@ -19,24 +22,24 @@ type panelCase struct {
 // forEachPanel varies the shape and the magnitudes. The queries are a point of
 // the panel, its centre, one like its points and one far away.
 func forEachPanel(t *testing.T, check func(t *testing.T, tile *Tile, c panelCase)) {
-	forEachBackend(t, func(t *testing.T) {
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
 		tile, panel := new(Tile), new(Panel) // reused, as searches do
-		for _, dim := range searchDims {
-			for _, n := range []int{MaxPanel, 1, 16, 17, 113} {
+		for _, dim := range kerneltest.SearchDims {
+			for _, n := range []int{maxPanel, 1, 16, 17, 113} {
 				for _, move := range [][2]float64{{1, 0}, {1, 1e9}, {1e130, 0}, {1e-140, 0}, {1e-170, 0}, {0, 5}} {
-					if n*dim > 100*MaxPanel {
+					if n*dim > 100*maxPanel {
 						continue
 					}
-					points := movedMatrix(n+2, dim, move[0], move[1])
-					c := panelCase{name: fmt.Sprintf("%d×%d, moved %v", n, dim, move), panel: panel, queries: New(TileHeight, dim), offsets: make([]float64, n)}
-					panel.Pack(points, firstRows(n), c.offsets, tile)
-					for slot, x := range [][]float64{Row(points, 0), panel.Centre, Row(points, n), Row(points, n+1)} {
-						copy(Row(c.queries, slot), x)
+					points := kerneltest.MovedMatrix(n+2, dim, move[0], move[1])
+					c := panelCase{name: fmt.Sprintf("%d×%d, moved %v", n, dim, move), panel: panel, queries: blas.New(TileHeight, dim), offsets: make([]float64, n)}
+					panel.Pack(points, kerneltest.FirstRows(n), c.offsets, tile)
+					for slot, x := range [][]float64{blas.Row(points, 0), panel.Centre, blas.Row(points, n), blas.Row(points, n+1)} {
+						copy(blas.Row(c.queries, slot), x)
 					}
-					Row(c.queries, TileHeight-1)[0] += 1e5
+					blas.Row(c.queries, TileHeight-1)[0] += 1e5
 					for slot := range c.dist {
 						c.dist[slot] = make([]float64, n)
-						DistanceRows(c.dist[slot], Row(c.queries, slot), points, firstRows(n))
+						blas.DistanceRows(c.dist[slot], blas.Row(c.queries, slot), points, kerneltest.FirstRows(n))
 					}
 					check(t, tile, c)
 				}
@@ -48,10 +51,10 @@ func forEachPanel(t *testing.T, check func(t *testing.T, tile *Tile, c panelCase
 // scan compares the first height queries with the panel.
 func (c panelCase) scan(tile *Tile, height int, bound func(slot int) float64) {
 	var offsets [TileHeight]float64
-	DistanceRows(offsets[:], c.panel.Centre, c.queries, firstRows(height))
+	blas.DistanceRows(offsets[:], c.panel.Centre, c.queries, kerneltest.FirstRows(height))
 	tile.Reset(c.panel)
 	for slot := range height {
-		tile.Add(Row(c.queries, slot), offsets[slot], bound(slot))
+		tile.Add(blas.Row(c.queries, slot), offsets[slot], bound(slot))
 	}
 	tile.Scan(c.panel)
 }
@@ -139,8 +142,10 @@ func TestWidenLetsOnePointThrough(t *testing.T) {
 
 func TestPanelsInAStoreDoNotOverlap(t *testing.T) {
 	const n, dim = 20, 5
-	points, store, tile := movedMatrix(6*n, dim, 1, 0), NewPanelStore(6*n, dim), new(Tile)
-	pack := func(p *Panel, i int) { p.Pack(Rows(points, i*n, (i+1)*n), firstRows(n), make([]float64, n), tile) }
+	points, store, tile := kerneltest.MovedMatrix(6*n, dim, 1, 0), NewPanelStore(6*n, dim), new(Tile)
+	pack := func(p *Panel, i int) {
+		p.Pack(blas.Rows(points, i*n, (i+1)*n), kerneltest.FirstRows(n), make([]float64, n), tile)
+	}
 	var stored [6]Panel // with their padding, the last do not fit
 	for i := range stored {
 		store.Reserve(&stored[i], n)
@@ -161,14 +166,14 @@ func TestPanelsInAStoreDoNotOverlap(t *testing.T) {
 func BenchmarkPanel(b *testing.B) {
 	const n = 256
 	for _, dim := range []int{10, 32, 392} {
-		points, rows, offsets := randomMatrix(seeded(), n, dim, 0), firstRows(n), make([]float64, n)
+		points, rows, offsets := kerneltest.RandomMatrix(kerneltest.Seeded(), n, dim, 0), kerneltest.FirstRows(n), make([]float64, n)
 		tile, panel := new(Tile), new(Panel)
 		panel.Pack(points, rows, offsets, tile)
-		benchmarkFlops(b, fmt.Sprint("pack/dim=", dim), 6*n*dim, func() { panel.Pack(points, rows, offsets, tile) })
-		benchmarkFlops(b, fmt.Sprint("scan/dim=", dim), 2*TileHeight*n*dim, func() {
+		kerneltest.BenchmarkFlops(b, fmt.Sprint("pack/dim=", dim), 6*n*dim, func() { panel.Pack(points, rows, offsets, tile) })
+		kerneltest.BenchmarkFlops(b, fmt.Sprint("scan/dim=", dim), 2*TileHeight*n*dim, func() {
 			tile.Reset(panel)
 			for slot := range TileHeight {
-				tile.Add(Row(points, slot), offsets[slot], 0)
+				tile.Add(blas.Row(points, slot), offsets[slot], 0)
 			}
 			tile.Scan(panel)
 		})

@@ -1,16 +1,18 @@
-package blas
+package scan
 
 import (
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/ssimv-tsk/ssimv/blas"
 )
 
 // spareShare sets aside one place in so many for the padding of blocks.
 const spareShare = 16
 
-// NewInts returns n zeros, on huge pages where [New] would use them.
+// NewInts returns n zeros, on huge pages where [blas.New] would use them.
 func NewInts(n int) []int32 {
-	return unsafe.Slice((*int32)(unsafe.Pointer(unsafe.SliceData(New(1, (n+1)/2).Data))), n)
+	return unsafe.Slice((*int32)(unsafe.Pointer(unsafe.SliceData(blas.New(1, (n+1)/2).Data))), n)
 }
 
 // A PanelStore keeps many panels in one piece of memory, where a search that

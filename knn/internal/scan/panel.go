@@ -1,15 +1,17 @@
-package blas
+package scan
 
 import (
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/ssimv-tsk/ssimv/blas"
 )
 
 const (
-	// MaxPanel is the most points that a [Panel] holds.
-	MaxPanel = 1024
+	// maxPanel is the most points that a [Panel] holds.
+	maxPanel = 1024
 	// panelBlock points fill one AVX-512 vector with a pair of coordinates each.
 	panelBlock = 16
 	// codeLength is the length that a vector is scaled to before rounding. Its
@@ -19,7 +21,7 @@ const (
 	leastLength = 0x1p-500
 )
 
-// A Panel holds up to [MaxPanel] points as 16-bit offsets from their mean, in
+// A Panel holds up to maxPanel points as 16-bit offsets from their mean, in
 // the order that [Tile] reads them. The zero value is ready for Pack.
 type Panel struct {
 	Centre []float64 // the mean of the points
@@ -41,9 +43,9 @@ func panelPlaces(points int) int { return (points + panelBlock - 1) &^ (panelBlo
 // sized returns s with length n and any content.
 func sized[T int32 | float32 | float64](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-// Pack fills p with 1 to [MaxPanel] rows of points, and sets offsets to their
+// Pack fills p with 1 to maxPanel rows of points, and sets offsets to their
 // squared distances from p.Centre. It uses t as scratch space.
-func (p *Panel) Pack(points Matrix, rows []int32, offsets []float64, t *Tile) {
+func (p *Panel) Pack(points blas.Matrix, rows []int32, offsets []float64, t *Tile) {
 	row := func(r int32) []float64 { return points.Data[int(r)*points.Stride:][:points.Cols] }
 	p.Centre = sized(p.Centre, points.Cols)
 	clear(p.Centre)
@@ -51,7 +53,7 @@ func (p *Panel) Pack(points Matrix, rows []int32, offsets []float64, t *Tile) {
 		floats.Add(p.Centre, row(r))
 	}
 	floats.Scale(1/float64(len(rows)), p.Centre)
-	DistanceRows(offsets, p.Centre, points, rows)
+	blas.DistanceRows(offsets, p.Centre, points, rows)
 	p.Radius = max(math.Sqrt(floats.Max(offsets[:len(rows)])), leastLength)
 	p.inverse = 1 / (p.Radius * p.Radius)
 

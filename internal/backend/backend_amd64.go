@@ -1,13 +1,14 @@
-package blas
+package backend
 
 import "github.com/klauspost/cpuid/v2"
 
-func bestInstructionSet() instructionSet {
+// Best returns the widest instruction set that this processor has.
+func Best() InstructionSet {
 	switch {
 	case !cpuid.CPU.Supports(cpuid.AVX2, cpuid.FMA3, cpuid.BMI1, cpuid.BMI2):
-		return portable
+		return Portable
 	case !cpuid.CPU.Supports(cpuid.AVX512F, cpuid.AVX512DQ, cpuid.AVX512BW, cpuid.AVX512VL):
-		return avx2
+		return AVX2
 	}
-	return avx512
+	return AVX512
 }

@@ -1,5 +1,0 @@
-//go:build !amd64
-
-package blas
-
-func bestInstructionSet() instructionSet { return portable }

@@ -1,0 +1,6 @@
+//go:build !amd64
+
+package backend
+
+// Best returns the widest instruction set that this processor has.
+func Best() InstructionSet { return Portable }

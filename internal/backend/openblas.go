@@ -1,0 +1,5 @@
+//go:build openblas && cgo
+
+package backend
+
+const haveOpenBLAS = true
