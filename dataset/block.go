@@ -81,7 +81,7 @@ func (p *plan) addBlock(b *block) error {
 	case b.Unreadable != "":
 		return fmt.Errorf("%s cannot be a view: it is %s", b.describe(), b.Unreadable)
 	case b.Rows == 0 || b.Cols == 0:
-		return fmt.Errorf("%s cannot be a view: it is empty", b.describe())
+		return fmt.Errorf("%s cannot be a view: it is empty; name the other views with --view", b.describe())
 	case !b.IsNumeric():
 		return fmt.Errorf("%s cannot be a view: it is not a matrix of numbers", b.describe())
 	}

@@ -10,18 +10,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-)
 
-// The names, without endings and in lower case, of files in a folder that are not views.
-var (
-	labelsName = regexp.MustCompile(`^labels?$`)
-	// A file with one of these names holds labels if it looks like them.
-	targetName = regexp.MustCompile(`^(y|targets?|class|gt|gnd|outcomes?|response|diagnosis)$`)
-	outputName = regexp.MustCompile(`^((predictions?|imputed)([^a-z].*)?|summary|neighbou?rs|(to|next)[-_]label.*)$`)
-	truthName  = regexp.MustCompile(`^((.*[^a-z])?(labels?|(ground)?truth)([^a-z].*)?|y[-_]?(true|train|test|pred|full|all)|answers?|classes)$`)
-	otherName  = regexp.MustCompile(`^(readme.*|licen[cs]e|notes?|(.*[^a-z])?meta[-_]?data|codebook|masks?|splits?|folds?|(.*[^a-z])?ids?|index|requirements)$`)
-	// copyName is what file managers and people make of a name for a spare copy.
-	copyName = regexp.MustCompile(`^(?:copy of (.+)|(.+?)(?: ?\(\d+\)|[-_. ]+(?:copy|old|bak|backup|orig)(?: \(?\d+\)?)?))$`)
+	"github.com/ssimv-tsk/ssimv/internal/filename"
 )
 
 func (p *plan) openFolder(ctx context.Context, dir string) error {
@@ -70,7 +60,7 @@ func (p *plan) separateTargets(ctx context.Context, dir string, f *folder, wante
 	f.views = slices.DeleteFunc(f.views, func(name string) bool {
 		stem, _ := splitName(name)
 		named := slices.ContainsFunc(p.opts.Views, func(v Source) bool { return filepath.Base(v.From) == name })
-		if named || !targetName.MatchString(strings.ToLower(stem)) || !p.looksLikeLabels(ctx, filepath.Join(dir, name)) {
+		if named || filename.RoleOf(stem) != filename.Target || !p.looksLikeLabels(ctx, filepath.Join(dir, name)) {
 			return false
 		}
 		if !wanted {
@@ -108,15 +98,6 @@ func (p *plan) looksLikeLabels(ctx context.Context, path string) bool {
 	return len(columns) == 1 && !hasFractions(s.Column(columns[0]))
 }
 
-// isCopy reports whether stem is the name of a spare copy of another file.
-func isCopy(stem string, entries []os.DirEntry) bool {
-	m := copyName.FindStringSubmatch(stem)
-	return m != nil && slices.ContainsFunc(entries, func(e os.DirEntry) bool {
-		other, _ := splitName(e.Name())
-		return !e.IsDir() && strings.EqualFold(other, m[1]+m[2])
-	})
-}
-
 // folder holds file names by their use. skipped has those that could hold data.
 type folder struct{ views, labels, skipped []string }
 
@@ -127,11 +108,16 @@ func listFolder(dir, labels string) (f folder, err error) {
 		return f, err
 	}
 	labelsInfo, _ := os.Stat(labels) // an error is reported when the file is opened
-	var texts []string
+	var stems, texts []string
+	for _, e := range entries {
+		if stem, _ := splitName(e.Name()); !e.IsDir() {
+			stems = append(stems, stem)
+		}
+	}
 	for _, e := range entries {
 		name := e.Name()
 		stem, ending := splitName(name)
-		stem = strings.ToLower(stem)
+		role := filename.RoleOf(stem)
 		readable := slices.Contains([]string{".csv", ".tsv", ".tab", ".npy", ".txt"}, ending)
 		info, err := os.Stat(filepath.Join(dir, name))
 		switch {
@@ -141,9 +127,9 @@ func listFolder(dir, labels string) (f folder, err error) {
 			if isArchive(ending) || unreadEnding.MatchString(ending) {
 				f.skipped = append(f.skipped, name)
 			}
-		case labelsName.MatchString(stem):
+		case role == filename.Labels:
 			f.labels = append(f.labels, name)
-		case outputName.MatchString(stem), truthName.MatchString(stem), otherName.MatchString(stem), isCopy(stem, entries):
+		case role == filename.Other, filename.IsCopy(stem, stems):
 			f.skipped = append(f.skipped, name)
 		case ending == ".txt":
 			texts = append(texts, name)

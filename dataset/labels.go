@@ -14,6 +14,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/internal/csvout"
 )
 
 const (
@@ -59,6 +60,7 @@ func (p *plan) encodeLabels(ctx context.Context, texts []string) (labels []int, 
 		labels[i] = k
 		counts[k]++
 	}
+	spellings = csvout.Restore(spellings)
 	rows, err := p.countClasses(spellings, counts, len(texts))
 	if err != nil {
 		return nil, nil, err
@@ -131,6 +133,8 @@ func meaningOfMinusOne(rows map[string]int, unknown, total int) (meaning, reason
 	switch {
 	case len(rows) == 2 && one:
 		return "class", "the labels are -1 and 1"
+	case unknown > rows[minusOne]:
+		return "class", "more labels are unknown in another way"
 	case len(rows) != 3 || !one || rows["0"] == 0:
 		return "unknown", "no other label is negative"
 	case unknown > 0:

@@ -14,6 +14,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
+	"github.com/ssimv-tsk/ssimv/internal/csvout"
 )
 
 // plan is what is known of a data set before its values are read.
@@ -134,7 +135,7 @@ func (p *plan) addView(name string, features []string) (int, error) {
 	if slices.ContainsFunc(p.views, func(v View) bool { return v.Name == name }) {
 		return 0, fmt.Errorf("two views in %s would both be named %q; name them with --view NAME=SOURCE", list(p.files), name)
 	}
-	p.views = append(p.views, View{Name: name, Features: features})
+	p.views = append(p.views, View{Name: name, Features: csvout.Restore(features)})
 	return len(p.views) - 1, nil
 }
 

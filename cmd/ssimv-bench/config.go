@@ -39,6 +39,10 @@ func parseSettings(text []byte) (s engine.Settings, err error) {
 	if len(text) > maxConfigBytes || !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
 		return s, errors.New(`not a settings file; it should be a JSON object such as {"rules": 8, "beta1": 0.5}`)
 	}
+	var results struct{ Settings json.RawMessage } // summary.json and tuning.json hold theirs under this key
+	if json.Unmarshal(text, &results) == nil && bytes.HasPrefix(results.Settings, []byte("{")) {
+		text = results.Settings
+	}
 	decoder := json.NewDecoder(bytes.NewReader(text))
 	decoder.DisallowUnknownFields()
 	// The outer Rules hides the embedded one, to take "auto" as --rules does.

@@ -4,55 +4,21 @@ import (
 	"context"
 	"io"
 	"path"
-	"regexp"
-	"slices"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
+	"github.com/ssimv-tsk/ssimv/internal/filename"
 )
 
-const (
-	labelsFile = "labels.csv"
-	// maxStemBytes keeps a file's name within the usual 255 bytes.
-	maxStemBytes = 200
-)
+const labelsFile = "labels.csv"
 
 // dataFiles returns the files that hold views with these names, then the labels' file.
 func dataFiles(folder string, views []string) []string {
 	var files []string
-	for _, stem := range viewStems(views) {
+	for _, stem := range filename.Stems(views) {
 		files = append(files, path.Join(folder, stem+".csv"))
 	}
 	return append(files, path.Join(folder, labelsFile))
-}
-
-// viewStems returns a file name, without its ending, for each view. It is the
-// view's name unless some system would refuse that, or confuse it with another.
-func viewStems(views []string) []string {
-	// Windows keeps the first for devices. A folder's reader takes the rest for no views.
-	reserved := regexp.MustCompile(`(?i)^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|^[.~]|^(prediction|imputed|summary|readme)|(^|[^a-z])labels?([^a-z]|$)|` +
-		`^((ground[-_]?)?truth|licen[cs]e|notes?|meta[-_]?data|classes|masks?|requirements)$`)
-	var stems []string
-	for v, name := range views {
-		stem := strings.Map(func(r rune) rune {
-			if unicode.IsControl(r) || strings.ContainsRune(`/\:*?"<>|`, r) {
-				return '_'
-			}
-			return r
-		}, name)
-		if stem == "" || len(stem) > maxStemBytes || reserved.MatchString(stem) {
-			stem = "view" + strconv.Itoa(v+1)
-		}
-		taken := func(other string) bool { return strings.EqualFold(stem, other) }
-		for slices.ContainsFunc(stems, taken) || stem != name && slices.ContainsFunc(views, taken) {
-			stem += "_"
-		}
-		stems = append(stems, stem)
-	}
-	return stems
 }
 
 func viewNames(d *dataset.Data) (names []string) {

@@ -174,7 +174,7 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	if row := slices.Index(d.Labels, engine.NoLabel); row >= 0 {
-		return fmt.Errorf("%s: row %d has no label, and eval scores against all of them; name a full list with --labels, or use tune to estimate accuracy from a few", name, row+1)
+		return fmt.Errorf("%s: row %d (from 0) has no label, and eval scores against all of them; name a full list with --labels, or use tune to estimate accuracy from a few", name, row)
 	}
 	data, shape := bench.Data{Labels: d.Labels}, loadedShape(d)
 	for _, v := range d.Views {

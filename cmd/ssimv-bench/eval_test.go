@@ -150,10 +150,10 @@ func TestEvalRefusesBeforeWork(t *testing.T) {
 	data, out := labelledData(t, "data"), t.TempDir()
 	mustExit(t, exitUsage, "--out is the data", "eval", data, "--out", data)
 	for message, args := range map[string][]string{
-		"row 2 has no label":       {writeFolder(t, sampleFiles(30, 2))},
-		"0 for data with one view": {labelledData(t, "single", "--views", "1")},
-		"fewer than two rows":      {data, "--labelled", "0.999"},
-		"--max-memory allows":      {data, "--max-memory", "100kB"},
+		"row 1 (from 0) has no label": {writeFolder(t, sampleFiles(30, 2))},
+		"0 for data with one view":    {labelledData(t, "single", "--views", "1")},
+		"fewer than two rows":         {data, "--labelled", "0.999"},
+		"--max-memory allows":         {data, "--max-memory", "100kB"},
 	} {
 		mustExit(t, exitFailure, message, slices.Concat([]string{"eval", "--out", out}, args)...)
 	}

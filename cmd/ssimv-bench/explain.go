@@ -13,13 +13,13 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/memory"
 	"github.com/ssimv-tsk/ssimv/internal/report"
 )
 
 // An explainCommand holds the flags of explain.
 type explainCommand struct {
 	data   dataFlags
+	memory memoryFlag
 	row    int
 	asJSON bool
 	limits report.Limits
@@ -56,6 +56,7 @@ DATA is read as in predict. The text shows what matters most; the JSON is comple
 	flags.IntVar(&c.limits.Rules, "rules", 8, "show at most `N` rules per rule base or row, or 0 for all")
 	flags.IntVar(&c.limits.Features, "features", 6, "show at most `N` features per rule or row, or 0 for all")
 	flags.IntVar(&c.limits.Classes, "classes", 1, "show the functions of at most `N` classes per rule, or 0 for all")
+	c.memory.registerForReading(cmd)
 	c.data.registerExcept(cmd, "unknown-label", "minus-one")
 	for _, limit := range []string{"rules", "features", "classes"} {
 		cmd.MarkFlagsMutuallyExclusive("json", limit)
@@ -103,12 +104,9 @@ func (c *explainCommand) run(cmd *cobra.Command, modelPath, path string) error {
 // of unequal length, can mean that the row itself was put together wrongly.
 func (c *explainCommand) explainRow(ctx context.Context, stderr io.Writer, model *engine.Model, path string, reading dataset.Options) (*explainedRow, error) {
 	matcher := viewMatcher{model: model.Names(), byColumns: len(reading.Views) == 0}
-	row, seen, width := &explainedRow{Row: c.row}, 0, 0
-	for _, features := range matcher.model.Features {
-		width += len(features)
-	}
-	reading.MaxBytes = int64(memory.Limit())
-	err := dataset.Stream(ctx, path, reading, max(1, batchValues/width), func(d *dataset.Data) (err error) {
+	row, seen := &explainedRow{Row: c.row}, 0
+	reading.MaxBytes = int64(c.memory.limit())
+	err := dataset.Stream(ctx, path, reading, matcher.batchRows(), func(d *dataset.Data) (err error) {
 		if printWarnings(stderr, d.Warnings...); seen == 0 {
 			warnings, err := matcher.match(d)
 			if err != nil {

@@ -161,21 +161,15 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 
 // estimate returns the most bytes that the run holds at once.
 func (c *fitCommand) estimate(shape dataset.Shape, classes int) int64 {
-	bytes := engine.EstimateMemory(shape.Rows, shape.Features, classes, c.opts)
 	if c.tuning.on {
-		for _, d := range shape.Features { // a search also holds the views scaled another way, and their indexes
-			bytes += pointsMemory(shape.Rows, d, 1)
-		}
+		return searchMemory(shape, classes, c.opts)
 	}
-	return bytes
+	return engine.EstimateMemory(shape.Rows, shape.Features, classes, c.opts)
 }
 
 // admit checks the memory again, now that the classes are known.
 func (c *fitCommand) admit(d *dataset.Data) error {
-	shape := dataset.Shape{Rows: d.Rows()}
-	for _, v := range d.Views {
-		shape.Features = append(shape.Features, len(v.Features))
-	}
+	shape := loadedShape(d)
 	c.summary.MemoryEstimate = c.estimate(shape, len(d.Classes))
 	return c.memory.admit(shape, c.summary.MemoryEstimate)
 }

@@ -238,10 +238,19 @@ func TestImputedViewsReadBack(t *testing.T) {
 	}
 }
 
-func TestViewStems(t *testing.T) {
-	got := viewStems([]string{"labels", "view1", "a/b", "A_B", "Größe 2", "NUL", "..", "größe 2"})
-	if want := []string{"view1_", "view1", "a_b_", "A_B", "Größe 2", "view6", "view7", "größe 2_"}; !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
+func TestImputedViewsWithReservedNamesReadBack(t *testing.T) {
+	files := sampleFiles(sampleRows, sampleLabelEvery)
+	files["count.csv"] = "n\n" + strings.Repeat("1\n2\n", sampleRows/2) // as y.csv, it would pass for labels
+	t.Chdir(writeFolder(t, files))
+	flags := strings.Fields("--imputed --view y=count.csv --view target=count.csv --view id=leaf.csv --view index=bark.csv " +
+		"--view split=leaf.csv --view folds=bark.csv --view a=leaf.csv --view a_old=bark.csv")
+	out := fitted(t, ".", flags...)
+	imputed := filepath.Join(out, imputedFolder)
+	if d := loadData(t, imputed); len(d.Views) != 8 {
+		t.Errorf("read the views %q", viewNames(d))
+	}
+	if got := mustRun(t, "predict", out, imputed, "--out", t.TempDir()); strings.Contains(got.stderr, "lacks") {
+		t.Error(got.stderr)
 	}
 }
 
@@ -256,4 +265,10 @@ func TestTextStaysTextInSpreadsheets(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	mustRun(t, "predict", out, filepath.Join(out, imputedFolder), "--out", t.TempDir())
+
+	refit := fitted(t, filepath.Join(out, imputedFolder))
+	if got, want := readSummary(t, refit).Classes, readSummary(t, out).Classes; !slices.Equal(got, want) {
+		t.Errorf("a fit of the imputed views has the classes %q, want %q", got, want)
+	}
+	mustRun(t, "predict", refit, writeFolder(t, files), "--out", t.TempDir())
 }

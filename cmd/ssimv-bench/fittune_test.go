@@ -1,6 +1,9 @@
 package main
 
-import "testing"
+import (
+	"strconv"
+	"testing"
+)
 
 func TestFitTunesWithinItsBudget(t *testing.T) {
 	data, out := sampleFolder(t), t.TempDir()
@@ -18,4 +21,14 @@ func TestFitTunesWithinItsBudget(t *testing.T) {
 func TestFitTuneCopesWithOneLabelPerClass(t *testing.T) {
 	data := writeFolder(t, sampleFiles(sampleRows, sampleRows/3))
 	mustExit(t, exitSuccess, "kept the starting settings", "fit", data, "--out", t.TempDir(), "--tune")
+}
+
+func TestTuneAndFitTuneNeedTheSameMemory(t *testing.T) {
+	data := sampleFolder(t)
+	need := readSummary(t, fitted(t, data, "--tune", "--budget", "1")).MemoryEstimate
+	if plain := readSummary(t, fitted(t, data)).MemoryEstimate; plain >= need {
+		t.Errorf("a fit needs %d bytes, and a search %d", plain, need)
+	}
+	mustRun(t, "tune", data, "--out", t.TempDir(), "--budget", "1", "--max-memory", strconv.FormatInt(need, 10))
+	mustExit(t, exitFailure, "--max-memory", "tune", data, "--out", t.TempDir(), "--budget", "1", "--max-memory", strconv.FormatInt(need-1, 10))
 }

@@ -93,7 +93,7 @@ DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
-	memory.register(cmd)
+	memory.registerForReading(cmd)
 	data.register(cmd)
 	return cmd
 }

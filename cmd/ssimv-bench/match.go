@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,7 +10,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/csvout"
+	"github.com/ssimv-tsk/ssimv/internal/filename"
 )
 
 // A viewMatcher decides which of a model's views each view of new data is. The
@@ -31,37 +32,103 @@ type viewMatch struct {
 	features []string // nil to match by position
 }
 
+// batchRows returns how many rows to read at once.
+func (m *viewMatcher) batchRows() int {
+	width := len(m.model.Classes)
+	for _, features := range m.model.Features {
+		width += len(features)
+	}
+	return max(1, batchValues/width)
+}
+
 // match settles the matches from the first batch, and returns what it assumed.
 func (m *viewMatcher) match(d *dataset.Data) (warnings []string, err error) {
-	stems := viewStems(m.model.Views) // as fit --imputed names their files
+	stems := filename.Stems(m.model.Views) // as fit --imputed names their files
+	lone := m.byColumns && len(d.Views) == 1
 	for from, view := range d.Views {
 		v := slices.Index(m.model.Views, view.Name)
 		if v < 0 {
 			v = slices.Index(stems, view.Name)
 		}
-		lone := m.byColumns && len(d.Views) == 1
 		if v < 0 && lone && len(m.model.Views) == 1 {
 			v = 0
 		}
+		var warning string
 		switch {
 		case v >= 0:
-			match := viewMatch{from: from, name: m.model.Views[v], features: unguarded(view.Features, m.model.Features[v])}
-			if wanted := m.model.Features[v]; unnamed(view.Features) && len(view.Features) == len(wanted) && !slices.Contains(wanted, view.Features[0]) {
-				match.features = nil
-				warnings = append(warnings, fmt.Sprintf("view %q has no column names, so its columns are taken to be the model's, in order", match.name))
-			}
-			m.matches = append(m.matches, match)
-		case lone && m.split(view.Features):
-			warnings = append(warnings, fmt.Sprintf("%q is not a view of the model; going by its columns, it holds %q", view.Name, m.matched()))
+			warning, err = m.matchView(from, view.Features, v)
+		case lone:
+			warning, err = m.split(view)
 		default:
-			return nil, fmt.Errorf("the model has no view %q; its views are %q. Rename the file, or say which view is where with --view NAME=SOURCE", view.Name, m.model.Views)
+			err = m.unknownView(view.Name)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if warning != "" {
+			warnings = append(warnings, warning)
 		}
 	}
 	matched := m.matched()
-	if absent := slices.DeleteFunc(slices.Clone(m.model.Views), func(name string) bool { return slices.Contains(matched, name) }); len(absent) > 0 {
+	if absent := without(m.model.Views, matched); len(absent) > 0 {
 		warnings = append(warnings, fmt.Sprintf("the data lacks the model's views %q, so the predictions rest on the others", absent))
 	}
 	return warnings, nil
+}
+
+// matchView takes a view of the data, with these features, for the model's view v.
+func (m *viewMatcher) matchView(from int, features []string, v int) (warning string, err error) {
+	name, wanted := m.model.Views[v], m.model.Features[v]
+	lacking, extra := without(wanted, features), without(features, wanted)
+	byPosition := (unnamed(features) || unnamed(wanted)) && len(lacking) == len(wanted)
+	switch {
+	case byPosition && len(features) == len(wanted):
+		features = nil
+		warning = fmt.Sprintf("view %q has column names in only one of the data and the model, so its columns are matched in order", name)
+	case byPosition || unnamed(features) && unnamed(wanted) && len(features) != len(wanted):
+		return "", fmt.Errorf("view %q has %d columns, but the model's has %d. Give a column of ids with --id, leave out others with --drop, "+
+			"or say which view is where with --view NAME=SOURCE", name, len(features), len(wanted))
+	case len(lacking) > 0:
+		return "", fmt.Errorf("view %q lacks the model's %s; it has %s. Name the columns as in the fit, and leave a column empty if it was not measured",
+			name, someColumns(lacking), cmp.Or(someColumns(extra), "no others"))
+	case len(extra) > 0:
+		return "", extraColumns(name, extra)
+	}
+	m.matches = append(m.matches, viewMatch{from: from, name: name, features: features})
+	return warning, nil
+}
+
+func (m *viewMatcher) unknownView(name string) error {
+	return fmt.Errorf("the model has no view %q; its views are %q. Rename the file, or say which view is where with --view NAME=SOURCE", name, m.model.Views)
+}
+
+func extraColumns(view string, extra []string) error {
+	return fmt.Errorf("%q has the %s, which the model does not read. Give --id %q if that identifies the rows, and leave out others with --drop",
+		view, someColumns(extra), extra[0])
+}
+
+// namedColumns is the most that a message lists.
+const namedColumns = 5
+
+func someColumns(names []string) string {
+	switch {
+	case len(names) == 0:
+		return ""
+	case len(names) == 1:
+		return fmt.Sprintf("column %q", names[0])
+	case len(names) <= namedColumns:
+		return fmt.Sprintf("columns %q", names)
+	}
+	return fmt.Sprintf("columns %q and %d more", names[:namedColumns], len(names)-namedColumns)
+}
+
+// without returns the names that are not among others.
+func without(names, others []string) []string {
+	among := make(map[string]bool, len(others))
+	for _, name := range others {
+		among[name] = true
+	}
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return among[name] })
 }
 
 func (m *viewMatcher) matched() (names []string) {
@@ -73,7 +140,8 @@ func (m *viewMatcher) matched() (names []string) {
 
 // split matches one table to the views whose columns it has. It succeeds only
 // if each column then belongs to exactly one view.
-func (m *viewMatcher) split(features []string) bool {
+func (m *viewMatcher) split(table dataset.View) (warning string, err error) {
+	features := table.Features
 	place, uses := make(map[string]int, len(features)), make([]int, len(features))
 	for j, name := range features {
 		place[name] = j
@@ -92,7 +160,19 @@ func (m *viewMatcher) split(features []string) bool {
 			}
 		}
 	}
-	return slices.Min(uses) == 1 && slices.Max(uses) == 1
+	if slices.Max(uses) != 1 || slices.Min(uses) == 0 && unnamed(features) {
+		return "", m.unknownView(table.Name)
+	}
+	var extra []string
+	for j, name := range features {
+		if uses[j] == 0 {
+			extra = append(extra, name)
+		}
+	}
+	if len(extra) > 0 {
+		return "", fmt.Errorf("besides the views %q, %w", m.matched(), extraColumns(table.Name, extra))
+	}
+	return fmt.Sprintf("%q is not a view of the model; going by its columns, it holds %q", table.Name, m.matched()), nil
 }
 
 // views returns a batch as the model's views.
@@ -122,17 +202,4 @@ func unnamed(features []string) bool {
 		}
 	}
 	return true
-}
-
-// unguarded returns features without the apostrophes that csvout put before any of wanted.
-func unguarded(features, wanted []string) []string {
-	features = slices.Clone(features)
-	for _, name := range wanted {
-		if guarded := csvout.Cell(name); guarded != name && !slices.Contains(wanted, guarded) {
-			if j := slices.Index(features, guarded); j >= 0 {
-				features[j] = name
-			}
-		}
-	}
-	return features
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
+	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/memory"
 )
 
@@ -16,8 +17,15 @@ type memoryFlag struct {
 	undo  func()
 }
 
-func (f *memoryFlag) register(cmd *cobra.Command) {
-	cmd.Flags().Var(&f.given, "max-memory", "refuse work that would need more than `SIZE`, such as 4GiB (default: what the machine or its cgroup has)")
+func (f *memoryFlag) register(cmd *cobra.Command) { f.add(cmd, "refuse work that would need") }
+
+// registerForReading is for commands that apply the limit to the data alone.
+func (f *memoryFlag) registerForReading(cmd *cobra.Command) {
+	f.add(cmd, "refuse data that, as held at once, would take")
+}
+
+func (f *memoryFlag) add(cmd *cobra.Command, refuse string) {
+	cmd.Flags().Var(&f.given, "max-memory", refuse+" more than `SIZE`, such as 4GiB (default: what the machine or its cgroup has)")
 }
 
 func (f *memoryFlag) limit() memory.Size { return cmp.Or(f.given, memory.Limit()) }
@@ -54,4 +62,22 @@ func (f *memoryFlag) release() {
 		f.undo()
 		f.undo = nil
 	}
+}
+
+func loadedShape(d *dataset.Data) dataset.Shape {
+	shape := dataset.Shape{Rows: d.Rows()}
+	for _, v := range d.Views {
+		shape.Features = append(shape.Features, len(v.Features))
+	}
+	return shape
+}
+
+// searchMemory estimates the bytes of a search for settings. Besides a fit, it
+// holds the views scaled another way, and their indexes.
+func searchMemory(shape dataset.Shape, classes int, opts engine.Options) int64 {
+	bytes := engine.EstimateMemory(shape.Rows, shape.Features, classes, opts)
+	for _, d := range shape.Features {
+		bytes += pointsMemory(shape.Rows, d, 1)
+	}
+	return bytes
 }

@@ -15,7 +15,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
-	"github.com/ssimv-tsk/ssimv/internal/memory"
 	"github.com/ssimv-tsk/ssimv/internal/output"
 	"github.com/ssimv-tsk/ssimv/internal/progress"
 )
@@ -26,6 +25,7 @@ const batchValues = 2 << 20
 // A predictCommand holds the flags of predict, and the state of its one run.
 type predictCommand struct {
 	data    dataFlags
+	memory  memoryFlag
 	profile profileFlags
 	out     string
 	threads int
@@ -60,6 +60,7 @@ of the model's views. Views and columns are matched by name, in any order.`,
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the predictions")
 	addQuietFlag(cmd, &c.quiet)
 	addThreadsFlag(cmd, &c.threads)
+	c.memory.registerForReading(cmd)
 	c.data.registerExcept(cmd, "unknown-label", "minus-one")
 	c.profile.register(cmd)
 	return cmd
@@ -70,7 +71,7 @@ func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	if err := cmp.Or(err, checkThreads(c.threads)); err != nil {
 		return err
 	}
-	reading.Threads, reading.MaxBytes = c.threads, int64(memory.Limit())
+	reading.Threads, reading.MaxBytes = c.threads, int64(c.memory.limit())
 	if c.set, err = output.Open(c.out); err != nil {
 		return err
 	}
@@ -113,16 +114,13 @@ func (c *predictCommand) checkOutputs(inputs ...string) error {
 
 // stream predicts batch by batch, and writes every row to all and the far ones to far too.
 func (c *predictCommand) stream(ctx context.Context, path string, reading dataset.Options, all, far io.Writer) error {
-	total, width := 0, len(c.names.Classes)
-	for _, features := range c.names.Features {
-		width += len(features)
-	}
+	total := 0
 	reading.Admit = func(shape dataset.Shape) error {
 		total = shape.Rows
 		return nil
 	}
 	c.bar.Set("reading", 0)
-	return dataset.Stream(ctx, path, reading, max(1, batchValues/width), func(d *dataset.Data) error {
+	return dataset.Stream(ctx, path, reading, c.matcher.batchRows(), func(d *dataset.Data) error {
 		printWarnings(c.bar, d.Warnings...)
 		if c.rows == 0 {
 			if err := c.begin(d, io.MultiWriter(all, far)); err != nil {
@@ -136,7 +134,7 @@ func (c *predictCommand) stream(ctx context.Context, path string, reading datase
 		}
 		p, err := c.model.Predict(ctx, views, c.threads)
 		if err != nil {
-			return fmt.Errorf("%s does not match the model: %w. Name the columns as in the fit, and leave out others with --drop", cmp.Or(path, "the data"), err)
+			return fmt.Errorf("%s does not match the model: %w", cmp.Or(path, "the data"), err)
 		}
 		return c.write(ctx, d, p, all, far)
 	})

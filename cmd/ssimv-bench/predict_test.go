@@ -68,11 +68,12 @@ func TestPredictMatchesByName(t *testing.T) {
 func TestPredictRefusesAMismatch(t *testing.T) {
 	model, out := fitted(t, sampleFolder(t)), writeFolder(t, map[string]string{predictionsFile: "earlier"})
 	for message, files := range map[string]map[string]string{
-		`no view "root"`:  {"root.csv": "r\n1\n", "bark.csv": "b1,b2\n1,2\n"},
-		`no view "today"`: {"today.csv": "b1,b2,l1\n1,2,3\n"},
-		`column "b2"`:     {"bark.csv": "b1,b3\n1,2\n"},
-		`column "more"`:   {"bark.csv": "b1,b2,more\n1,2,3\n"},
-		`column "b1"`:     {"bark.csv": "1,2,3\n4,5,6\n"},
+		`no view "root"`:                       {"root.csv": "r\n1\n", "bark.csv": "b1,b2\n1,2\n"},
+		`no view "today"`:                      {"today.csv": "b1,l1\n1,3\n"},
+		`column "b2"; it has column "b3"`:      {"bark.csv": "b1,b3\n1,2\n"},
+		`--id "mrn"`:                           {"bark.csv": "mrn,b1,b2\n71,2,3\n"},
+		`--id "nhs"`:                           {"today.csv": "nhs,b1,b2\n71,2,3\n"},
+		`has 3 columns, but the model's has 2`: {"bark.csv": "1,2,3\n4,5,6\n"},
 	} {
 		mustExit(t, exitFailure, message, "predict", model, writeFolder(t, files), "--out", out)
 	}
@@ -93,4 +94,25 @@ func TestPredictWarns(t *testing.T) {
 	if got.stdout != "" || all[1][1] != "ash" || len(far) != 2 || far[0][0] != "id" || !slices.Equal(far[1], all[2]) || far[1][1] == "" {
 		t.Errorf("printed %q, wrote %q and %q", got.stdout, all, far)
 	}
+}
+
+func TestAModelWithoutColumnNamesMatchesInOrder(t *testing.T) {
+	files := sampleFiles(sampleRows, sampleLabelEvery)
+	named := writeFolder(t, files)
+	for _, name := range []string{"leaf.csv", "bark.csv"} {
+		_, files[name], _ = strings.Cut(files[name], "\n")
+	}
+	bare := writeFolder(t, files)
+	model := fitted(t, bare)
+	mustExit(t, exitSuccess, "matched in order", "predict", model, named, "--out", t.TempDir())
+	if predicted(t, model, named) != predicted(t, model, bare) {
+		t.Error("a header changed the predictions")
+	}
+}
+
+func TestNewRowsAreHeldToMaxMemory(t *testing.T) {
+	data := sampleFolder(t)
+	model := fitted(t, data)
+	mustExit(t, exitFailure, "--max-memory", "predict", model, data, "--out", t.TempDir(), "--max-memory", "1KiB")
+	mustExit(t, exitFailure, "--max-memory", "explain", model, data, "--row", "0", "--max-memory", "1KiB")
 }

@@ -34,12 +34,12 @@ type solverFlags struct {
 func (f *solverFlags) register(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	f.changed = flags.Changed
-	flags.StringVar(&f.config, "config", "", "read settings from a JSON `FILE`, such as tune writes; flags override it")
+	flags.StringVar(&f.config, "config", "", "read settings from a JSON `FILE`, such as tune's settings.json or a fit's summary.json; flags override it")
 	flags.StringVar(&f.preset, "preset", "", "the settings to start from: `default|paper`")
 	flags.StringVar(&f.rules, "rules", "", "the rules per view: `N|auto` (default: auto; paper preset: 4)")
-	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,...")
-	flags.IntVar(&f.neighbours, "neighbours", 0, "link each row to `K` neighbours in every graph")
-	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times")
+	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,... (default: labelled; paper preset: off)")
+	flags.IntVar(&f.neighbours, "neighbours", 0, "link each row to `K` neighbours in every graph (default 7)")
+	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times (default 4; paper preset: 10)")
 	for i, term := range []string{
 		"the penalty on large consequents", "the term that evens out view weights", "the smoothness of outputs",
 		"the smoothness of pseudo labels", "the alignment between views",
@@ -89,6 +89,9 @@ func (f *solverFlags) override(s *engine.Settings) error {
 		}
 	}
 	if f.changed("preset") {
+		if s.Preset != "" && s.Preset != f.preset { // such a file usually sets all that the flag would
+			errs = append(errs, fmt.Errorf("--preset is %q, but --config has the settings of the preset %q; leave one out", f.preset, s.Preset))
+		}
 		s.Preset = f.preset
 	}
 	if f.changed("rules") {
@@ -151,6 +154,9 @@ func (f *solverFlags) problemOf(d *dataset.Data, opts *engine.Options) ([]mat.Ma
 		return nil, errors.New("no labels: " + d.LabelHint)
 	}
 	views := engineViews(d, opts)
+	if n := len(opts.Bases); n > 0 && n != len(views) && (n != len(views)+1 || len(views) == 1) {
+		return nil, usageError(fmt.Errorf("--config has %d bases, which do not suit the views %q; give --rules auto to choose them afresh", n, viewNames(d)))
+	}
 	if f.shares == nil {
 		return views, nil
 	}

@@ -83,6 +83,18 @@ func TestConfigRepeatsAFitAndFlagsOverrideIt(t *testing.T) {
 	}
 }
 
+func TestASummaryIsAConfig(t *testing.T) {
+	data := sampleFolder(t)
+	first := fitted(t, data, "--beta3", "0")
+	config := filepath.Join(first, summaryFile)
+	if readText(t, fitted(t, data, "--config", config), predictionsFile) != readText(t, first, predictionsFile) {
+		t.Error("a fit's own summary gives other predictions")
+	}
+	mustExit(t, exitUsage, "leave one out", "fit", data, "--out", t.TempDir(), "--config", config, "--preset", "paper")
+	mustExit(t, exitUsage, "--rules auto", "fit", data, "--out", t.TempDir(), "--config", config, "--view", "leaf.csv")
+	fitted(t, data, "--config", config, "--view", "leaf.csv", "--rules", "auto")
+}
+
 var badConfigs = map[string]string{
 	`{"beta9": 1}`:        `unknown field "beta9"`,
 	`{"beta1": "high"}`:   "beta1 is a JSON string",

@@ -102,7 +102,7 @@ func (c *tuneCommand) load(ctx context.Context, path string, reading dataset.Opt
 	c.bar.Set("reading", 0)
 	reading.Threads = c.opts.Threads
 	c.memory.guard(&reading, func(s dataset.Shape) int64 {
-		return engine.EstimateMemory(s.Rows, s.Features, fewestClasses, c.opts.Options)
+		return searchMemory(s, fewestClasses, c.opts.Options)
 	})
 	d, err := dataset.Load(ctx, path, reading)
 	if err != nil {
@@ -116,15 +116,7 @@ func (c *tuneCommand) load(ctx context.Context, path string, reading dataset.Opt
 	shape := loadedShape(d)
 	return views, d.Labels, cmp.Or(
 		c.shards.protect(tuneFindings{}.FileNames(), append(d.Files, c.solver.config)...),
-		c.memory.admit(shape, engine.EstimateMemory(shape.Rows, shape.Features, len(d.Classes), c.opts.Options)))
-}
-
-func loadedShape(d *dataset.Data) dataset.Shape {
-	shape := dataset.Shape{Rows: d.Rows()}
-	for _, v := range d.Views {
-		shape.Features = append(shape.Features, len(v.Features))
-	}
-	return shape
+		c.memory.admit(shape, searchMemory(shape, len(d.Classes), c.opts.Options)))
 }
 
 // runTrials runs what the journal lacks, and returns all of the shard's trials.

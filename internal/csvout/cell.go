@@ -2,6 +2,7 @@ package csvout
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -14,6 +15,28 @@ func Cell(text string) string {
 		return text
 	}
 	return "'" + text
+}
+
+// Restore returns texts without the apostrophes that [Cell] adds, except where
+// that would make two of them the same.
+func Restore(texts []string) []string {
+	restored, taken := slices.Clone(texts), map[string]bool(nil)
+	for i, text := range texts {
+		bare, guarded := strings.CutPrefix(text, "'")
+		if !guarded || Cell(bare) != text {
+			continue
+		}
+		if taken == nil {
+			taken = make(map[string]bool, len(texts))
+			for _, other := range texts {
+				taken[other] = true
+			}
+		}
+		if !taken[bare] {
+			restored[i] = bare
+		}
+	}
+	return restored
 }
 
 func isNumber(text string) bool {
