@@ -121,3 +121,9 @@ func TestDamagedArchives(t *testing.T) {
 		one("d.csv", cell, "give it the ending .mat"),
 	})
 }
+
+func TestAnEmptyArrayNamesTheFix(t *testing.T) {
+	const header = "{'descr': '<f8', 'fortran_order': False, 'shape': (0, 2), }\n"
+	empty := "\x93NUMPY\x01\x00" + string([]byte{byte(len(header)), 0}) + header
+	reading{files: files{"a.csv": "u\n1\n", "b.npy": empty}, err: "b.npy … empty … --view"}.check(t)
+}

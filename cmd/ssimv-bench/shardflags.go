@@ -97,7 +97,7 @@ func (f *shardFlags) conclude(ctx context.Context, stdout io.Writer, find func()
 		stdout = io.Discard
 	}
 	if f.set == nil {
-		_, err := fmt.Fprintf(stdout, "Finished shard %v. When all are, run: ssimv-bench merge %s\n", f.shard, f.out)
+		_, err := fmt.Fprintf(stdout, "Finished shard %v. When all have finished, run: ssimv-bench merge %s\n", f.shard, f.out)
 		return err
 	}
 	found, err := find()
