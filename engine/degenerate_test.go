@@ -177,7 +177,7 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 		`preset is "fast"`:                                    func(c *call) { c.options.Preset = "fast" },
 		"2 shares, but there are 3":                           func(c *call) { c.options.Shares = []float64{1, 1} },
 		"no share to any":                                     func(c *call) { c.options.Shares = []float64{0, 0, 0} },
-		"1 rule bases, but the data":                          func(c *call) { c.options.Bases = []Base{{4, 1, 1}} },
+		"1 rule bases, but the number":                        func(c *call) { c.options.Bases = []Base{{4, 1, 1}} },
 		ErrMemory.Error():                                     func(c *call) { c.options.MaxMemory = 1000 },
 	} {
 		d := newToy(30, 3, 2, 3, 2)

@@ -73,7 +73,7 @@ func (p *Problem) newSolver(ctx context.Context, labels []int, settings Settings
 		return nil, errors.New("scaling, neighbours and donors must be those that the problem was prepared with")
 	}
 	if n, views := len(settings.Bases), len(p.views); n > 0 && n != views && (n != views+1 || views == 1) {
-		return nil, fmt.Errorf("the settings have %d rule bases, but the data has %d views", n, views)
+		return nil, fmt.Errorf("the settings have %d rule bases, but the number of views is %d", n, views)
 	}
 	s := &solver{crew: newCrew(ctx, p.options.Threads), Settings: settings, journal: p.journal.clone(), problem: p}
 	s.cg = sparsegraph.CG{Tolerance: s.Tolerance, MaxIterations: maxSolveSteps, Threads: s.threads}

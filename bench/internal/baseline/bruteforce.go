@@ -21,7 +21,7 @@ func (t *table) bruteForce(points, queries blas.Matrix, k int) (*knn.Neighbours,
 	for j := range norms {
 		norms[j] = blas.Dot(blas.Row(points, j), blas.Row(points, j))
 	}
-	blocks := make([]blas.Matrix, parallel.Threads(t.threads))
+	blocks := make([]blas.Matrix, t.threads)
 	return found, parallel.For(t.ctx, t.threads, queries.Rows, blockRows, func(worker, lo, hi int) {
 		if blocks[worker].Data == nil {
 			blocks[worker] = blas.New(blockRows, points.Rows)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
 // A table is the input of one run of a baseline, scaled and filled in.
@@ -30,7 +31,7 @@ type table struct {
 }
 
 func newTable(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*table, error) {
-	t := &table{ctx: ctx, threads: options.Threads, seed: options.Seed, labels: labels}
+	t := &table{ctx: ctx, threads: parallel.Threads(options.Threads), seed: options.Seed, labels: labels}
 	for i, label := range labels {
 		if t.all = append(t.all, i); label < 0 {
 			t.unlabelled = append(t.unlabelled, i)
