@@ -33,8 +33,8 @@ type Feature struct {
 	Column int `json:"column"`
 	// Mean is its mean in training, which stands in for a missing cell.
 	Mean float64 `json:"mean"`
-	// Spread is its standard deviation in training; with "shared" scaling, the
-	// root mean square of those in its view.
+	// Spread is its standard deviation in training; in a view with one shared
+	// scale, the root mean square of those in the view.
 	Spread float64 `json:"spread"`
 	// Clip, with "clipped" scaling, is the least and greatest value that the
 	// rules see.

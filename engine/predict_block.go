@@ -22,10 +22,8 @@ type predictionBlock struct {
 	desk
 	outputs, weights, remote buffer
 
-	size      int          // rows in the block
-	loaded    []loadedRows // per rule base
-	minusOnes []float64    // with zeros, what turns blas.MulAdd into − and ×
-	zeros     []float64
+	size   int          // rows in the block
+	loaded []loadedRows // per rule base
 }
 
 // loadedRows are the rows of a block on which one rule base votes.
@@ -49,7 +47,7 @@ func (b *predictionBlock) load(m *Model, inputs []input, lo, hi int, far []bool)
 		l.rows, l.x = l.rows[:0], l.space.matrix(b.size, len(s.mean)+1)
 		for i := lo; i < min(hi, in.x.Rows); i++ {
 			x, out := in.row(i, &b.work), blas.Row(l.x, len(l.rows))
-			if !b.scalePlain(s, out[1:], x) {
+			if !s.applyPlain(out[1:], x) {
 				if !hasView(x) {
 					continue
 				}
@@ -67,20 +65,6 @@ func (b *predictionBlock) load(m *Model, inputs []input, lo, hi int, far []bool)
 		b.loaded[len(inputs)].join(b.loaded[:len(inputs)], b.size)
 	}
 	return true
-}
-
-// scalePlain is s.apply in vector instructions. It reports false, with z
-// unspecified, for a row that needs care: clipped, incomplete or enormous.
-func (b *predictionBlock) scalePlain(s *scaling, z, x []float64) bool {
-	if s.low != nil || math.IsNaN(x[0]) {
-		return false
-	}
-	if len(b.zeros) < len(x) {
-		b.zeros, b.minusOnes = make([]float64, len(x)), slices.Repeat([]float64{-1}, len(x))
-	}
-	blas.MulAdd(z, s.mean, b.minusOnes[:len(x)], x)
-	blas.MulAdd(z, z, s.factor, b.zeros[:len(x)])
-	return blas.Dot(z, z) < scaledLimit*scaledLimit
 }
 
 // clipsFar reports whether a value of x lies far beyond its clipping range.

@@ -35,17 +35,25 @@ type scaling struct {
 	low, high    []float64 // nil unless features are clipped
 }
 
+// applyPlain scales the usual row x into z. It reports false, with z unspecified,
+// for a row that needs care: clipped, incomplete or enormous.
+func (s *scaling) applyPlain(z, x []float64) bool {
+	if s.low != nil || math.IsNaN(x[0]) {
+		return false
+	}
+	z, mean, factor := z[:len(x)], s.mean[:len(x)], s.factor[:len(x)]
+	for j, v := range x {
+		z[j] = (v - mean[j]) * factor[j]
+	}
+	return blas.Dot(z, z) < scaledLimit*scaledLimit
+}
+
 // apply scales the row x into z, and returns how many cells were missing.
 func (s *scaling) apply(z, x []float64) (missing int) {
-	z, mean, factor := z[:len(x)], s.mean[:len(x)], s.factor[:len(x)]
-	if s.low == nil { // the usual row, with nothing to clip, fill or bound
-		for j, v := range x {
-			z[j] = (v - mean[j]) * factor[j]
-		}
-		if blas.Dot(z, z) <= scaledLimit*scaledLimit {
-			return 0
-		}
+	if s.applyPlain(z, x) {
+		return 0
 	}
+	z, mean, factor := z[:len(x)], s.mean[:len(x)], s.factor[:len(x)]
 	for j, v := range x {
 		if s.low != nil {
 			v = min(max(v, s.low[j]), s.high[j])

@@ -244,6 +244,6 @@ func (c *fitCommand) print(w io.Writer) error {
 			names[i] = folder + "/"
 		}
 	}
-	_, err := fmt.Fprintf(w, "\nWrote to %s: %s\n", c.out, strings.Join(slices.Compact(names), ", "))
+	_, err := io.WriteString(w, "\n"+wroteTo(c.out, slices.Compact(names)))
 	return err
 }

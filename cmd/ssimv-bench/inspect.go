@@ -125,12 +125,7 @@ func (in *inspection) countMissing(d *dataset.Data) {
 	patternOf, lacks := map[string]int{}, make([]byte, len(d.Views))
 	for i := range in.Rows {
 		for v, view := range d.Views {
-			missing := 0
-			for _, x := range view.X.RawRowView(i) {
-				if math.IsNaN(x) {
-					missing++
-				}
-			}
+			missing := missingCells(view.X.RawRowView(i))
 			if lacks[v] = 1; missing < len(view.Features) {
 				lacks[v] = 0
 				in.Views[v].Present++
@@ -151,6 +146,15 @@ func (in *inspection) countMissing(d *dataset.Data) {
 		in.Patterns[k].Rows++
 	}
 	slices.SortStableFunc(in.Patterns, func(a, b inspectedPattern) int { return b.Rows - a.Rows })
+}
+
+func missingCells(row []float64) (n int) {
+	for _, x := range row {
+		if math.IsNaN(x) {
+			n++
+		}
+	}
+	return n
 }
 
 // warnOfObstacles adds what would stop or weaken a fit.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 
@@ -160,13 +159,7 @@ func (c *predictCommand) write(ctx context.Context, d *dataset.Data, p *engine.P
 func strayCells(view *mat.Dense) (n int) {
 	rows, columns := view.Dims()
 	for i := range rows {
-		missing := 0
-		for _, x := range view.RawRowView(i) {
-			if math.IsNaN(x) {
-				missing++
-			}
-		}
-		if missing < columns {
+		if missing := missingCells(view.RawRowView(i)); missing < columns {
 			n += missing
 		}
 	}

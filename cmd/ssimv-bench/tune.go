@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"strings"
 
@@ -146,7 +145,7 @@ type tuneFindings struct{ *tune.Result }
 func selectTrial(trials []tune.Trial, stderr io.Writer) (findings, error) {
 	result, err := tune.Select(trials)
 	if err == nil && result.HeldOut == 0 {
-		fmt.Fprintln(stderr, "warning: too few labels to hold any out, so tune kept the starting settings")
+		printWarnings(stderr, "too few labels to hold any out, so tune kept the starting settings")
 	}
 	return tuneFindings{result}, err
 }

@@ -4,6 +4,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"sync"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 )
@@ -23,6 +24,10 @@ const (
 	leastPrimed, mostPrimed = 32 << 20, 256 << 20
 )
 
+// primed keeps a command that paces again, with a better estimate, from
+// clearing the same range a second time.
+var primed sync.Once
+
 // Pace tunes the collector for work that holds about need bytes and must stay
 // under limit, and returns the function that undoes it. GOGC and GOMEMLIMIT in
 // the environment overrule it.
@@ -33,8 +38,10 @@ func Pace(need, limit Size) (undo func()) {
 	if need >= leastPrimed {
 		// blas.New asks for huge pages, and the advice outlives the matrix. The heap
 		// then grows into this range with a fraction of the page faults.
-		blas.New(1, int(min(need, mostPrimed)/8))
-		runtime.GC()
+		primed.Do(func() {
+			blas.New(1, int(min(need, mostPrimed)/8))
+			runtime.GC()
+		})
 	}
 	growth := debug.SetGCPercent(int(min(max(100*garbage/max(need, 1), leastGrowth), mostGrowth)))
 	// A tenth is left for the program and for what the runtime does not count.

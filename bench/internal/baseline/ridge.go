@@ -36,6 +36,11 @@ func (r *ridge) fit(y blas.Matrix, lambda float64) (blas.Matrix, error) {
 	if err != nil {
 		return l, err
 	}
+	return r.solveWith(l, y)
+}
+
+// solveWith returns P, given the factor l.
+func (r *ridge) solveWith(l, y blas.Matrix) (blas.Matrix, error) {
 	if r.dual {
 		y = clone(y)
 		blas.SolveCholesky(l, y)
@@ -50,7 +55,11 @@ func (r *ridge) fit(y blas.Matrix, lambda float64) (blas.Matrix, error) {
 // leaveOneOut returns the mean squared error of each row under the fit of the
 // others, which is its residual in the fit of all, divided by 1 − its leverage.
 func (r *ridge) leaveOneOut(y blas.Matrix, lambda float64) (float64, error) {
-	p, err := r.fit(y, lambda)
+	l, err := r.factor(r.gram, lambda)
+	if err != nil {
+		return 0, err
+	}
+	p, err := r.solveWith(l, y)
 	if err != nil {
 		return 0, err
 	}
@@ -58,7 +67,7 @@ func (r *ridge) leaveOneOut(y blas.Matrix, lambda float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	slack, err := r.slack(lambda)
+	slack, err := r.slack(l, lambda)
 	if err != nil {
 		return 0, err
 	}
@@ -70,12 +79,8 @@ func (r *ridge) leaveOneOut(y blas.Matrix, lambda float64) (float64, error) {
 }
 
 // slack returns 1 − leverage for each row: 1 − ‖L⁻¹qᵢ‖², or in the dual form
-// λ times the diagonal of (LLᵀ)⁻¹.
-func (r *ridge) slack(lambda float64) ([]float64, error) {
-	l, err := r.factor(r.gram, lambda)
-	if err != nil {
-		return nil, err
-	}
+// λ times the diagonal of (LLᵀ)⁻¹. It overwrites the factor l.
+func (r *ridge) slack(l blas.Matrix, lambda float64) ([]float64, error) {
 	if err := blas.InvertLower(r.ctx, r.threads, l); err != nil {
 		return nil, err
 	}
@@ -90,7 +95,7 @@ func (r *ridge) slack(lambda float64) ([]float64, error) {
 		return slack, nil
 	}
 	w := blas.New(r.q.Rows, r.q.Cols)
-	err = blas.Mul(r.ctx, r.threads, false, true, w, r.q, l)
+	err := blas.Mul(r.ctx, r.threads, false, true, w, r.q, l)
 	for i := range slack {
 		slack[i] = 1 - blas.Dot(blas.Row(w, i), blas.Row(w, i))
 	}

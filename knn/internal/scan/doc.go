@@ -4,6 +4,6 @@
 // a few queries with them within a proven margin. [DistanceStrip] measures a
 // leaf of the tree in float64.
 //
-// The kernels follow the same back end as package scan, and go generate ./blas
+// The kernels follow the same back end as package blas, and go generate ./blas
 // writes their assembly too.
 package scan
