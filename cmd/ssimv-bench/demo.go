@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/demodata"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/demodata"
-	"github.com/ssimv-tsk/ssimv/internal/output"
 )
 
 // The demo keeps this share of the labels, and takes a view from this share of the rows.

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/bench"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/study"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
-	"github.com/ssimv-tsk/ssimv/internal/progress"
-	"github.com/ssimv-tsk/ssimv/internal/study"
 )
 
 // An evalCommand holds the flags of eval, and the state of its one run.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/report"
 )
 
 // An explainCommand holds the flags of explain.

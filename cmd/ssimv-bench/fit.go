@@ -12,11 +12,11 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/output"
-	"github.com/ssimv-tsk/ssimv/internal/progress"
-	"github.com/ssimv-tsk/ssimv/internal/report"
 )
 
 // The files that fit and predict write.

@@ -16,11 +16,11 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench"
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
-	"github.com/ssimv-tsk/ssimv/internal/output"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
-	"github.com/ssimv-tsk/ssimv/internal/progress"
 )
 
 // These are in a subfolder, where no reader takes them for views.

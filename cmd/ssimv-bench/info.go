@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/internal/memory"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/memory"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 

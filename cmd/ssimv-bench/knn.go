@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
-	"github.com/ssimv-tsk/ssimv/internal/output"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"github.com/ssimv-tsk/ssimv/knn"
 )

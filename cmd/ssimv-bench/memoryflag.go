@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/memory"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/memory"
 )
 
 // memoryFlag is --max-memory.

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/study"
 	"github.com/ssimv-tsk/ssimv/engine/tune"
-	"github.com/ssimv-tsk/ssimv/internal/journal"
-	"github.com/ssimv-tsk/ssimv/internal/output"
-	"github.com/ssimv-tsk/ssimv/internal/study"
 )
 
 func newMergeCommand() *cobra.Command {

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
-	"github.com/ssimv-tsk/ssimv/internal/output"
-	"github.com/ssimv-tsk/ssimv/internal/progress"
 )
 
 // batchValues features and scores are held at once: 16 MiB, enough to keep every thread busy.

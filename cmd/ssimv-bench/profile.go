@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssimv-tsk/ssimv/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 )
 
 // profileFlags are --cpuprofile and --memprofile.

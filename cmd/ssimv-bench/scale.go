@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/bench"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/scalability"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/output"
-	"github.com/ssimv-tsk/ssimv/internal/progress"
-	"github.com/ssimv-tsk/ssimv/internal/scaling"
 )
 
 // maxScaleRepeats keeps a mistyped count from allocating without end.
@@ -25,7 +25,7 @@ type scaleAxis struct {
 	values []int
 	// held is its value while another size varies.
 	held int
-	set  func(*scaling.Point, int)
+	set  func(*scalability.Point, int)
 }
 
 // A scaleCommand holds the flags of scale.
@@ -34,16 +34,16 @@ type scaleCommand struct {
 	data   *bench.Synthetic
 	solver solverFlags
 	memory memoryFlag
-	plan   scaling.Plan
+	plan   scalability.Plan
 	out    string
 	quiet  bool
 }
 
 func newScaleCommand() *cobra.Command {
 	c := scaleCommand{axes: []scaleAxis{
-		{scaling.Rows, []int{2500, 5000, 10000, 20000, 50000, 100000}, 10000, func(p *scaling.Point, n int) { p.Data.Rows = n }},
-		{scaling.Views, []int{2, 3, 6, 12}, 3, func(p *scaling.Point, n int) { p.Data.Views = n }},
-		{scaling.Iterations, []int{1, 2, 4, 8}, 4, func(p *scaling.Point, n int) { p.Iterations = n }},
+		{scalability.Rows, []int{2500, 5000, 10000, 20000, 50000, 100000}, 10000, func(p *scalability.Point, n int) { p.Data.Rows = n }},
+		{scalability.Views, []int{2, 3, 6, 12}, 3, func(p *scalability.Point, n int) { p.Data.Views = n }},
+		{scalability.Iterations, []int{1, 2, 4, 8}, 4, func(p *scalability.Point, n int) { p.Iterations = n }},
 	}}
 	cmd := &cobra.Command{
 		Use:   "scale --out DIR",
@@ -103,7 +103,7 @@ func (c *scaleCommand) run(cmd *cobra.Command) (err error) {
 	}
 	defer set.Close()
 	set.Protect(c.solver.config)
-	if err := set.Check(scaling.FileNames...); err != nil {
+	if err := set.Check(scalability.FileNames...); err != nil {
 		return err
 	}
 
@@ -124,18 +124,18 @@ func (c *scaleCommand) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	bar.Stop()
-	_, err = io.WriteString(cmd.OutOrStdout(), results.Headline()+"\n"+wroteTo(c.out, scaling.FileNames))
+	_, err = io.WriteString(cmd.OutOrStdout(), results.Headline()+"\n"+wroteTo(c.out, scalability.FileNames))
 	return err
 }
 
-func (c *scaleCommand) admit(point scaling.Point) error {
+func (c *scaleCommand) admit(point scalability.Point) error {
 	shape := dataset.Shape{Rows: point.Data.Rows, Features: slices.Repeat([]int{point.Data.Features}, point.Data.Views)}
 	return c.memory.admit(shape, engine.EstimateMemory(shape.Rows, shape.Features, point.Data.Classes, c.plan.Options))
 }
 
 // points returns the sweeps that the flags ask for, or their one point.
-func (c *scaleCommand) points(given func(flag string) bool) (points []scaling.Point) {
-	base, listed := scaling.Point{Sweep: scaling.Rows, Data: *c.data}, false
+func (c *scaleCommand) points(given func(flag string) bool) (points []scalability.Point) {
+	base, listed := scalability.Point{Sweep: scalability.Rows, Data: *c.data}, false
 	for _, axis := range c.axes {
 		axis.set(&base, axis.held)
 		if given(axis.flag) && len(axis.values) == 1 {
@@ -144,7 +144,7 @@ func (c *scaleCommand) points(given func(flag string) bool) (points []scaling.Po
 			listed = true
 		}
 	}
-	if !given(scaling.Iterations) {
+	if !given(scalability.Iterations) {
 		base.Iterations = cmp.Or(c.plan.Options.Iterations, base.Iterations)
 	}
 	for _, axis := range c.axes {
@@ -159,7 +159,7 @@ func (c *scaleCommand) points(given func(flag string) bool) (points []scaling.Po
 		}
 	}
 	if len(points) == 0 {
-		return []scaling.Point{base}
+		return []scalability.Point{base}
 	}
 	return points
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ssimv-tsk/ssimv/internal/scaling"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/scalability"
 )
 
 const smallScale = "scale --features 4 --classes 3 --labelled 0.2 "
@@ -30,7 +30,7 @@ func TestScaleSweeps(t *testing.T) {
 		"--rows 90 --views 2 --iterations 3": {"rows ssimv 90 2 3", "rows all-pairs 90 2 3"},
 	} {
 		out := into(t, smallScale+flags)
-		wantFiles(t, out, scaling.FileNames...)
+		wantFiles(t, out, scalability.FileNames...)
 		if got := rowKeys(t, 5, out, "scale.csv"); !slices.Equal(got, want) {
 			t.Errorf("%s: got %q", flags, got)
 		}

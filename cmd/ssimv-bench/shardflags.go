@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/internal/journal"
-	"github.com/ssimv-tsk/ssimv/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 )
 
 // shardFlags say where the journal and results of eval or tune go. Shards share

@@ -9,12 +9,12 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/engine/tune"
-	"github.com/ssimv-tsk/ssimv/internal/journal"
-	"github.com/ssimv-tsk/ssimv/internal/output"
-	"github.com/ssimv-tsk/ssimv/internal/progress"
 )
 
 // The files that tune writes.

@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/bench"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/journal"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 

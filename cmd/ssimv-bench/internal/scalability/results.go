@@ -1,4 +1,4 @@
-package scaling
+package scalability
 
 import (
 	"io"
@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/ssimv-tsk/ssimv/internal/output"
-	"github.com/ssimv-tsk/ssimv/internal/plot"
-	"github.com/ssimv-tsk/ssimv/internal/tabular"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/plot"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/tabular"
 )
 
 // FileNames are the files that [Results.Write] writes, in its order.

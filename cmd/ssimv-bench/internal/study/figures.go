@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/bench"
-	"github.com/ssimv-tsk/ssimv/internal/plot"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/plot"
 )
 
 // figureColumns fits a page, and puts six data sets in two rows.

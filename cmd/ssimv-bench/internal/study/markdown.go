@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssimv-tsk/ssimv/bench"
-	"github.com/ssimv-tsk/ssimv/internal/tabular"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/tabular"
 )
 
 // shownDecimals is the paper's.

@@ -7,7 +7,7 @@ import (
 	"strconv"
 
 	"github.com/ssimv-tsk/ssimv/bench"
-	"github.com/ssimv-tsk/ssimv/internal/tabular"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/tabular"
 )
 
 // csvDecimals tells one row in a million apart.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/ssimv-tsk/ssimv/bench"
-	"github.com/ssimv-tsk/ssimv/internal/output"
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 )
 
 // A Report is a plan with the outcome of every trial.
