@@ -1,0 +1,112 @@
+package main
+
+import (
+	"encoding/csv"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// wantReleasedCells requires the table at path to start each row with the cells of the released one.
+func wantReleasedCells(t *testing.T, path, released string) {
+	t.Helper()
+	read := func(path string) [][]string {
+		cells, err := csv.NewReader(strings.NewReader(readText(t, path))).ReadAll()
+		if err != nil {
+			t.Fatalf("%s: %v", path, err)
+		}
+		return cells
+	}
+	got, want := read(path), read(released)
+	if len(got) != len(want) || len(got[0]) < len(want[0]) {
+		t.Fatalf("%s is %d×%d, but %s is %d×%d", path, len(got), len(got[0]), released, len(want), len(want[0]))
+	}
+	for i, row := range want {
+		for j, cell := range row {
+			a, errA := strconv.ParseFloat(got[i][j], 64)
+			b, errB := strconv.ParseFloat(cell, 64)
+			if got[i][j] != cell && (errA != nil || errB != nil || !(math.Abs(a-b) < 2e-6)) {
+				t.Fatalf("%s, line %d, %s: %q, but %s has %q", path, i+1, want[0][j], got[i][j], released, cell)
+			}
+		}
+	}
+}
+
+// wantReleasedValues requires the JSON at path to hold, under the key to, all
+// that the released file holds under the key from.
+func wantReleasedValues(t *testing.T, path, to, released, from string) {
+	t.Helper()
+	got, compared := map[string]any{}, 0
+	walkJSON(t, readText(t, path), func(_, place string, value any) { got[place] = value })
+	walkJSON(t, readText(t, released), func(_, place string, want any) {
+		rest, ok := strings.CutPrefix(place, from)
+		if !ok {
+			return
+		}
+		compared++
+		a, isNumber := got[to+rest].(float64)
+		if b, _ := want.(float64); got[to+rest] != want && !(isNumber && math.Abs(a-b) < 1e-12) {
+			t.Errorf("%s: %s is %v, but %s has %v", path, to+rest, got[to+rest], released, want)
+		}
+	})
+	if compared == 0 {
+		t.Fatalf("%s has nothing under %q", released, from)
+	}
+}
+
+func TestReleasedModelPredictsAsItDid(t *testing.T) {
+	enterReleased(t)
+	mustRun(t, "predict", "fit/model.ssimv", "few", "--out", "now")
+	wantReleasedCells(t, "now/predictions.csv", "predicted/predictions.csv")
+}
+
+func TestReleasedSettingsOpenWhole(t *testing.T) {
+	enterReleased(t)
+	for file, key := range map[string]string{"fit/summary.json": ".settings", "tune/tuning.json": ".settings", "tune/settings.json": ""} {
+		mustRun(t, "fit", "few", "--config", file, "--out", "now")
+		wantReleasedValues(t, "now/summary.json", ".settings", file, key)
+	}
+}
+
+func TestReleasedJournalsMergeAsTheyDid(t *testing.T) {
+	enterReleased(t)
+	mustRun(t, "merge", "eval", "--out", "study")
+	for _, name := range []string{"trials.csv", "timings.csv", "summary.csv", "ranks.csv", "diagnostics.csv"} {
+		wantReleasedCells(t, "study/"+name, "eval/"+name)
+	}
+	mustRun(t, "merge", "tune", "--out", "search")
+	for _, name := range []string{"tuning.json", "settings.json"} {
+		wantReleasedValues(t, "search/"+name, "", "tune/"+name, "")
+	}
+}
+
+// A shard that the release left unfinished is resumed. Defaults may change, so
+// --config gives the settings that the journal names.
+func TestReleasedJournalsResume(t *testing.T) {
+	for command, args := range map[string]string{
+		"eval": "complete --labelled 0.3 --missing 0.5 --meaning rows --methods ssimv,label-spreading --repeats 3 --diagnostics",
+		"tune": "few --budget 40",
+	} {
+		t.Run(command, func(t *testing.T) {
+			enterReleased(t)
+			path := filepath.Join(command, "journal-1-of-2.jsonl")
+			lines := strings.SplitAfter(readText(t, path), "\n")
+			_, study, _ := strings.Cut(strings.TrimSuffix(lines[0], "}\n"), `"study":`)
+			begun := lines[0] + lines[1]
+			for file, text := range map[string]string{path: begun, "study.json": study} {
+				if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
+					t.Fatal(err)
+				}
+			}
+			mustExit(t, exitFailure, "unfinished", "merge", command)
+			mustRun(t, strings.Fields(command+" "+args+" --config study.json --shard 1/2 --out "+command)...)
+			if now := readText(t, path); !strings.HasPrefix(now, begun) || strings.Count(now, "\n") != len(lines)-1 {
+				t.Errorf("the journal did not keep its trial and gain the rest:\n%s", now)
+			}
+			mustRun(t, "merge", command)
+		})
+	}
+}
