@@ -3,6 +3,8 @@ package engine
 import (
 	"fmt"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 )
 
 // BenchmarkPhase times each phase of a fit with 3 views of 32 features, 10
@@ -12,8 +14,8 @@ func BenchmarkPhase(b *testing.B) {
 	for _, rows := range []int{2000, 20000} {
 		d := newToy(rows, 10, 0.3, 32, 32, 32)
 		for _, name := range []string{
-			phaseScaling, phaseDonors, phaseRules, phaseStart, phaseLabelGraph, phaseWeights,
-			phaseViewGraphs, phaseConsequents, phaseImputation, phaseLabels, phaseModel,
+			trace.Scaling, trace.Donors, trace.Rules, trace.Start, trace.LabelGraph, trace.Weights,
+			trace.ViewGraphs, trace.Consequents, trace.Imputation, trace.Labels, trace.Model,
 		} {
 			b.Run(fmt.Sprintf("rows=%d/phase=%s", rows, name), func(b *testing.B) {
 				var spent float64

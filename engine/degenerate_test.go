@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -15,9 +17,9 @@ func toyWarned(r *Result, words string) bool {
 }
 
 func (d *toy) keepLabels(keep func(i int) bool) {
-	for i := range d.labels {
+	for i := range d.Labels {
 		if !keep(i) {
-			d.labels[i] = NoLabel
+			d.Labels[i] = NoLabel
 		}
 	}
 }
@@ -31,60 +33,60 @@ func TestAwkwardDataGivesValidScores(t *testing.T) {
 		warning     string
 	}{
 		"constant column": {accuracy: 0.9, spoil: func(d *toy) {
-			d.edit(0, func(_, j int, v float64) float64 { return v * float64(j) })
+			d.Edit(0, func(_, j int, v float64) float64 { return v * float64(j) })
 		}},
 		"constant view": {accuracy: 0.7, warning: "is constant", spoil: func(d *toy) {
-			d.edit(0, func(int, int, float64) float64 { return 7 })
+			d.Edit(0, func(int, int, float64) float64 { return 7 })
 		}},
 		"every view constant": {warning: "is constant", spoil: func(d *toy) {
-			for v := range d.views {
-				d.edit(v, func(int, int, float64) float64 { return 7 })
+			for v := range d.Views {
+				d.Edit(v, func(int, int, float64) float64 { return 7 })
 			}
 		}},
 		"500 identical rows": {rows: 750, accuracy: 0.4, spoil: func(d *toy) {
-			for v := range d.views {
-				d.edit(v, func(i, _ int, x float64) float64 { return x * float64(i/500) })
+			for v := range d.Views {
+				d.Edit(v, func(i, _ int, x float64) float64 { return x * float64(i/500) })
 			}
 		}},
 		"2000 features": {rows: 60, width: 2000, accuracy: 0.9},
 		"huge values": {accuracy: 0.9, spoil: func(d *toy) {
-			d.edit(0, func(_, _ int, v float64) float64 { return v * 1e307 })
+			d.Edit(0, func(_, _ int, v float64) float64 { return v * 1e307 })
 		}},
 		"subnormal values": {accuracy: 0.7, spoil: func(d *toy) {
-			d.edit(0, func(_, _ int, v float64) float64 { return v * 1e-320 })
+			d.Edit(0, func(_, _ int, v float64) float64 { return v * 1e-320 })
 		}},
-		"one wild value": {accuracy: 0.9, spoil: func(d *toy) { d.views[0].SetRow(4, []float64{1e12, 0, 0, 0, 0}) }},
+		"one wild value": {accuracy: 0.9, spoil: func(d *toy) { d.Views[0].SetRow(4, []float64{1e12, 0, 0, 0, 0}) }},
 		"one label per class": {accuracy: 0.85, warning: "uncalibrated", spoil: func(d *toy) {
 			d.keepLabels(func(i int) bool { return i < 3 })
 		}},
-		"every row labelled": {spoil: func(d *toy) { copy(d.labels, d.truth) }},
+		"every row labelled": {spoil: func(d *toy) { copy(d.Labels, d.Truth) }},
 		"a cluster with no label": {accuracy: 0.5, warning: "never predicted", spoil: func(d *toy) {
-			d.keepLabels(func(i int) bool { return d.truth[i] != 1 })
+			d.keepLabels(func(i int) bool { return d.Truth[i] != 1 })
 		}},
 		"a view that no labelled row has": {accuracy: 0.7, spoil: func(d *toy) {
-			d.keepLabels(func(i int) bool { return hasView(d.views[1].RawRowView(i)) })
-			for i, label := range d.labels {
+			d.keepLabels(func(i int) bool { return preprocess.HasView(d.Views[1].RawRowView(i)) })
+			for i, label := range d.Labels {
 				if label != NoLabel {
-					d.lose(0, i)
+					d.Lose(0, i)
 				}
 			}
 		}},
 		"a view that one row has": {spoil: func(d *toy) {
-			for i := range d.labels {
-				d.lose(0, i)
+			for i := range d.Labels {
+				d.Lose(0, i)
 			}
-			d.views[0].SetRow(7, []float64{1, 2, 3, 4, 5})
+			d.Views[0].SetRow(7, []float64{1, 2, 3, 4, 5})
 		}},
 		"views that no row shares": {warning: "share no view", spoil: func(d *toy) {
-			for i := range d.labels {
-				if hasView(d.views[0].RawRowView(i)) {
-					d.lose(1, i)
+			for i := range d.Labels {
+				if preprocess.HasView(d.Views[0].RawRowView(i)) {
+					d.Lose(1, i)
 				}
 			}
 		}},
 		"more rules than distinct rows": {rules: 50, accuracy: 0.99, spoil: func(d *toy) {
-			for v := range d.views {
-				d.edit(v, func(i, j int, _ float64) float64 { return float64(d.truth[i] * (j + 1)) })
+			for v := range d.Views {
+				d.Edit(v, func(i, j int, _ float64) float64 { return float64(d.Truth[i] * (j + 1)) })
 			}
 		}},
 		"fewer rows than neighbours": {rows: 4},
@@ -131,7 +133,7 @@ func TestExtremeSettingsGiveValidScores(t *testing.T) {
 func TestUnitsOfAViewDoNotMatter(t *testing.T) {
 	d := newToy(150, 3, 1, 5, 4)
 	want := d.fit(t, Options{Settings: Settings{Beta3: new(0.0)}}) // rounding would settle the ties in Z differently
-	d.edit(0, func(_, _ int, v float64) float64 { return 1e9 + 1e6*v })
+	d.Edit(0, func(_, _ int, v float64) float64 { return 1e9 + 1e6*v })
 	if got := d.fit(t, Options{Settings: want.Settings}); !mat.EqualApprox(got.Scores, want.Scores, 1e-6) {
 		t.Error("scaling and shifting a view changed the scores")
 	}
@@ -139,14 +141,14 @@ func TestUnitsOfAViewDoNotMatter(t *testing.T) {
 
 func TestGapsAreReported(t *testing.T) {
 	d := newToy(150, 3, 2, 5, 4)
-	d.views[0].SetRow(3, []float64{1, math.NaN(), math.NaN(), 1, 1})
-	d.lose(0, 8)
-	d.lose(1, 8)
+	d.Views[0].SetRow(3, []float64{1, math.NaN(), math.NaN(), 1, 1})
+	d.Lose(0, 8)
+	d.Lose(1, 8)
 	r := d.fit(t, Options{})
 	if !toyWarned(r, `"view1": missing cells filled with their feature's mean: 2`) || !toyWarned(r, "no prediction: 1") {
 		t.Errorf("warnings: %q", r.Warnings)
 	}
-	if r.Labels[8] != NoLabel || sum(r.Scores.RawRowView(8)) != 0 || r.Confidence[8] != 0 || slices.Contains(r.LabelNext, 8) {
+	if r.Labels[8] != NoLabel || compute.Sum(r.Scores.RawRowView(8)) != 0 || r.Confidence[8] != 0 || slices.Contains(r.LabelNext, 8) {
 		t.Errorf("the row with no view has label %d and scores %v", r.Labels[8], r.Scores.RawRowView(8))
 	}
 	if got := d.accuracy(r); got < 0.9 {
@@ -181,7 +183,7 @@ func TestBadInputIsRefusedWithItsCause(t *testing.T) {
 		ErrMemory.Error():                                     func(c *call) { c.options.MaxMemory = 1000 },
 	} {
 		d := newToy(30, 3, 2, 3, 2)
-		c := call{views: d.matrices(), labels: d.labels}
+		c := call{views: d.Matrices(), labels: d.Labels}
 		spoil(&c)
 		if _, err := Fit(t.Context(), c.views, c.labels, c.options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want one with %q", err, want)

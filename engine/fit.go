@@ -4,18 +4,14 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
-
-// convergedChange is the change in outputs below which further iterations
-// would alter no score in its third decimal place.
-const convergedChange = 1e-4
 
 // Rough shares of a fit that are done after each early step.
 const (
 	doneScaling = 0.02
 	doneDonors  = 0.1
-	doneStart   = 0.2
 )
 
 // Fit labels the unlabelled rows, and learns fuzzy rules that label new ones.
@@ -40,7 +36,7 @@ func Fit(ctx context.Context, views []mat.Matrix, labels []int, options Options)
 	if err != nil {
 		return nil, err
 	}
-	if result.Imputed, err = problem.imputedViews(ctx, views, result.Scores.RawMatrix()); err != nil {
+	if result.Imputed, err = problem.data.Impute(compute.NewPool(ctx, options.Threads), views, result.Scores.RawMatrix()); err != nil {
 		return nil, err
 	}
 	return result, nil
@@ -68,36 +64,4 @@ func Check(views []mat.Matrix, labels []int, options Options) error {
 		return fmt.Errorf("%w: about %d MiB, against a limit of %d MiB", ErrMemory, need>>20, options.MaxMemory>>20)
 	}
 	return nil
-}
-
-// Fit is like the function [Fit] on the prepared rows, and gives the same
-// result. Scaling, Neighbours and Donors must be as they were in [Prepare].
-func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Result, error) {
-	s, err := p.newSolver(ctx, labels, settings)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.run(); err != nil {
-		return nil, err
-	}
-	return s.result()
-}
-
-// run is the paper's Algorithm 1.
-func (s *solver) run() error {
-	s.step(phaseRules, s.placeRules)  // e and δ
-	s.step(phaseStart, s.firstLabels) // P and Y from the labelled rows
-	for s.err == nil && !s.finished() {
-		s.beginIteration()
-		s.step(phaseLabelGraph, s.labelGraph) // Z
-		s.step(phaseWeights, s.viewWeights)   // a
-		for _, b := range s.bases {
-			s.step(phaseViewGraphs, b.viewGraphs)   // S and Sᵘ
-			s.step(phaseConsequents, b.consequents) // P
-			s.step(phaseImputation, b.imputeRows)   // H
-		}
-		s.step(phaseLabels, s.pseudoLabels) // Y
-		s.endIteration()
-	}
-	return s.err
 }

@@ -9,6 +9,10 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -41,7 +45,7 @@ func TestBothPresetsLearn(t *testing.T) {
 		if got := d.accuracy(r); got < 0.93 {
 			t.Errorf("preset %q: accuracy %.3f", preset, got)
 		}
-		for i, label := range d.labels {
+		for i, label := range d.Labels {
 			if label != NoLabel && (r.Labels[i] != label || r.Confidence[i] != 1) {
 				t.Fatalf("preset %q: labelled row %d came back as %d", preset, i, r.Labels[i])
 			}
@@ -53,13 +57,13 @@ func TestInputsAreLeftAlone(t *testing.T) {
 	d, before := newToy(90, 3, 1, 3, 3), newToy(90, 3, 1, 3, 3)
 	options := Options{Settings: Settings{Shares: []float64{1, 2, 3}, Scaling: "clipped"}, Impute: true}
 	d.fit(t, options)
-	for v, x := range d.views {
+	for v, x := range d.Views {
 		sameBits := func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
-		if !slices.EqualFunc(x.RawMatrix().Data, before.views[v].RawMatrix().Data, sameBits) {
+		if !slices.EqualFunc(x.RawMatrix().Data, before.Views[v].RawMatrix().Data, sameBits) {
 			t.Errorf("view %d changed", v)
 		}
 	}
-	if !slices.Equal(d.labels, before.labels) || !slices.Equal(options.Shares, []float64{1, 2, 3}) {
+	if !slices.Equal(d.Labels, before.Labels) || !slices.Equal(options.Shares, []float64{1, 2, 3}) {
 		t.Error("the labels or the shares changed")
 	}
 }
@@ -67,8 +71,8 @@ func TestInputsAreLeftAlone(t *testing.T) {
 func TestAnyKindOfMatrixIsAView(t *testing.T) {
 	d := newToy(90, 3, 1, 3, 3)
 	var wide mat.Dense
-	wide.Augment(d.views[1], d.views[0])
-	got, err := Fit(t.Context(), []mat.Matrix{wide.Slice(0, 90, 3, 6), mat.DenseCopyOf(d.views[1].T()).T()}, d.labels, Options{})
+	wide.Augment(d.Views[1], d.Views[0])
+	got, err := Fit(t.Context(), []mat.Matrix{wide.Slice(0, 90, 3, 6), mat.DenseCopyOf(d.Views[1].T()).T()}, d.Labels, Options{})
 	if err != nil || !toySame(got, d.fit(t, Options{})) {
 		t.Errorf("a slice and a transpose gave another result, or the error %v", err)
 	}
@@ -76,7 +80,7 @@ func TestAnyKindOfMatrixIsAView(t *testing.T) {
 
 func TestPreparedFitsEqualFreshOnes(t *testing.T) {
 	d := newToy(400, 3, 0.8, 4, 3)
-	p, err := Prepare(t.Context(), d.matrices(), Options{})
+	p, err := Prepare(t.Context(), d.Matrices(), Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -86,7 +90,7 @@ func TestPreparedFitsEqualFreshOnes(t *testing.T) {
 		func() {},
 		func() { s.Beta4 = new(0.3) },
 		func() { s.Beta1 = new(3.0) },
-		func() { d.labels[0] = NoLabel },
+		func() { d.Labels[0] = NoLabel },
 		func() { s.Width = 1 },
 		func() { s.Relevance = new(0.0) },
 		func() { s.Refine = new(0) },
@@ -97,11 +101,11 @@ func TestPreparedFitsEqualFreshOnes(t *testing.T) {
 		func() { s.Bases = []Base{{2, 1, 1}, {5, 1, 1}} },
 	} {
 		change()
-		if got, err := p.Fit(t.Context(), d.labels, s); err != nil || !toySame(got, d.fit(t, Options{Settings: s})) {
+		if got, err := p.Fit(t.Context(), d.Labels, s); err != nil || !toySame(got, d.fit(t, Options{Settings: s})) {
 			t.Errorf("step %d gave another result, or the error %v", step, err)
 		}
 	}
-	if _, err := p.Fit(t.Context(), d.labels, Settings{Scaling: "shared"}); err == nil {
+	if _, err := p.Fit(t.Context(), d.Labels, Settings{Scaling: "shared"}); err == nil {
 		t.Error("another scaling was accepted")
 	}
 }
@@ -121,7 +125,7 @@ func TestCancellingAtAnyPointStopsTheFit(t *testing.T) {
 	for stop := range reports {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
-		_, err := Fit(ctx, d.matrices(), d.labels, Options{Progress: func(Progress) {
+		_, err := Fit(ctx, d.Matrices(), d.Labels, Options{Progress: func(Progress) {
 			if calls++; calls > stop {
 				cancel()
 			}
@@ -152,13 +156,13 @@ func TestZeroBetaRemovesItsTerm(t *testing.T) {
 
 func TestPriorSetsTheClassShares(t *testing.T) {
 	d := newToy(600, 2, 0.4, 3, 3)
-	d.keepLabels(func(i int) bool { return d.truth[i] == 0 || i < 200 }) // 60 labels against 20
+	d.keepLabels(func(i int) bool { return d.Truth[i] == 0 || i < 200 }) // 60 labels against 20
 	for _, c := range []struct {
 		settings Settings
 		share    float64
 	}{{Settings{Shares: []float64{3, 1}}, 0.75}, {Settings{Prior: "uniform"}, 0.5}, {Settings{Shares: []float64{1, 4}}, 0.2}} {
 		r, share := d.fit(t, Options{Settings: c.settings}), 0.0
-		for i, label := range d.labels {
+		for i, label := range d.Labels {
 			if label == NoLabel {
 				share += r.Scores.At(i, 0) / 520
 			}
@@ -171,7 +175,7 @@ func TestPriorSetsTheClassShares(t *testing.T) {
 
 func TestLopsidedLabelsDoNotOverruleClearClasses(t *testing.T) {
 	d := newToy(600, 2, 2, 3, 3)
-	d.keepLabels(func(i int) bool { return d.truth[i] == 0 || i < 200 })
+	d.keepLabels(func(i int) bool { return d.Truth[i] == 0 || i < 200 })
 	if with, without := d.accuracy(d.fit(t, Options{})), d.accuracy(d.fit(t, Options{Settings: Settings{Prior: "off"}})); with < without-0.02 {
 		t.Errorf("accuracy is %.3f with the default prior and %.3f without", with, without)
 	}
@@ -185,18 +189,18 @@ func newToyBoard(rows, squares int, split bool) *toy {
 	for i := range rows {
 		across, down := float64(squares)*random.Float64(), float64(squares)*random.Float64()
 		x.SetRow(i, []float64{across, down})
-		if d.truth[i] = (int(across) + int(down)) % 2; d.labels[i] != NoLabel {
-			d.labels[i] = d.truth[i]
+		if d.Truth[i] = (int(across) + int(down)) % 2; d.Labels[i] != NoLabel {
+			d.Labels[i] = d.Truth[i]
 		}
 	}
-	if d.views = []*mat.Dense{x}; split {
-		d.views = []*mat.Dense{mat.DenseCopyOf(x.ColView(0)), mat.DenseCopyOf(x.ColView(1))}
+	if d.Views = []*mat.Dense{x}; split {
+		d.Views = []*mat.Dense{mat.DenseCopyOf(x.ColView(0)), mat.DenseCopyOf(x.ColView(1))}
 	}
 	return d
 }
 
 func TestAutoRulesGrowOnlyWhereTheyHelp(t *testing.T) {
-	if rules := newToy(1500, 2, 1, 4).fit(t, Options{}).Settings.Bases[0].Rules; rules > 2*fewestRules {
+	if rules := newToy(1500, 2, 1, 4).fit(t, Options{}).Settings.Bases[0].Rules; rules > 2*tsk.FewestRules {
 		t.Errorf("two round classes got %d rules", rules)
 	}
 	board := newToyBoard(2000, 4, false)
@@ -207,7 +211,7 @@ func TestAutoRulesGrowOnlyWhereTheyHelp(t *testing.T) {
 }
 
 func TestJoinedBaseLearnsWhatNoViewShows(t *testing.T) {
-	board := newToyBoard(cheapRows+1, 2, true)
+	board := newToyBoard(tsk.CheapRows+1, 2, true)
 	joined, apart := board.fit(t, Options{}), board.fit(t, Options{Settings: Settings{Joined: "off"}})
 	if board.accuracy(joined) < 0.9 || board.accuracy(apart) > 0.7 {
 		t.Errorf("accuracy is %.3f with the joined base and %.3f without", board.accuracy(joined), board.accuracy(apart))
@@ -218,10 +222,10 @@ func TestConfidenceTracksAccuracy(t *testing.T) {
 	d := newToy(4000, 3, 0.6, 4, 3)
 	r := d.fit(t, Options{})
 	var excess, rows [4]float64
-	for i, label := range d.labels {
+	for i, label := range d.Labels {
 		if band := min(int(4*r.Confidence[i]), 3); label == NoLabel {
 			rows[band]++
-			if excess[band] += r.Confidence[i]; r.Labels[i] == d.truth[i] {
+			if excess[band] += r.Confidence[i]; r.Labels[i] == d.Truth[i] {
 				excess[band]--
 			}
 		}
@@ -233,32 +237,34 @@ func TestConfidenceTracksAccuracy(t *testing.T) {
 	}
 	doubt := 0.0
 	for _, i := range r.LabelNext {
-		if doubt += r.Confidence[i] / mostSuggestions; d.labels[i] != NoLabel {
+		if doubt += r.Confidence[i] / assess.MostSuggestions; d.Labels[i] != NoLabel {
 			t.Errorf("row %d is suggested, but has a label", i)
 		}
 	}
-	if !r.Model.Calibrated() || len(r.LabelNext) != mostSuggestions || doubt > d.accuracy(r)-0.15 {
+	if !r.Model.Calibrated() || len(r.LabelNext) != assess.MostSuggestions || doubt > d.accuracy(r)-0.15 {
 		t.Errorf("calibrated: %v; %d suggestions of mean confidence %.2f", r.Model.Calibrated(), len(r.LabelNext), doubt)
 	}
 }
 
 func TestImputedViewsAreInTheInputsUnitsAndBeatTheMean(t *testing.T) {
 	d := newToy(600, 3, 2, 4, 3)
-	d.edit(0, func(_, j int, v float64) float64 { return 1000 + 50*float64(j+1)*v })
-	whole := mat.DenseCopyOf(d.views[0])
-	hidden := filter(upTo(120), func(i int32) bool { return hasView(whole.RawRowView(int(i))) && hasView(d.views[1].RawRowView(int(i))) })
+	d.Edit(0, func(_, j int, v float64) float64 { return 1000 + 50*float64(j+1)*v })
+	whole := mat.DenseCopyOf(d.Views[0])
+	hidden := compute.Filter(compute.UpTo(120), func(i int32) bool {
+		return preprocess.HasView(whole.RawRowView(int(i))) && preprocess.HasView(d.Views[1].RawRowView(int(i)))
+	})
 	for _, i := range hidden {
-		d.lose(0, int(i))
+		d.Lose(0, int(i))
 	}
 	imputed := d.fit(t, Options{Impute: true}).Imputed[0]
 	var miss, meanMiss float64
 	for j := range 4 {
-		seen := slices.DeleteFunc(mat.Col(nil, j, d.views[0]), math.IsNaN)
+		seen := slices.DeleteFunc(mat.Col(nil, j, d.Views[0]), math.IsNaN)
 		for _, i := range hidden {
 			miss += math.Pow(imputed.At(int(i), j)-whole.At(int(i), j), 2)
-			meanMiss += math.Pow(sum(seen)/float64(len(seen))-whole.At(int(i), j), 2)
+			meanMiss += math.Pow(compute.Sum(seen)/float64(len(seen))-whole.At(int(i), j), 2)
 		}
-		for i, v := range mat.Col(nil, j, d.views[0]) {
+		for i, v := range mat.Col(nil, j, d.Views[0]) {
 			if got := imputed.At(i, j); math.IsNaN(got) || !math.IsNaN(v) && got != v {
 				t.Fatalf("cell %d, %d is %v in the input and %v after imputation", i, j, v, got)
 			}

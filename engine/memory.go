@@ -4,6 +4,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/knn"
 )
 
@@ -25,7 +27,7 @@ func EstimateMemory(rows int, features []int, classes int, options Options) int6
 		search += knn.Memory(rows, d, s.Neighbours)
 	}
 	widths := features
-	if len(features) > 1 && (len(s.Bases) > len(features) || s.Joined == "on" || s.Joined == "auto" && joinable(rows, all, s.Rules)) {
+	if len(features) > 1 && (len(s.Bases) > len(features) || s.Joined == "on" || s.Joined == "auto" && tsk.Joinable(rows, all, s.Rules)) {
 		widths = append(features[:len(features):len(features)], all)
 	}
 	// In units of 8 bytes: the input and its scaled copy, nine N×C matrices, and
@@ -35,7 +37,7 @@ func EstimateMemory(rows int, features []int, classes int, options Options) int6
 		words += n * float64(all)
 	}
 	if s.GraphSpace == "fuzzy" {
-		words += 3 * min(fuzzyBlockValues, n*float64(max(s.Rules, fewestRules)*all))
+		words += 3 * min(solver.FuzzyBlockValues, n*float64(max(s.Rules, tsk.FewestRules)*all))
 	}
 	passing := 0.0
 	for v, d := range widths {
@@ -43,11 +45,11 @@ func EstimateMemory(rows int, features []int, classes int, options Options) int6
 		if v < len(s.Bases) {
 			rules = s.Bases[v].Rules
 		} else if rules == AutoRules {
-			rules = ruleLimit(rows, d)
+			rules = tsk.RuleLimit(rows, d)
 		}
 		p := min(float64(rules), n) * float64(d+1)
 		words += n*(float64(rules)+c+1) + min(n, p)*p + 8*p*c // μ, F, W², the preconditioner, P and its solve
-		passing = max(passing, 4*min(n, p)*p, 2*min(n, evidenceRows)*p)
+		passing = max(passing, 4*min(n, p)*p, 2*min(n, tsk.EvidenceRows)*p)
 	}
 	return int64(min(8*(words+passing)+float64(search), math.MaxInt64/2))
 }

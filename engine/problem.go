@@ -4,11 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/knn"
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -17,37 +21,21 @@ import (
 // rows many times, with other labels or settings. It keeps no reference to the
 // input matrices, and runs one fit at a time.
 type Problem struct {
-	options   Options
-	inputRows int
-	// input maps the problem's rows, those with some view, to the input's.
-	input   []int32
-	all     []int32 // 0, 1, …, n−1
-	views   []*view
-	journal journal
-	opening *opening // of the last fit
+	options Options
+	log     trace.Log
+	data    *preprocess.Data
+	graphs  *graphs.Prepared
+	last    *learned
 }
 
-// A view is one scaled view of the problem's rows.
-type view struct {
-	name     string
-	features []string
-	scaling  scaling
-	// observed and lost are the rows with and without the view, ascending.
-	observed, lost []int32
-	// z holds the observed rows, then for each lost row the mean of its donors.
-	z blas.Matrix
-	// slot maps a row of the problem to its row of z.
-	slot   []int32
-	donors donors
-	// neighbours caches the search in z, which labels do not affect.
-	neighbours *neighbourhood
+// learned is the rules of a fit and what they depend on. A Problem keeps the
+// last, so that fits which differ only in the main loop's settings share them.
+type learned struct {
+	rules  *tsk.Rules
+	labels []int
+	config tsk.Config
+	given  []Base
 }
-
-func (v *view) has(row int32) bool { return int(v.slot[row]) < len(v.observed) }
-
-func (v *view) constant() bool { return slices.Max(v.scaling.factor) == 0 }
-
-func (v *view) row(row int32) []float64 { return blas.Row(v.z, int(v.slot[row])) }
 
 // Prepare checks and scales the views, which are as for [Fit], and finds donors
 // for their missing rows. Of options.Settings it reads only Scaling, Neighbours
@@ -58,121 +46,113 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 	if options.Settings, err = options.Resolve(); err != nil {
 		return nil, err
 	}
-	p := &Problem{journal: journal{report: options.Progress}}
-	if p.inputRows, options.Names, err = checkViews(views, options.Names); err != nil {
+	if _, options.Names, err = checkViews(views, options.Names); err != nil {
 		return nil, err
 	}
-	p.options = options
-	c := newCrew(ctx, options.Threads)
-	if err := p.scaleViews(c, views); err != nil {
+
+	p, pool := &Problem{options: options}, compute.NewPool(ctx, options.Threads)
+	if options.Progress != nil {
+		p.log.Report = func(progress trace.Progress) { options.Progress(Progress(progress)) }
+	}
+	if err := p.log.Run(ctx, trace.Scaling, func() (err error) {
+		inputs := make([]preprocess.Input, len(views))
+		for v, x := range views {
+			inputs[v] = preprocess.Input{Name: options.Names.Views[v], Features: options.Names.Features[v], X: raw(x)}
+		}
+		p.data, err = preprocess.New(pool, &p.log, inputs, options.Scaling)
+		return err
+	}); err != nil {
 		return nil, err
 	}
-	p.journal.progress.Done = doneScaling
-	if err := p.findDonors(c); err != nil {
+	p.log.Progress.Done = doneScaling
+	if err := p.log.Run(ctx, trace.Donors, func() (err error) {
+		p.graphs, err = graphs.Prepare(p.newSearcher(pool, &p.log), p.data.Views, options.Donors == "random")
+		return err
+	}); err != nil {
 		return nil, err
 	}
+	p.log.Progress.Done = doneDonors
 	return p, nil
 }
 
-func (p *Problem) scaleViews(c *crew, views []mat.Matrix) error {
-	defer p.journal.phase(phaseScaling)()
-	inputs, present := make([]blas.Matrix, len(views)), make([][]bool, len(views))
-	for v := range views {
-		inputs[v], present[v] = raw(views[v]), make([]bool, p.inputRows)
-		c.each(p.inputRows, rowGrain, func(_ *desk, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				present[v][i] = hasView(blas.Row(inputs[v], i))
-			}
-		})
+func (p *Problem) newSearcher(pool *compute.Pool, log *trace.Log) *graphs.Searcher {
+	return graphs.NewSearcher(pool, log, p.options.Neighbours, p.options.Exact, p.options.Seed)
+}
+
+// Fit is like the function [Fit] on the prepared rows, and gives the same
+// result. Scaling, Neighbours and Donors must be as they were in [Prepare].
+func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Result, error) {
+	settings, err := p.resolve(settings)
+	if err != nil {
+		return nil, err
 	}
-	if err := c.ctx.Err(); err != nil {
+	pool, log := compute.NewPool(ctx, p.options.Threads), p.log.Clone()
+	known, classes, err := p.readLabels(log, labels)
+	if err != nil {
+		return nil, err
+	}
+	in := solver.Input{Data: p.data, Labels: known, Graphs: p.graphs, Searcher: p.newSearcher(pool, log)}
+	if in.Prior, err = assess.NewPrior(known, settings.Prior, settings.Shares); err != nil {
+		return nil, err
+	}
+	if err := log.Run(ctx, trace.Rules, func() (err error) {
+		in.Rules, err = p.learnRules(pool, known, settings)
 		return err
+	}); err != nil {
+		return nil, err
 	}
-	p.input = filter(upTo(p.inputRows), func(i int32) bool {
-		return slices.ContainsFunc(present, func(has []bool) bool { return has[i] })
-	})
-	if len(p.input) == 0 {
-		return errors.New("every value of every view is missing")
+	settings.Bases = convert(in.Rules.Bases, func(b *tsk.Base) Base { return Base(b.Spec) })
+	solved, err := solver.Run(pool, log, in, settings.solverConfig(p.options.Seed))
+	if err != nil {
+		return nil, err
 	}
-	if empty := p.inputRows - len(p.input); empty > 0 {
-		p.journal.warnf("rows with no view at all, and so no prediction: %d", empty)
-	}
-	p.all = upTo(len(p.input))
-	for v, x := range inputs {
-		scaled, err := p.scaleView(c, x, present[v], p.options.Names.Views[v], p.options.Names.Features[v])
-		if err != nil {
-			return err
-		}
-		p.views = append(p.views, scaled)
-	}
-	return c.ctx.Err()
+	return newResult(pool, log, in, solved, classes, settings)
 }
 
-func (p *Problem) scaleView(c *crew, x blas.Matrix, present []bool, name string, features []string) (*view, error) {
-	v := &view{name: name, features: features, slot: make([]int32, len(p.all))}
-	v.observed = filter(p.all, func(i int32) bool { return present[p.input[i]] })
-	v.lost = filter(p.all, func(i int32) bool { return !present[p.input[i]] })
-	if len(v.observed) == 0 {
-		return nil, fmt.Errorf("view %q is missing from every row; leave it out", name)
+// resolve fills in the settings, and checks them against the problem.
+func (p *Problem) resolve(settings Settings) (Settings, error) {
+	settings, err := settings.Resolve()
+	if err != nil {
+		return settings, err
 	}
-	for at, i := range slices.Concat(v.observed, v.lost) {
-		v.slot[i] = int32(at)
+	if o := p.options; settings.Scaling != o.Scaling || settings.Neighbours != o.Neighbours || settings.Donors != o.Donors {
+		return settings, errors.New("scaling, neighbours and donors must be those that the problem was prepared with")
 	}
-	low, high := c.ranges(x)
-	if math.IsInf(slices.Min(low), 0) || math.IsInf(slices.Max(high), 0) {
-		return nil, infinityIn(x, name, features)
+	if n, views := len(settings.Bases), len(p.data.Views); n > 0 && n != views && (n != views+1 || views == 1) {
+		return settings, fmt.Errorf("the settings have %d rule bases, but the number of views is %d", n, views)
 	}
-	sources := filter(p.input, func(i int32) bool { return present[i] })
-	v.scaling = c.fitScaling(x, sources, low, high, p.options.Scaling)
-	v.z = blas.New(len(p.all), x.Cols)
-	stray := c.total(len(sources), func(lo, hi int) (missing float64) {
-		for at := lo; at < hi; at++ {
-			missing += float64(v.scaling.apply(blas.Row(v.z, at), blas.Row(x, int(sources[at]))))
-		}
-		return missing
-	})
-	if stray > 0 {
-		p.journal.warnf("view %q: missing cells filled with their feature's mean: %d", name, int(stray))
-	}
-	if v.constant() {
-		p.journal.warnf("view %q is constant, and says nothing about the classes", name)
-	}
-	return v, c.ctx.Err()
+	return settings, nil
 }
 
-// searchRecall is the recall asked of approximate searches. The graphs only
-// smooth, and a missed neighbour is replaced by one nearly as close.
-const searchRecall = 0.95
-
-func (p *Problem) searchOptions() knn.Options {
-	return knn.Options{ExactOnly: p.options.Exact, Recall: searchRecall, Threads: p.options.Threads, Seed: p.options.Seed}
-}
-
-// load writes the scaled features of the given rows, view after view, to dst.
-func load(dst blas.Matrix, views []*view, rows []int32) {
-	for at, i := range rows {
-		out := blas.Row(dst, at)
-		for _, v := range views {
-			out = out[copy(out, v.row(i)):]
+// readLabels checks the labels, and returns those of the problem's rows and the
+// names of the classes.
+func (p *Problem) readLabels(log *trace.Log, labels []int) (*preprocess.Labels, []string, error) {
+	classes, err := checkLabels(labels, p.data.InputRows, p.options.Names.Classes)
+	if err != nil {
+		return nil, nil, err
+	}
+	known := p.data.Labels(labels, len(classes))
+	if err := checkClasses(known.Class, classes); err != nil {
+		return nil, nil, fmt.Errorf("among the rows that have a view, %w", err)
+	}
+	for c, size := range known.ClassSize {
+		if size == 0 {
+			log.Warnf("class %q has no labelled row with a view, and is never predicted", classes[c])
 		}
 	}
+	return known, classes, nil
 }
 
-// collect returns what [load] writes, in a new matrix.
-func (c *crew) collect(views []*view, rows []int32) blas.Matrix {
-	return c.collectIn(new(buffer), views, rows)
-}
-
-// collectIn is collect in the given space.
-func (c *crew) collectIn(space *buffer, views []*view, rows []int32) blas.Matrix {
-	x := space.matrix(len(rows), featureCount(views))
-	c.each(len(rows), rowGrain, func(_ *desk, lo, hi int) { load(blas.Rows(x, lo, hi), views, rows[lo:hi]) })
-	return x
-}
-
-func featureCount(views []*view) (d int) {
-	for _, v := range views {
-		d += v.z.Cols
+// learnRules returns the last fit's rules if they would be learned again.
+func (p *Problem) learnRules(pool *compute.Pool, labels *preprocess.Labels, settings Settings) (*tsk.Rules, error) {
+	config := settings.ruleConfig()
+	if l := p.last; l != nil && l.config == config && slices.Equal(l.given, settings.Bases) && slices.Equal(l.labels, labels.Class) {
+		return l.rules, nil
 	}
-	return d
+	p.last = nil // to free its memory first
+	rules, err := tsk.Learn(pool, p.data, p.graphs, labels, config, convert(settings.Bases, func(b Base) tsk.Spec { return tsk.Spec(b) }))
+	if err == nil {
+		p.last = &learned{rules, labels.Class, config, settings.Bases}
+	}
+	return rules, err
 }

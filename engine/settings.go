@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 )
 
 // AutoRules, as [Settings.Rules], asks for a rule count chosen per view from
@@ -120,7 +122,7 @@ const (
 	maxNeighbours = 1024
 	maxWeight     = 1e12
 	minWidth      = 1e-6
-	maxPower      = 16
+	maxPower      = assess.MaxPower
 )
 
 func preset(name string) Settings {

@@ -1,0 +1,69 @@
+package assess
+
+import (
+	"math"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// MaxPower bounds a sharpening's power and its inverse.
+const MaxPower = 16
+
+// ScoreFloor gives every class some mass for the prior to scale.
+const ScoreFloor = 1e-9
+
+// A Sharpening turns the outputs of the rules into class scores.
+type Sharpening struct {
+	Power  float64
+	Factor []float64 // per class; 0 for a class with no labelled row
+}
+
+// Soften projects the outputs onto the simplex and raises them to the power.
+func (h *Sharpening) Soften(scores, outputs []float64) {
+	compute.ProjectToSimplex(scores, outputs)
+	total := 0.0
+	for c, v := range scores {
+		switch {
+		case h.Power == 2:
+			v *= v
+		case h.Power != 1 && v > 0:
+			v = math.Pow(v, h.Power)
+		}
+		scores[c] = v
+		total += v
+	}
+	inverse := 1 / total
+	for c := range scores {
+		scores[c] = scores[c]*inverse + ScoreFloor
+	}
+}
+
+// Rescale applies the class factors to softened scores.
+func (h *Sharpening) Rescale(scores []float64) {
+	total := 0.0
+	for c, f := range h.Factor[:len(scores)] {
+		scores[c] *= f
+		total += scores[c]
+	}
+	for c := range scores {
+		scores[c] /= total
+	}
+}
+
+// Score is Soften, then Rescale.
+func (h *Sharpening) Score(scores, outputs []float64) {
+	h.Soften(scores, outputs)
+	h.Rescale(scores)
+}
+
+// Margins returns the margin of each row of outputs, for the class that it scores
+// highest.
+func (h *Sharpening) Margins(outputs blas.Matrix) []float64 {
+	margins, scores := make([]float64, outputs.Rows), make([]float64, outputs.Cols)
+	for i := range margins {
+		h.Score(scores, blas.Row(outputs, i))
+		margins[i] = margin(blas.Row(outputs, i), compute.Argmax(scores))
+	}
+	return margins
+}

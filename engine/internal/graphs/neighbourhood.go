@@ -1,0 +1,106 @@
+package graphs
+
+import (
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/knn"
+)
+
+// A Space gives rows their coordinates.
+type Space struct {
+	// Rows returns some observed rows, or some missing rows. The latter need last
+	// only until the next call.
+	Rows func(rows []int32) blas.Matrix
+	// Block is the most rows to hold at once. Beyond it, rows are indexed and
+	// queried block by block.
+	Block int
+}
+
+// A Neighbourhood gives some rows of a view their nearest observed rows.
+// Observed rows never move, so they are searched once. Ids index Observed.
+type Neighbourhood struct {
+	Observed, Missing     []int32
+	OfObserved, OfMissing *knn.Neighbours // nil if there is nothing to search
+	index                 *knn.Index      // of all observed rows; nil if they need several blocks
+}
+
+// Neighbourhood searches among the observed rows, for them and the missing rows.
+func (s *Searcher) Neighbourhood(space Space, observed, missing []int32) (h *Neighbourhood, err error) {
+	h = &Neighbourhood{Observed: observed, Missing: missing}
+	if len(observed) == 0 {
+		return h, nil
+	}
+	if len(observed) > space.Block {
+		h.OfObserved, err = s.searchBlocks(h, space, observed, true)
+	} else if h.index, err = knn.Build(s.pool.Ctx, space.Rows(observed), s.Options); err == nil {
+		h.OfObserved, err = h.index.Graph(s.pool.Ctx, s.K)
+	}
+	if err == nil {
+		err = s.SearchMissing(h, space)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return h, nil
+}
+
+// SearchMissing finds the neighbours of the missing rows where they now stand,
+// starting from their last ones.
+func (s *Searcher) SearchMissing(h *Neighbourhood, space Space) (err error) {
+	switch {
+	case len(h.Missing) == 0 || len(h.Observed) == 0:
+	case h.index != nil && len(h.Missing) <= space.Block:
+		h.OfMissing, err = h.index.Query(s.pool.Ctx, space.Rows(h.Missing), s.K, h.OfMissing)
+	default:
+		h.OfMissing, err = s.searchBlocks(h, space, h.Missing, false)
+	}
+	return err
+}
+
+// searchBlocks searches every block of observed rows for every block of rows,
+// and keeps the nearest. self says that rows are the observed rows.
+func (s *Searcher) searchBlocks(h *Neighbourhood, space Space, rows []int32, self bool) (*knn.Neighbours, error) {
+	k := min(s.K, len(h.Observed))
+	best := &knn.Neighbours{K: k, IDs: make([]int32, len(rows)*k), Dist: make([]float64, len(rows)*k), Recall: 1}
+	filled := make([]int, len(rows))
+	for first := 0; first < len(h.Observed); first += space.Block {
+		index, err := knn.Build(s.pool.Ctx, space.Rows(h.Observed[first:min(first+space.Block, len(h.Observed))]), s.Options)
+		if err != nil {
+			return nil, err
+		}
+		for lo := 0; lo < len(rows); lo += space.Block {
+			var found *knn.Neighbours
+			hi := min(lo+space.Block, len(rows))
+			if self && lo == first {
+				found, err = index.Graph(s.pool.Ctx, k)
+			} else {
+				found, err = index.Query(s.pool.Ctx, space.Rows(rows[lo:hi]), k, nil)
+			}
+			if err != nil {
+				return nil, err
+			}
+			if best.Method == "" || found.Recall < best.Recall {
+				best.Method, best.Recall = found.Method, found.Recall
+			}
+			for e, j := range found.IDs {
+				i := lo + e/found.K
+				filled[i] = insert(best.IDs[i*k:][:k], best.Dist[i*k:][:k], filled[i], int32(first)+j, found.Dist[e])
+			}
+		}
+	}
+	return best, nil
+}
+
+// insert adds a neighbour to a sorted list that holds n, and returns its new length.
+func insert(ids []int32, dist []float64, n int, id int32, d float64) int {
+	at := n
+	for at > 0 && d < dist[at-1] {
+		at--
+	}
+	if at == len(ids) {
+		return n
+	}
+	copy(ids[at+1:], ids[at:])
+	copy(dist[at+1:], dist[at:])
+	ids[at], dist[at] = id, d
+	return min(n+1, len(ids))
+}

@@ -1,0 +1,220 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
+)
+
+// The parts of a model's description.
+type (
+	RuleBase struct {
+		Views    []string
+		Weight   float64
+		Features []Feature
+		Rules    []Rule
+	}
+	Feature struct {
+		View, Name   string
+		Column       int
+		Mean, Spread float64
+		Clip         []float64
+		Importance   float64
+	}
+	Rule struct {
+		Class   int
+		Outputs []float64
+		If      []Condition
+		Then    []Linear
+	}
+	Condition struct {
+		Feature, Term string
+		Centre, Sigma float64
+	}
+	Linear struct {
+		Intercept float64
+		Slopes    []float64
+		AtCentre  float64
+	}
+)
+
+// Describe returns the model's rules in the names and units of its data.
+func (m *Model) Describe() (bases []RuleBase) {
+	for at := range m.Bases {
+		bases = append(bases, m.describeBase(&m.Bases[at]))
+	}
+	return bases
+}
+
+// A baseInput is a feature of a rule base, with its place in the model.
+type baseInput struct {
+	Feature
+	transform *preprocess.Transform
+	place     int // among the base's scaled features z
+}
+
+func (m *Model) describeBase(b *Base) RuleBase {
+	inputs := m.varyingInputs(b)
+	b.rank(inputs)
+	base := RuleBase{Views: m.viewNames(b), Weight: b.Weight, Features: make([]Feature, len(inputs)), Rules: make([]Rule, b.Antecedents.Rules())}
+	for k := range base.Rules {
+		base.Rules[k] = m.describeThen(b, k, inputs)
+	}
+	m.classify(b, base.Rules)
+	centres := make([]float64, len(base.Rules))
+	for j, in := range inputs {
+		base.Features[j] = in.Feature
+		for k := range centres {
+			centres[k] = blas.Row(b.Antecedents.Centres(), k)[in.place]
+		}
+		for k, term := range terms(centres) {
+			sigma := math.Sqrt(blas.Row(b.Antecedents.Widths(), k)[in.place]) / in.transform.Factor[in.Column]
+			base.Rules[k].If[j] = Condition{in.Name, term, finite(in.transform.Original(in.Column, centres[k])), finite(sigma)}
+		}
+	}
+	return base
+}
+
+func (m *Model) viewNames(b *Base) (names []string) {
+	for _, v := range b.Views {
+		names = append(names, m.Views[v].Name)
+	}
+	return names
+}
+
+// varyingInputs returns the features of a base that are not constant.
+func (m *Model) varyingInputs(b *Base) (inputs []baseInput) {
+	offset := 0
+	for _, v := range b.Views {
+		view, first := &m.Views[v], len(inputs)
+		s := &view.Transform
+		for j, name := range view.Features {
+			if s.Factor[j] == 0 {
+				continue
+			}
+			f := Feature{View: view.Name, Name: name, Column: j, Mean: s.Mean[j]}
+			if s.Low != nil {
+				f.Clip = []float64{s.Low[j], s.High[j]}
+			}
+			inputs = append(inputs, baseInput{f, s, offset + j})
+		}
+		for at := first; at < len(inputs); at++ {
+			inputs[at].Spread = finite(math.Sqrt(preprocess.ViewVariance/float64(len(inputs)-first)) / s.Factor[inputs[at].Column])
+		}
+		offset += len(view.Features)
+	}
+	return inputs
+}
+
+// describeThen returns rule k with its conditions yet to be filled in.
+func (m *Model) describeThen(b *Base, k int, inputs []baseInput) Rule {
+	rule := Rule{If: make([]Condition, len(inputs)), Then: make([]Linear, len(m.Classes))}
+	for c, constant := range b.coefficients(k, 0) {
+		rule.Then[c] = Linear{Intercept: constant, Slopes: make([]float64, len(inputs)), AtCentre: constant}
+	}
+	for j, in := range inputs {
+		centre := blas.Row(b.Antecedents.Centres(), k)[in.place]
+		for c, p := range b.coefficients(k, in.place+1) {
+			f := &rule.Then[c]
+			f.Slopes[j] = finite(p * in.transform.Factor[in.Column])
+			f.Intercept = finite(f.Intercept - finite(f.Slopes[j]*in.Mean))
+			f.AtCentre += p * centre
+		}
+	}
+	return rule
+}
+
+// classify sets the Outputs and Class of a base's rules.
+func (m *Model) classify(b *Base, rules []Rule) {
+	var scratch block
+	centres, step := b.Antecedents.Centres(), compute.BlockRows(len(rules)*len(m.Classes))
+	for lo := 0; lo < len(rules); lo += step {
+		x := scratch.ws.Inputs.Matrix(min(step, len(rules)-lo), centres.Cols+1)
+		for at := range x.Rows {
+			blas.Row(x, at)[0] = 1
+			copy(blas.Row(x, at)[1:], blas.Row(centres, lo+at))
+		}
+		mu, _ := scratch.fire(b, x)
+		f := blas.New(x.Rows, len(m.Classes))
+		fuzzy.Evaluate(&scratch.ws, f, x, mu, b.Consequents)
+		for at := range x.Rows {
+			rule := &rules[lo+at]
+			rule.Outputs, rule.Class = blas.Row(f, at), compute.Argmax(m.Sharpening.Factor)
+			for c, output := range rule.Outputs {
+				if m.Sharpening.Factor[c] > 0 && output > rule.Outputs[rule.Class] {
+					rule.Class = c
+				}
+			}
+		}
+	}
+}
+
+// rank sets the importances of the inputs, and sorts them by it.
+func (b *Base) rank(inputs []baseInput) {
+	centres, widths := b.Antecedents.Centres(), b.Antecedents.Widths()
+	apart, steep := make([]float64, len(inputs)), make([]float64, len(inputs))
+	for j, in := range inputs {
+		mean := 0.0
+		for k := range centres.Rows {
+			mean += blas.Row(centres, k)[in.place] / float64(centres.Rows)
+		}
+		for k := range centres.Rows {
+			gap, p := blas.Row(centres, k)[in.place]-mean, b.coefficients(k, in.place+1)
+			apart[j] += gap * gap / blas.Row(widths, k)[in.place]
+			steep[j] += blas.Dot(p, p)
+		}
+	}
+	importance := shares(steep)
+	if centres.Rows > 1 {
+		blas.Axpy(1, shares(apart), importance)
+	}
+	for j, share := range shares(importance) {
+		inputs[j].Importance = share
+	}
+	slices.SortStableFunc(inputs, func(a, b baseInput) int { return cmp.Compare(b.Importance, a.Importance) })
+}
+
+// shares divides non-negative values by their sum, in place.
+func shares(values []float64) []float64 {
+	total := compute.Sum(values)
+	for j := range values {
+		if values[j] /= total; total == 0 {
+			values[j] = 1 / float64(len(values))
+		}
+	}
+	return values
+}
+
+// sameCentre is the distance in scaled units within which centres differ only
+// by rounding.
+const sameCentre = 1e-9
+
+// terms names the centres of one feature by their order. Equal centres share a
+// word, and more than four share the four words evenly.
+func terms(centres []float64) []string {
+	var levels []float64
+	for _, centre := range slices.Sorted(slices.Values(centres)) {
+		if len(levels) == 0 || centre > levels[len(levels)-1]+sameCentre {
+			levels = append(levels, centre)
+		}
+	}
+	words := [][]string{{"Medium"}, {"Low", "High"}, {"Low", "Medium", "High"}, {"Low", "Medium", "Little High", "High"}}[min(len(levels), 4)-1]
+	named := make([]string, len(centres))
+	for k, centre := range centres {
+		rank, exact := slices.BinarySearch(levels, centre)
+		if !exact {
+			rank--
+		}
+		named[k] = words[(2*rank+1)*len(words)/(2*len(levels))]
+	}
+	return named
+}
+
+// finite clamps an overflow, which features near the ends of float64 can cause
+// in their own units, and which JSON cannot hold.
+func finite(x float64) float64 { return min(max(x, -math.MaxFloat64), math.MaxFloat64) }

@@ -1,0 +1,18 @@
+package model
+
+// The tests fit their models through package engine, and so stand outside this
+// package. These are the parts of the file format that they take apart.
+const (
+	FileMagic      = fileMagic
+	FileVersion    = fileVersion
+	LengthOffset   = lengthOffset
+	HeaderSize     = headerSize
+	ChecksumSize   = checksumSize
+	NumberSize     = numberSize
+	ParameterLimit = parameterLimit
+)
+
+func Seal(body []byte) []byte { return seal(body) }
+
+// Unchecked returns the file of a model that may be absurd.
+func Unchecked(m *Model) []byte { return seal(m.encode()) }

@@ -1,0 +1,54 @@
+package model
+
+import (
+	"errors"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
+)
+
+// NoLabel marks a row that has no view, and so no prediction.
+const NoLabel = -1
+
+// ErrEmpty is the error of using the zero Model.
+var ErrEmpty = errors.New("the model is empty; fit or load one")
+
+// A Model is a set of fitted rules. Nothing changes it once it is made.
+type Model struct {
+	Classes     []string
+	Views       []View
+	Bases       []Base // one per view, then the joined one if any
+	Sharpening  assess.Sharpening
+	Calibration assess.Calibration
+	// Settings is a record of the fit's settings, as JSON. Prediction never reads it.
+	Settings string
+}
+
+// A View is what a model keeps of one view.
+type View struct {
+	Name      string
+	Features  []string
+	Transform preprocess.Transform
+}
+
+// A Base is one TSK system. It votes on the rows that have all its views.
+type Base struct {
+	Views       []int   // indices of the views whose scaled features z it reads, side by side
+	Weight      float64 // a
+	Antecedents *fuzzy.Antecedents
+	// Consequents is K(d+1) × C. Row j·K + k holds rule k's coefficients of
+	// input j, where input 0 is the constant 1 and input j is z[j−1].
+	Consequents blas.Matrix
+	Reach       float64 // the remoteness of the most remote training row
+}
+
+// Calibrated reports whether confidence is an estimated chance of being right.
+func (m *Model) Calibrated() bool { return len(m.Calibration.Margins) > 0 }
+
+// coefficients returns rule k's coefficient of an input for each class. Input 0
+// is the constant 1, and input j is z[j−1].
+func (b *Base) coefficients(k, input int) []float64 {
+	return blas.Row(b.Consequents, input*b.Antecedents.Rules()+k)
+}

@@ -1,0 +1,52 @@
+package model
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/parallel"
+	"gonum.org/v1/gonum/mat"
+)
+
+// A Prediction holds a class and its evidence for each row.
+type Prediction struct {
+	Labels     []int
+	Scores     *mat.Dense
+	Confidence []float64
+	Far        []bool
+}
+
+// Predict classifies new rows from the views that each has.
+func (m *Model) Predict(ctx context.Context, views []Input, threads int) (*Prediction, error) {
+	inputs, n, err := m.match(views)
+	if err != nil {
+		return nil, err
+	}
+	return m.predict(ctx, inputs, n, threads)
+}
+
+func (m *Model) predict(ctx context.Context, inputs []matched, n, threads int) (*Prediction, error) {
+	p := &Prediction{Labels: make([]int, n), Scores: mat.NewDense(n, len(m.Classes), nil), Confidence: make([]float64, n), Far: make([]bool, n)}
+	widest := 1
+	for _, b := range m.Bases {
+		widest = max(widest, b.Antecedents.Rules()*len(m.Classes), b.Antecedents.Centres().Cols)
+	}
+	var infinite atomic.Bool
+	err := parallel.For(ctx, threads, n, compute.BlockRows(widest), func(_, lo, hi int) {
+		block := blocks.Get().(*block)
+		defer blocks.Put(block)
+		if !block.load(m, inputs, lo, hi, p.Far[lo:hi]) {
+			infinite.Store(true)
+			return
+		}
+		block.predict(m, p, lo)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if infinite.Load() {
+		return nil, m.infinityIn(inputs)
+	}
+	return p, nil
+}

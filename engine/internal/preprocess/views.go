@@ -1,0 +1,53 @@
+package preprocess
+
+import (
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// Views are some views of the same rows, read side by side.
+type Views []*View
+
+// Width returns the number of scaled features in all.
+func (vs Views) Width() (d int) {
+	for _, v := range vs {
+		d += v.Width()
+	}
+	return d
+}
+
+// Complete returns those of rows that have every view.
+func (vs Views) Complete(rows []int32) []int32 {
+	for _, v := range vs {
+		rows = compute.Filter(rows, v.Has)
+	}
+	return rows
+}
+
+// Load writes the scaled features of the given rows to dst.
+func (vs Views) Load(dst blas.Matrix, rows []int32) {
+	for at, i := range rows {
+		out := blas.Row(dst, at)
+		for _, v := range vs {
+			v.CopyRow(out, i)
+			out = out[v.Width():]
+		}
+	}
+}
+
+// Collect is a parallel Load into space, or into new memory if space is nil.
+func (vs Views) Collect(pool *compute.Pool, rows []int32, space compute.Scratch) blas.Matrix {
+	x := space.TakeMatrix(len(rows), vs.Width())
+	pool.Each(len(rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) { vs.Load(blas.Rows(x, lo, hi), rows[lo:hi]) })
+	return x
+}
+
+// Extended returns the rows [1, z] in space.
+func (vs Views) Extended(space *compute.Buffer, rows []int32) blas.Matrix {
+	x := space.Matrix(len(rows), vs.Width()+1)
+	for at := range rows {
+		x.Data[at*x.Stride] = 1
+	}
+	vs.Load(compute.ColumnsFrom(x, 1), rows)
+	return x
+}

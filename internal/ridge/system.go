@@ -1,0 +1,94 @@
+package ridge
+
+import (
+	"fmt"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+const (
+	// MinLambda keeps the solution unique when no penalty is asked for.
+	MinLambda = 1e-8
+	// minLambdaShare is the least λ, as a share of the largest diagonal entry,
+	// under which a Gram matrix can still be factored and used in float64.
+	minLambdaShare = 1e-11
+)
+
+// A System is a factored XᵀX + λI.
+type System struct {
+	factor blas.Matrix
+	lambda float64
+	x      blas.Matrix // no rows in the primal form
+}
+
+// Primal factors the system whose XᵀX has the lower triangle gram, in place.
+func Primal(pool *compute.Pool, gram blas.Matrix, lambda float64) (*System, error) {
+	lambda, err := factorise(pool, gram, lambda)
+	return &System{factor: gram, lambda: lambda}, err
+}
+
+// Dual factors the system of x, which it keeps.
+func Dual(pool *compute.Pool, x blas.Matrix, lambda float64) (*System, error) {
+	s, err := Primal(pool, Outer(pool, x), lambda)
+	s.x = x
+	return s, err
+}
+
+// Solve sets dst to (XᵀX + λI)⁻¹·b. The dual form uses Woodbury's identity,
+// (b − Xᵀ(XXᵀ + λI)⁻¹X·b) / λ.
+func (s *System) Solve(pool *compute.Pool, dst, b blas.Matrix) error {
+	if s.x.Rows == 0 {
+		copy(dst.Data, b.Data)
+		blas.SolveCholesky(s.factor, dst)
+		return pool.Ctx.Err()
+	}
+	t := blas.New(s.x.Rows, b.Cols)
+	if err := blas.Mul(pool.Ctx, pool.Threads, false, false, t, s.x, b); err != nil {
+		return err
+	}
+	blas.SolveCholesky(s.factor, t)
+	err := blas.Mul(pool.Ctx, pool.Threads, true, false, dst, s.x, t)
+	for i, v := range b.Data {
+		dst.Data[i] = (v - dst.Data[i]) / s.lambda
+	}
+	return err
+}
+
+// FitDual sets p to the coefficients for the targets y, which it overwrites. The
+// system must be dual, where P = Xᵀ(XXᵀ + λI)⁻¹·y is more accurate than Solve.
+func (s *System) FitDual(pool *compute.Pool, p, y blas.Matrix) error {
+	blas.SolveCholesky(s.factor, y)
+	return blas.Mul(pool.Ctx, pool.Threads, true, false, p, s.x, y)
+}
+
+// Outer returns the lower triangle of x·xᵀ.
+func Outer(pool *compute.Pool, x blas.Matrix) blas.Matrix {
+	const block = 96
+	g := blas.New(x.Rows, x.Rows)
+	pool.Each(x.Rows, block, func(_ *compute.Workspace, lo, hi int) {
+		lo, hi = x.Rows-hi, x.Rows-lo // the longest rows first, to share out evenly
+		part := blas.Rows(g, lo, hi)
+		part.Cols = hi
+		blas.Gemm(false, true, 1, blas.Rows(x, lo, hi), blas.Rows(x, 0, hi), 0, part)
+	})
+	return g
+}
+
+// factorise replaces the lower triangle of a Gram matrix g with the Cholesky
+// factor of g + λI, and returns λ, raised if rounding would swamp it.
+func factorise(pool *compute.Pool, g blas.Matrix, lambda float64) (float64, error) {
+	for i := range g.Rows {
+		lambda = max(lambda, minLambdaShare*blas.Row(g, i)[i])
+	}
+	for i := range g.Rows {
+		blas.Row(g, i)[i] += lambda
+	}
+	if err := blas.Cholesky(pool.Ctx, pool.Threads, g); err != nil {
+		if pool.Ctx.Err() != nil {
+			return 0, pool.Ctx.Err()
+		}
+		return 0, fmt.Errorf("factoring a Gram matrix: %w", err)
+	}
+	return lambda, nil
+}
