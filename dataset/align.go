@@ -127,7 +127,9 @@ func (p *plan) firstBadCell(ctx context.Context) error {
 		sinks := make([]table.Sink, s.Width)
 		for _, v := range s.columns {
 			for _, j := range v.columns {
-				sinks[j].Numbers = make([]float64, 1)
+				if s.categories[j] == nil {
+					sinks[j].Numbers = make([]float64, 1)
+				}
 			}
 		}
 		r, err := s.NewReader(ctx, table.SkipBlank, 1)

@@ -91,14 +91,14 @@ func (p *plan) addBlock(b *block) error {
 
 func (p *plan) addArrayView(b *block) (err error) {
 	_, d := b.Size(b.transpose)
-	if p.rowBytes()/floatSize+d > limit.Columns {
+	if p.width()+d > limit.Columns {
 		return fmt.Errorf("%s: with its %d features, the views have more than %d", b.describe(), d, limit.Columns)
 	}
 	features := make([]string, d)
 	for j := range features {
 		features[j] = defaultName(j)
 	}
-	b.view, err = p.addView(b.viewName, features)
+	b.view, err = p.addView(View{Name: b.viewName, Features: features})
 	return err
 }
 
@@ -111,16 +111,10 @@ func (b *block) read(ctx context.Context, x *mat.Dense, lo int, opts Options) er
 	if b.Sparse != nil {
 		grain = n // each task would visit every entry
 	}
-	sentinels := table.Sentinels(opts.NA)
+	sentinels := b.sentinels(opts.NA)
 	errs := make([]error, (n+grain-1)/grain)
 	err := parallel.For(ctx, opts.Threads, n, grain, func(_, from, to int) {
-		err := b.ReadRows(ctx, x.RawMatrix().Data[from*d:to*d], lo+from, lo+to, b.transpose)
-		for i := from; i < to && err == nil; i++ {
-			if err = ctx.Err(); err == nil {
-				err = b.clean(x.RawRowView(i), lo+i, sentinels)
-			}
-		}
-		errs[from/grain] = err
+		errs[from/grain] = b.readRows(ctx, x.RawMatrix().Data[from*d:to*d], lo+from, lo+to, sentinels)
 	})
 	if err := cmp.Or(append(errs, err)...); err != nil {
 		return fmt.Errorf("%s: %w", b.describe(), err)
@@ -128,17 +122,47 @@ func (b *block) read(ctx context.Context, x *mat.Dense, lo int, opts Options) er
 	return nil
 }
 
-// clean marks what is missing from a sample, and refuses infinities.
-func (b *block) clean(values []float64, sample int, sentinels []float64) error {
-	if b.absent != nil && b.absent[sample] {
-		setNaN(values)
-	}
-	for j, v := range values {
-		if slices.Contains(sentinels, v) {
-			values[j] = math.NaN()
-		} else if math.IsInf(v, 0) {
-			return fmt.Errorf("sample %d, feature %d (counting from 1) is infinite; replace it with a number, or give --na=%v to read it as missing", sample+1, j+1, v)
+// sentinels returns the numbers that mean missing, also as they are stored in a narrow type.
+func (b *block) sentinels(na []string) []float64 {
+	sentinels := table.Sentinels(na)
+	for _, x := range sentinels {
+		if rounded := b.Type.Round(x); rounded != x && rounded != 0 {
+			sentinels = append(sentinels, rounded)
 		}
 	}
-	return nil
+	return sentinels
+}
+
+// readRows stores samples lo to hi-1 in values, which must be zero. It marks
+// what is missing, and refuses infinities.
+func (b *block) readRows(ctx context.Context, values []float64, lo, hi int, sentinels []float64) error {
+	if err := b.ReadRows(ctx, values, lo, hi, b.transpose); err != nil {
+		return err
+	}
+	_, d := b.Size(b.transpose)
+	for i := lo; i < hi && ctx.Err() == nil; i++ {
+		row := values[(i-lo)*d:][:d]
+		if b.absent != nil && b.absent[i] {
+			setNaN(row)
+		}
+		for j, x := range row {
+			var ok bool
+			if row[j], ok = cleanValue(x, sentinels); !ok {
+				return infinite(i, j, x)
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// cleanValue returns NaN for a sentinel, and false for any other infinity.
+func cleanValue(x float64, sentinels []float64) (float64, bool) {
+	if slices.Contains(sentinels, x) {
+		return math.NaN(), true
+	}
+	return x, !math.IsInf(x, 0)
+}
+
+func infinite(sample, feature int, x float64) error {
+	return fmt.Errorf("sample %d, feature %d (counting from 1) is infinite; replace it with a number, or give --na=%v to read it as missing", sample+1, feature+1, x)
 }

@@ -2,23 +2,25 @@ package dataset
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/internal/csvout"
 )
 
 // assignColumns decides which columns are dropped, ids, labels and features, and adds the views.
-func (p *plan) assignColumns() error {
+func (p *plan) assignColumns(ctx context.Context) error {
 	if len(p.parts) == 0 {
 		return errors.New("no file is left to read as a view: " + list(p.warnings))
 	}
-	if err := p.dropColumns(); err != nil {
+	if err := p.markColumns(); err != nil {
 		return err
 	}
-	if err := p.chooseIDColumns(); err != nil {
+	if err := p.chooseIDColumns(ctx); err != nil {
 		return err
 	}
 	if err := p.chooseLabelColumn(); err != nil {
@@ -29,7 +31,7 @@ func (p *plan) assignColumns() error {
 		if part.block != nil {
 			err = p.addArrayView(part.block)
 		} else {
-			err = p.addTableViews(part.source)
+			err = p.addTableViews(ctx, part.source)
 		}
 		if err != nil {
 			return err
@@ -124,9 +126,9 @@ func (s *source) chooseOwnLabels(given string) error {
 }
 
 // addTableViews adds the view that a table is, or those that the options cut from it.
-func (p *plan) addTableViews(s *source) error {
+func (p *plan) addTableViews(ctx context.Context, s *source) error {
 	if !p.wide || len(p.opts.Views) == 0 {
-		return p.addTableView(s, s.viewName, p.features(s, s.free(func(int) bool { return true })))
+		return p.addTableView(ctx, s, s.viewName, p.features(s, s.free(func(int) bool { return true })))
 	}
 	owner := make([]string, s.Width)
 	for i, v := range p.opts.Views {
@@ -141,7 +143,7 @@ func (p *plan) addTableViews(s *source) error {
 			}
 			owner[j] = name
 		}
-		if err := p.addTableView(s, name, columns); err != nil {
+		if err := p.addTableView(ctx, s, name, columns); err != nil {
 			return err
 		}
 	}
@@ -162,6 +164,8 @@ func (p *plan) selectColumns(s *source, selection string) (columns []int, err er
 	for _, item := range p.items(selection) {
 		matched := s.match(item)
 		switch j := s.find(item); {
+		case len(matched) == 0 && backwards(item, s) != "":
+			return nil, fmt.Errorf("%q matches no column%s", item, backwards(item, s))
 		case len(matched) == 0:
 			return nil, fmt.Errorf("%q matches no column; give names, positions, ranges such as 2-9 or a:b, or prefixes such as gene_*; %s", item, s.describeColumns())
 		case j == noColumn:
@@ -190,11 +194,15 @@ func (p *plan) features(s *source, columns []int) []int {
 	})
 }
 
-func (p *plan) addTableView(s *source, name string, columns []int) error {
-	if len(columns) == 0 {
-		return fmt.Errorf("%s: view %q has no features besides its id, labels and dropped columns; move the file away or name the views with --view", s.Path, name)
+func (p *plan) addTableView(ctx context.Context, s *source, name string, columns []int) error {
+	columns, err := p.sortOutText(ctx, s, columns)
+	if err != nil {
+		return err
 	}
-	if j := columns[0]; s.Names != nil && j == s.firstNamed() && s.countsRows(j) {
+	if len(columns) == 0 {
+		return fmt.Errorf("%s: view %q has no features besides its id, labels, dates, free text and dropped columns; move the file away or name the views with --view", s.Path, name)
+	}
+	if j := columns[0]; s.Names != nil && j == s.firstNamed() && s.countsRows(j) && s.categories[j] == nil {
 		p.warn("%s: %s counts the rows but was read as a feature; if it is not one, give --id or --drop", s.Path, s.Describe(j))
 	}
 	features, seen := make([]string, len(columns)), make(map[string]int, len(columns))
@@ -215,7 +223,22 @@ func (p *plan) addTableView(s *source, name string, columns []int) error {
 	if len(repeated) > 0 {
 		p.warn("%s: repeated column names got the endings .1, .2 and so on: %s", s.Path, quoted(repeated))
 	}
-	view, err := p.addView(name, features)
+	v := View{Name: name}
+	for i, feature := range csvout.Restore(features) {
+		c := s.categories[columns[i]]
+		if c == nil {
+			v.Features = append(v.Features, feature)
+			continue
+		}
+		v.Categories = append(v.Categories, Category{feature, len(v.Features), c.values})
+		for _, value := range c.values {
+			if seen[feature+"="+value]++; seen[feature+"="+value] > 1 {
+				return fmt.Errorf("%s: the value %.60q of %s would be a feature with the name of another; rename a column, or --drop one", s.Path, value, s.Describe(columns[i]))
+			}
+			v.Features = append(v.Features, feature+"="+value)
+		}
+	}
+	view, err := p.addView(v)
 	s.columns = append(s.columns, viewCols{view, columns})
 	return err
 }

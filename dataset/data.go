@@ -1,29 +1,6 @@
 package dataset
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/mat"
-)
-
-// View is one group of features.
-type View struct {
-	Name     string
-	Features []string // x1 … xd if the columns had no names
-	// X is N×d. A row that lacks the view is all NaN, and a stray missing
-	// cell is NaN. No cell is infinite.
-	X *mat.Dense
-}
-
-// Has reports whether a row has the view: whether any of its cells is a number.
-func (v View) Has(row int) bool {
-	for _, x := range v.X.RawRowView(row) {
-		if !math.IsNaN(x) {
-			return true
-		}
-	}
-	return false
-}
+import "slices"
 
 // Data is a data set: at least one view, each with the same N ≥ 1 rows.
 type Data struct {
@@ -43,13 +20,72 @@ type Data struct {
 }
 
 // Rows returns N.
-func (d *Data) Rows() int {
-	rows, _ := d.Views[0].X.Dims()
-	return rows
-}
+func (d *Data) Rows() int { return d.Views[0].rows() }
 
 // Shape is the size of a data set, as Options.Admit receives it.
 type Shape struct {
 	Rows     int
 	Features []int // per view
+	// NonZeros has, per view, the cells that a sparse view stores, at least 1,
+	// or 0 for a dense view. It is nil if all are dense.
+	NonZeros []int
+}
+
+// Shape returns the size of d.
+func (d *Data) Shape() Shape { return shapeOf(d.Rows(), d.Views) }
+
+func shapeOf(rows int, views []View) Shape {
+	shape := Shape{Rows: rows}
+	for v, view := range views {
+		shape.Features = append(shape.Features, len(view.Features))
+		if view.Sparse == nil {
+			continue
+		}
+		if shape.NonZeros == nil {
+			shape.NonZeros = make([]int, len(views))
+		}
+		shape.NonZeros[v] = max(1, view.Sparse.NNZ())
+	}
+	return shape
+}
+
+// Presence counts which rows have which views.
+type Presence struct {
+	Present  []int     // per view, the rows that have it
+	Complete int       // the rows that have every view
+	Patterns []Pattern // commonest first
+}
+
+// Pattern counts the rows that lack exactly the same views.
+type Pattern struct {
+	Missing []int // indices into Data.Views
+	Rows    int
+}
+
+// Presence counts the rows of d by the views that they have.
+func (d *Data) Presence() Presence {
+	p := Presence{Present: make([]int, len(d.Views))}
+	patternOf, lacks := map[string]int{}, make([]byte, len(d.Views))
+	var missing []int
+	for i := range d.Rows() {
+		missing = missing[:0]
+		for v := range d.Views {
+			if lacks[v] = 0; d.Views[v].Has(i) {
+				p.Present[v]++
+			} else {
+				lacks[v], missing = 1, append(missing, v)
+			}
+		}
+		if len(missing) == 0 {
+			p.Complete++
+		}
+		k, seen := patternOf[string(lacks)]
+		if !seen {
+			k = len(p.Patterns)
+			patternOf[string(lacks)], p.Patterns = k, append(p.Patterns, Pattern{Missing: slices.Clone(missing)})
+		}
+		p.Patterns[k].Rows++
+	}
+	slices.SortStableFunc(p.Patterns, func(a, b Pattern) int { return b.Rows - a.Rows })
+	return p
 }

@@ -170,8 +170,6 @@ func TestBadTablesNameThePlaceAndCause(t *testing.T) {
 		{"short first row", "1,2\n3,4,5\n6,7,8\n", "line 1 … ragged"},
 		{"short header", "u,v\n1.5,2,3\n4.5,5,6\n", "line 2 … ragged"},
 		{"value in the padding", "u,v,\n" + strings.Repeat("1,2,\n", 200) + "1,2,3\n", "line 202 … ragged"},
-		{"text column", "u,sex\n1,f\n2,m\n", `line 2, column 2 ("sex") … --drop "sex"`},
-		{"text column, no header", "1,2,f\n2,3,m\n", `line 1, column 3 … --drop "a=3"`},
 		{"spreadsheet error", "u,v\n1,2\n3,#DIV/0!\n4,5\n", `line 3 … "#DIV/0!" is not a number … --na`},
 		{"bad first cell", "oops,2\n3,4\n5,6\n", `line 1, column 1 … "oops"`},
 		{"units", "u,v\ncm,kg\n1,2\n3,4\n5,6\n", "line 2 … row of units"},

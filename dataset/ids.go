@@ -13,7 +13,7 @@ import (
 const sureCounting = 20
 
 // chooseIDColumns finds the column of each table that identifies its rows.
-func (p *plan) chooseIDColumns() error {
+func (p *plan) chooseIDColumns(ctx context.Context) error {
 	tables := slices.DeleteFunc(slices.Clone(p.tables()), func(s *source) bool { return s.Width == 1 })
 	given, found := p.opts.ID != "" && p.opts.ID != none, false
 	for _, s := range tables {
@@ -38,7 +38,49 @@ func (p *plan) chooseIDColumns() error {
 	if given && !found && len(p.sources) > 0 && !p.sources[0].isLabels() {
 		return fmt.Errorf("--id %q is not a column of %s; %s", p.opts.ID, p.sources[0].Path, p.sources[0].describeColumns())
 	}
+	if err := p.linkIDs(ctx); err != nil || p.opts.ID == none {
+		return err
+	}
+	for _, s := range tables {
+		if err := s.checkFlawedID(ctx, p.opts.LabelColumn); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+// checkFlawedID refuses a table that has no id only because a few cells of the
+// column that is named as one are empty or repeat.
+func (s *source) checkFlawedID(ctx context.Context, labelColumn string) error {
+	if s.id != noColumn && !s.index {
+		return nil
+	}
+	flawed := s.free(func(j int) bool {
+		if name := s.name(j); j == s.find(labelColumn) || !table.IsIDName(name) && !(j == s.firstNamed() && table.MayBeIDName(name)) {
+			return false
+		}
+		cells := s.Column(j)
+		_, distinct := variety(cells)
+		return !table.Distinct(cells) && !hasFractions(cells) && 5*distinct >= 4*len(cells)
+	})
+	if len(flawed) == 0 {
+		return nil
+	}
+	j, lineOf, flaw := flawed[0], map[string]int{}, ""
+	err := s.Visit(ctx, flawed[:1], func(line int, cells []string) bool {
+		switch id := cells[0]; {
+		case id == "":
+			flaw = s.Place(line, j) + ": the id is empty"
+		case lineOf[id] > 0:
+			flaw = fmt.Sprintf("%s: duplicate id %.60q, already on %s", s.Place(line, j), id, s.Line(lineOf[id]))
+		}
+		lineOf[cells[0]] = line
+		return flaw == ""
+	})
+	if err != nil || flaw == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %s; correct it, or give --id %.60q to keep the rows as they are, or --id none", s.Path, flaw, s.name(j))
 }
 
 // hasIndex reports whether the first column is the index that pandas or R wrote.

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
@@ -140,17 +139,10 @@ func checkShuffledIndex(tables []keyed) error {
 	return fmt.Errorf("%s and %s have as many rows but different indexes; give --id 1 to join them by index, or --id none to match rows by their order", tables[counter].Path, other.Path)
 }
 
-// key makes 12.0, as pandas writes whole numbers beside NaN, match 12.
-func key(id string) string {
-	if whole, ok := strings.CutSuffix(id, ".0"); ok && strings.Trim(whole, "-0123456789") == "" {
-		return whole
-	}
-	return id
-}
-
 // join gives each id of the views a row, in order of first appearance.
 func (p *plan) join(ctx context.Context, tables []keyed) error {
 	p.joined = true
+	p.restoreSpelling(tables)
 	rowOf := make(map[string]int, len(tables[0].ids))
 	for _, t := range tables {
 		if len(t.ids) == 0 && !t.isLabels() && !p.opts.IgnoreLabels {
@@ -172,12 +164,36 @@ func (p *plan) join(ctx context.Context, tables []keyed) error {
 		}
 	}
 	p.warn("rows were joined by %s of %s and its like in the other files", tables[0].Describe(tables[0].id), tables[0].Path)
+	var apart []keyed
 	for _, t := range tables {
-		if err := p.reportUnmatched(t, views); err != nil {
-			return err
+		if !p.reportUnmatched(t, views) {
+			apart = append(apart, t)
 		}
 	}
-	return nil
+	if len(apart) == 0 || p.opts.IgnoreLabels {
+		return nil
+	}
+	return noneMatch(apart, tables)
+}
+
+// noneMatch blames one of the tables that share no id with a view: the last, of those that the labels do not know.
+func noneMatch(apart, tables []keyed) error {
+	odd, last := apart[len(apart)-1], tables[len(tables)-1]
+	if last.isLabels() && odd.source != last.source {
+		labelled := map[int]bool{}
+		for _, row := range last.place {
+			labelled[row] = true
+		}
+		for _, t := range apart {
+			if !slices.ContainsFunc(t.place, func(row int) bool { return labelled[row] }) {
+				odd = t
+			}
+		}
+	}
+	other := tables[slices.IndexFunc(tables, func(t keyed) bool { return t.source != odd.source })]
+	const shown = 3
+	return fmt.Errorf("%s: none of its ids (%s) is in another view, such as %s (%s); spell them alike, name the right column with --id, or give --samples-in columns if the rows are features",
+		odd.Path, quoted(odd.ids[:min(shown, len(odd.ids))]), other.Path, quoted(other.ids[:min(shown, len(other.ids))]))
 }
 
 // place finds the row of each id of t. A view adds rows for new ids.
@@ -189,7 +205,7 @@ func (p *plan) place(ctx context.Context, t keyed, rowOf map[string]int) error {
 			return ctx.Err()
 		}
 		if id == "" {
-			return fmt.Errorf("%s: line %d, %s: the id is empty", t.Path, t.lines[i], t.Describe(t.id))
+			return fmt.Errorf("%s: %s: the id is empty", t.Path, t.Place(t.lines[i], t.id))
 		}
 		row, known := rowOf[key(id)]
 		switch {
@@ -200,15 +216,16 @@ func (p *plan) place(ctx context.Context, t keyed, rowOf map[string]int) error {
 			row = len(p.ids)
 			rowOf[key(id)], p.ids = row, append(p.ids, id)
 		case lineOf[row] > 0:
-			return fmt.Errorf("%s: line %d, %s: duplicate id %.60q, already on line %d; delete one row, or name the right column with --id", t.Path, t.lines[i], t.Describe(t.id), id, lineOf[row])
+			return fmt.Errorf("%s: %s: duplicate id %.60q, already on %s; delete one row, name the right column with --id, or give --long if each row is one value of a sample",
+				t.Path, t.Place(t.lines[i], t.id), id, t.Line(lineOf[row]))
 		}
 		t.place[i], lineOf[row] = row, t.lines[i]
 	}
 	return nil
 }
 
-// reportUnmatched tells of the ids of t that no other view has.
-func (p *plan) reportUnmatched(t keyed, views []int32) error {
+// reportUnmatched tells of the ids of t that no other view has. It returns false if that is all of them.
+func (p *plan) reportUnmatched(t keyed, views []int32) bool {
 	var alone []string
 	for i, row := range t.place {
 		if row < 0 || !t.isLabels() && views[row] == 1 && len(p.views) > len(t.columns) {
@@ -217,12 +234,10 @@ func (p *plan) reportUnmatched(t keyed, views []int32) error {
 	}
 	switch {
 	case len(alone) == 0:
-	case len(alone) == len(t.ids) && !p.opts.IgnoreLabels:
-		return fmt.Errorf("%s: none of its ids (%s) is in another view; check their spelling, or name the right column with --id", t.Path, quoted(alone))
 	case t.isLabels():
 		p.warn("%s: the labels of unmatched ids, which no view has, were not used (%d): %s", t.Path, len(alone), quoted(alone))
 	default:
 		p.warn("%s: unmatched ids, whose rows have only this view (%d): %s", t.Path, len(alone), quoted(alone))
 	}
-	return nil
+	return len(alone) == 0 || len(alone) < len(t.ids)
 }

@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 // joinWindow is the size in bytes of the rows that Stream gathers in one pass
@@ -60,7 +58,7 @@ func Stream(ctx context.Context, path string, opts Options, rows int, each func(
 	rows = min(rows, p.rows)
 	step := rows
 	if p.joined {
-		step *= max(1, int(min(joinWindow, p.opts.MaxBytes)/int64(p.rowBytes())/int64(rows)))
+		step *= max(1, int(min(joinWindow, p.opts.MaxBytes)/int64(max(1, p.rowBytes()))/int64(rows)))
 	}
 	for lo := 0; lo < p.rows; lo += step {
 		d, _, err := p.read(ctx, lo, min(lo+step, p.rows))
@@ -83,7 +81,7 @@ func (d *Data) slice(lo, hi int) *Data {
 	part := *d
 	part.Views = slices.Clone(d.Views)
 	for i, v := range d.Views {
-		part.Views[i].X = v.X.Slice(lo, hi, 0, len(v.Features)).(*mat.Dense)
+		part.Views[i] = v.slice(lo, hi)
 	}
 	if d.IDs != nil {
 		part.IDs = d.IDs[lo:hi:hi]

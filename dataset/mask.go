@@ -147,14 +147,14 @@ func readMaskCell(ctx context.Context, cell *array.Array, n int) (absent []bool,
 func (p *plan) isSafe(ctx context.Context, a *array.Array, m mask) (bool, error) {
 	var removesData, removesEmpty, keepsEmpty bool
 	for v, b := range p.blocks {
-		err := b.eachSample(ctx, func(i int, values []float64) {
-			empty := !slices.ContainsFunc(values, func(x float64) bool { return x != 0 && !math.IsNaN(x) })
-			removesData = removesData || m[v][i] && !empty
-			removesEmpty = removesEmpty || m[v][i] && empty
-			keepsEmpty = keepsEmpty || !m[v][i] && empty
-		})
+		filled, err := b.filledSamples(ctx)
 		if err != nil {
 			return false, fmt.Errorf("%s: %w", b.describe(), err)
+		}
+		for i, absent := range m[v] {
+			removesData = removesData || absent && filled[i]
+			removesEmpty = removesEmpty || absent && !filled[i]
+			keepsEmpty = keepsEmpty || !absent && !filled[i]
 		}
 	}
 	if removesData && keepsEmpty && !removesEmpty {
@@ -164,22 +164,24 @@ func (p *plan) isSafe(ctx context.Context, a *array.Array, m mask) (bool, error)
 	return !removesData && removesEmpty || name == "ind" || name == "present", nil
 }
 
-// eachSample calls visit with the features of every sample, in order.
-func (b *block) eachSample(ctx context.Context, visit func(i int, values []float64)) error {
-	// Large steps keep the passes over a sparse matrix few.
-	const stepValues = 16 * valuesPerTask
+// filledSamples marks the samples that hold more than zeros and NaN.
+func (b *block) filledSamples(ctx context.Context) ([]bool, error) {
 	n, d := b.Size(b.transpose)
-	step := min(n, max(1, stepValues/d))
+	filled, isData := make([]bool, n), func(x float64) bool { return x != 0 && !math.IsNaN(x) }
+	if b.Sparse != nil {
+		b.EachStored(b.transpose, func(i int, x float64) { filled[i] = filled[i] || isData(x) })
+		return filled, nil
+	}
+	step := stepRows(n, d)
 	values := make([]float64, step*d)
 	for lo := 0; lo < n; lo += step {
 		hi := min(n, lo+step)
-		clear(values)
 		if err := b.ReadRows(ctx, values[:(hi-lo)*d], lo, hi, b.transpose); err != nil {
-			return err
+			return nil, err
 		}
 		for i := lo; i < hi; i++ {
-			visit(i, values[(i-lo)*d:][:d])
+			filled[i] = slices.ContainsFunc(values[(i-lo)*d:][:d], isData)
 		}
 	}
-	return nil
+	return filled, nil
 }

@@ -47,6 +47,9 @@ type Options struct {
 	// from 1, a range such as 3-7 or first:last, or a pattern such as gene_*.
 	// VIEW= in front confines it to the table of one view.
 	Drop []string
+	// Categorical lists columns, written as for Drop, whose values are
+	// categories although they are numbers or many (--categorical).
+	Categorical []string
 	// NA lists more spellings of a missing number, such as -999 (--na).
 	NA []string
 
@@ -68,6 +71,10 @@ type Options struct {
 	// SamplesIn is "rows" or "columns": where the samples of an array are if
 	// its size allows both (--samples-in).
 	SamplesIn string
+
+	// Sparse stores a view in View.Sparse, not View.X, if it has 256 features
+	// or more and at most a tenth of its cells are not zero.
+	Sparse bool
 
 	// Threads is the number of goroutines that parse. The default is GOMAXPROCS.
 	Threads int

@@ -14,7 +14,6 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
-	"github.com/ssimv-tsk/ssimv/internal/csvout"
 )
 
 // plan is what is known of a data set before its values are read.
@@ -23,7 +22,7 @@ type plan struct {
 	batch int // rows that are read at a time; 0 for all
 
 	rows  int
-	views []View // without X
+	views []View // without values, unless they are sparse
 	parts []part // one per file or variable that holds views, in their order
 
 	sources []*source // the tables, with the labels file last
@@ -66,16 +65,25 @@ func (p *plan) make(ctx context.Context, path string) error {
 	if err := p.layOut(ctx); err != nil {
 		return err
 	}
-	if err := p.admit(); err != nil {
+	// The size of sparse views is known only once they are read, with any mask.
+	early := !slices.ContainsFunc(p.views, p.mayBeSparse)
+	if early {
+		err = p.admit()
+	} else {
+		err = p.checkSize(p.rows, p.leastRowBytes(p.views...))
+	}
+	if err == nil && archive != nil {
+		if err = p.applyMask(ctx, archive); err == nil {
+			err = p.readArrayIDs(ctx, archive)
+		}
+	}
+	if err != nil || early {
 		return err
 	}
-	if archive == nil {
-		return nil
-	}
-	if err := p.applyMask(ctx, archive); err != nil {
+	if err := p.readSparseViews(ctx); err != nil {
 		return err
 	}
-	return p.readArrayIDs(ctx, archive)
+	return p.admit()
 }
 
 // layOut sets the views and the rows.
@@ -97,19 +105,15 @@ func (p *plan) layOut(ctx context.Context) error {
 }
 
 func (p *plan) survey(ctx context.Context) error {
-	if err := p.assignColumns(); err != nil {
+	if err := p.assignColumns(ctx); err != nil {
 		return err
 	}
 	return p.countRows(ctx)
 }
 
 func (p *plan) admit() error {
-	shape := Shape{Rows: p.rows}
-	for _, v := range p.views {
-		shape.Features = append(shape.Features, len(v.Features))
-	}
 	if p.opts.Admit != nil {
-		if err := p.opts.Admit(shape); err != nil {
+		if err := p.opts.Admit(shapeOf(p.rows, p.views)); err != nil {
 			return err
 		}
 	}
@@ -117,25 +121,53 @@ func (p *plan) admit() error {
 	if p.batch > 0 {
 		rows = min(rows, p.batch)
 	}
-	what := fmt.Sprintf("%s: %d rows of %d features", p.files[0], rows, p.rowBytes()/floatSize)
-	return limit.Memory(what, float64(rows)*float64(p.rowBytes()), p.opts.MaxBytes)
+	return p.checkSize(rows, p.rowBytes())
+}
+
+func (p *plan) checkSize(rows, rowBytes int) error {
+	what := fmt.Sprintf("%s: %d rows of %d features", p.files[0], rows, p.width())
+	return limit.Memory(what, float64(rows)*float64(rowBytes), p.opts.MaxBytes)
 }
 
 const floatSize = 8
 
+// width returns the features of all views.
+func (p *plan) width() (n int) {
+	for _, v := range p.views {
+		n += len(v.Features)
+	}
+	return n
+}
+
+// rowBytes returns the size of a row of the dense views.
 func (p *plan) rowBytes() (n int) {
 	for _, v := range p.views {
-		n += floatSize * len(v.Features)
+		if v.Sparse == nil {
+			n += floatSize * len(v.Features)
+		}
+	}
+	return n
+}
+
+// leastRowBytes returns the size of a row of views if all that can be sparse are empty.
+func (p *plan) leastRowBytes(views ...View) (n int) {
+	for _, v := range views {
+		switch {
+		case p.mayBeSparse(v):
+			n += entrySize
+		case p.batch == 0:
+			n += floatSize * len(v.Features)
+		}
 	}
 	return n
 }
 
 // addView returns the index of the new view.
-func (p *plan) addView(name string, features []string) (int, error) {
-	if slices.ContainsFunc(p.views, func(v View) bool { return v.Name == name }) {
-		return 0, fmt.Errorf("two views in %s would both be named %q; name them with --view NAME=SOURCE", list(p.files), name)
+func (p *plan) addView(view View) (int, error) {
+	if slices.ContainsFunc(p.views, func(v View) bool { return v.Name == view.Name }) {
+		return 0, fmt.Errorf("two views in %s would both be named %q; name them with --view NAME=SOURCE", list(p.files), view.Name)
 	}
-	p.views = append(p.views, View{Name: name, Features: csvout.Restore(features)})
+	p.views = append(p.views, view)
 	return len(p.views) - 1, nil
 }
 
@@ -146,7 +178,11 @@ func defaultName(feature int) string { return "x" + strconv.Itoa(feature+1) }
 func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, err error) {
 	d = &Data{Views: slices.Clone(p.views), IDName: p.idName, Files: p.files}
 	for i, v := range d.Views {
-		d.Views[i].X = mat.NewDense(hi-lo, len(v.Features), blas.New(hi-lo, len(v.Features)).Data)
+		if v.Sparse != nil {
+			d.Views[i] = v.slice(lo, hi)
+		} else {
+			d.Views[i].X = mat.NewDense(hi-lo, len(v.Features), blas.New(hi-lo, len(v.Features)).Data)
+		}
 	}
 	if p.ids != nil {
 		d.IDs = p.ids[lo:hi]
@@ -170,6 +206,9 @@ func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, 
 		}
 	}
 	for _, b := range p.blocks {
+		if d.Views[b.view].X == nil {
+			continue
+		}
 		if err := b.read(ctx, d.Views[b.view].X, lo, p.opts); err != nil {
 			return nil, nil, err
 		}

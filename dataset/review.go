@@ -20,13 +20,13 @@ func (p *plan) reviewViews(views []View) {
 		if b.absent != nil || len(views) == 1 {
 			continue
 		}
-		x, zeros := views[b.view].X, 0
+		v, zeros := views[b.view], 0
 		for i := range p.rows {
-			if !slices.ContainsFunc(x.RawRowView(i), func(v float64) bool { return v != 0 }) {
+			if v.isZero(i) {
 				zeros++
 			}
 		}
-		if zeros > 0 && x.RawMatrix().Cols > 1 {
+		if zeros > 0 && len(v.Features) > 1 {
 			p.warn("%s has only zeros for %d samples, which were read as data; if they lack the view, make them NaN or give --mask", b.describe(), zeros)
 		}
 	}
@@ -45,6 +45,9 @@ func (p *plan) reviewLeaks(d *Data) {
 	}
 	values := make([]float64, len(d.Classes))
 	for _, v := range d.Views {
+		if v.X == nil {
+			continue
+		}
 		var leaks []string
 		for j, name := range v.Features {
 			if followsLabels(v, j, d.Labels, labelled, values) {

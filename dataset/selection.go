@@ -1,53 +1,65 @@
 package dataset
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 )
 
-// This file finds the columns that --drop and --view stand for.
+// This file finds the columns that --drop, --categorical and --view stand for.
 
-func (p *plan) dropColumns() error {
+// markColumns marks the columns that are dropped, and those that are named as categories.
+func (p *plan) markColumns() error {
 	for _, s := range p.tables() {
 		s.reset()
 	}
-	for _, selection := range p.opts.Drop {
+	return cmp.Or(
+		p.mark("--drop", p.opts.Drop, func(s *source) []bool { return s.dropped }),
+		p.mark("--categorical", p.opts.Categorical, func(s *source) []bool { return s.categorical }))
+}
+
+// mark sets the marks of the columns that the values of a flag select.
+func (p *plan) mark(flag string, selections []string, marks func(*source) []bool) error {
+	for _, selection := range selections {
 		tables := p.tables()
 		view, columns, qualified := strings.Cut(selection, "=")
 		if i := slices.IndexFunc(tables, func(s *source) bool { return s.viewName == view }); qualified && i >= 0 {
 			tables, selection = tables[i:i+1], columns
 		}
 		for _, item := range p.items(selection) {
-			if err := p.drop(item, tables); err != nil {
-				return err
+			var from []string
+			for _, s := range tables {
+				columns := s.match(item)
+				if len(columns) == 0 || s.isLabels() && s.Width == 1 {
+					continue
+				}
+				from = append(from, s.Path)
+				for _, j := range columns {
+					marks(s)[j] = true
+				}
+			}
+			switch {
+			case len(from) == 0 && !p.opts.IgnoreLabels: // new rows need not have the columns that a fit dropped
+				return fmt.Errorf("%s %q matches no column of a table in %s%s", flag, item, list(p.files), backwards(item, tables...))
+			case len(from) > 1 && strings.Trim(item, "0123456789-:") == "":
+				p.warn("%s %s applied to each of %s; %[1]s VIEW=%[2]s applies to one", flag, item, list(from))
 			}
 		}
 	}
 	return nil
 }
 
-// drop drops the columns of tables that one name, position, pattern or range stands for.
-func (p *plan) drop(item string, tables []*source) error {
-	var from []string
-	for _, s := range tables {
-		columns := s.match(item)
-		if len(columns) == 0 || s.isLabels() && s.Width == 1 {
-			continue
-		}
-		from = append(from, s.Path)
-		for _, j := range columns {
-			s.dropped[j] = true
+// backwards ends a message about an item that matches no column, if it is a range that would the other way round.
+func backwards(item string, tables ...*source) string {
+	for _, mark := range []string{":", "-"} {
+		from, to, ok := strings.Cut(item, mark)
+		if ok && slices.ContainsFunc(tables, func(s *source) bool { return len(s.match(to+mark+from)) > 1 }) {
+			return fmt.Sprintf(", since the range runs backwards; write %q", to+mark+from)
 		}
 	}
-	switch {
-	case len(from) == 0 && !p.opts.IgnoreLabels: // new rows need not have the columns that a fit dropped
-		return fmt.Errorf("--drop %q matches no column of a table in %s", item, list(p.files))
-	case len(from) > 1 && strings.Trim(item, "0123456789-:") == "":
-		p.warn("--drop %s applied to each of %s; --drop VIEW=%s applies to one", item, list(from), item)
-	}
-	return nil
+	return ""
 }
 
 // items cuts a selection at its commas, unless it is the name of a column.

@@ -24,6 +24,10 @@ type source struct {
 	dropped   []bool     // per column
 	columns   []viewCols // the views that it holds
 
+	categorical []bool              // per column, whether the options name it as categories
+	tallies     map[int]*tally      // of the columns that may not be numbers
+	categories  map[int]*categories // of the columns that are
+
 	extent table.Extent
 	gaps   table.Gaps
 	place  []int // in a join, the row of the data set that each row is, or -1
@@ -39,6 +43,7 @@ type viewCols struct {
 // reset takes their use from all columns.
 func (s *source) reset() {
 	s.id, s.label, s.index, s.columns, s.dropped = noColumn, noColumn, false, nil, make([]bool, s.Width)
+	s.categorical, s.categories = make([]bool, s.Width), map[int]*categories{}
 }
 
 func (s *source) isLabels() bool { return s.opts.Labels }
@@ -105,7 +110,7 @@ func (p *plan) countRows(ctx context.Context) error {
 	err := parallel.For(ctx, p.opts.Threads, len(p.sources), 1, func(_, i, _ int) {
 		s, rowBytes := p.sources[i], 0
 		for _, v := range s.columns {
-			rowBytes += floatSize * len(v.columns)
+			rowBytes += p.leastRowBytes(p.views[v.view])
 		}
 		if p.batch > 0 {
 			rowBytes = 0
@@ -116,15 +121,28 @@ func (p *plan) countRows(ctx context.Context) error {
 }
 
 // readTable parses what s holds of rows lo to hi-1 into d and labels.
-func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []string, lo, hi int) (err error) {
-	sinks := make([]table.Sink, s.Width)
+func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []string, lo, hi int) error {
+	sinks, dense := make([]table.Sink, s.Width), false
+	var afterwards []func()
 	for _, v := range s.columns {
-		x := d.Views[v.view].X.RawMatrix()
-		for feature, j := range v.columns {
-			sinks[j] = table.Sink{Numbers: x.Data[feature:], Stride: x.Stride}
+		x, feature := d.Views[v.view].X, 0
+		if x == nil {
+			continue
 		}
-		if p.joined && len(s.place) < p.rows {
-			fillNaN(ctx, x.Data, p.opts.Threads)
+		raw := x.RawMatrix()
+		for _, j := range v.columns {
+			c, first := s.categories[j], feature
+			if c == nil {
+				sinks[j] = table.Sink{Numbers: raw.Data[feature:], Stride: raw.Stride}
+				feature++
+				continue
+			}
+			cells := make([]string, hi-lo)
+			sinks[j], feature = table.Sink{Texts: cells, Repeats: true}, feature+len(c.values)
+			afterwards = append(afterwards, func() { c.spread(s.Table, cells, x, first) })
+		}
+		if dense = true; p.joined && len(s.place) < p.rows {
+			fillNaN(ctx, raw.Data, p.opts.Threads)
 		}
 	}
 	if s == p.idSource {
@@ -133,6 +151,22 @@ func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []strin
 	if s.label != noColumn {
 		sinks[s.label] = table.Sink{Texts: labels, Repeats: true}
 	}
+	if !dense && !s.isLabels() { // reading its sparse views has checked the rows
+		if sinks = sinks[:max(s.id, s.label)+1]; s != p.idSource && s.label == noColumn {
+			return nil
+		}
+	}
+	if err := p.readRows(ctx, s, sinks, lo, hi); err != nil {
+		return err
+	}
+	for _, do := range afterwards {
+		do()
+	}
+	return nil
+}
+
+// readRows parses rows lo to hi-1 of the data set into sinks.
+func (p *plan) readRows(ctx context.Context, s *source, sinks []table.Sink, lo, hi int) (err error) {
 	if s.reader == nil {
 		if s.reader, err = s.NewReader(ctx, s.gaps, p.opts.Threads); err != nil {
 			return err

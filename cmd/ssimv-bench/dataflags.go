@@ -22,6 +22,7 @@ func (f *dataFlags) register(cmd *cobra.Command) {
 	flags.StringArrayVar(&o.UnknownLabels, "unknown-label", nil, "one more `LABEL` that means unknown, besides empty, ? and NA; repeatable")
 	flags.StringVar(&o.ID, "id", "", "the `COLUMN` or variable that identifies rows and joins the files, or none")
 	flags.StringArrayVar(&o.Drop, "drop", nil, "`COLUMNS` that are not features, written as for --view, or VIEW=COLUMNS for one table; repeatable")
+	flags.StringArrayVar(&o.Categorical, "categorical", nil, "`COLUMNS` whose values are categories although they are numbers or many, written as for --drop; repeatable")
 	flags.StringArrayVar(&o.NA, "na", nil, "one more `TEXT` that means a missing number, such as -999; repeatable")
 	flags.IntVar(&o.SkipRows, "skip-rows", 0, "skip `N` lines at the top of every table")
 	flags.StringVar(&o.Delimiter, "delimiter", "", "the `CHARACTER` between cells, or tab or space (default: detected)")

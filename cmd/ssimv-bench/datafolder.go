@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"path"
@@ -28,10 +29,42 @@ func viewNames(d *dataset.Data) (names []string) {
 	return names
 }
 
+// releaseViews takes the values out of d, so that their memory can be freed.
+func releaseViews(d *dataset.Data) {
+	for v := range d.Views {
+		d.Views[v].X, d.Views[v].Sparse = nil, nil
+	}
+}
+
+// columnNames returns the columns of a view's table, in which a category is one.
+func columnNames(v dataset.View) (names []string) {
+	next := 0
+	for _, c := range v.Categories {
+		names = append(append(names, v.Features[next:c.First]...), c.Column)
+		next = c.First + len(c.Values)
+	}
+	return append(names, v.Features[next:]...)
+}
+
+// appendCells appends row i of a view. A category is written as its likeliest value.
+func appendCells(line []byte, v dataset.View, i int) []byte {
+	row, categories := v.Row(i, nil), v.Categories
+	for j := 0; j < len(row); line = append(line, ',') {
+		if len(categories) == 0 || categories[0].First != j {
+			line = csvout.AppendNumber(line, row[j])
+			j++
+			continue
+		}
+		line = csvout.AppendText(line, cmp.Or(categories[0].Value(row), "NA"))
+		j, categories = j+len(categories[0].Values), categories[1:]
+	}
+	return line[:len(line)-1]
+}
+
 // writeData hands create the CSV files, in folder, that fit reads as d.
 func writeData(ctx context.Context, folder string, d *dataset.Data, threads int, create func(name string, write func(io.Writer) error) error) error {
 	files := dataFiles(folder, viewNames(d))
-	table := func(file string, columns []string, appendCells func(line []byte, i int) []byte) error {
+	table := func(file string, columns []string, appendRow func(line []byte, i int) []byte) error {
 		if d.IDs != nil {
 			columns = append([]string{idColumn(d)}, columns...)
 		}
@@ -43,17 +76,12 @@ func writeData(ctx context.Context, folder string, d *dataset.Data, threads int,
 				if d.IDs != nil {
 					line = append(csvout.AppendText(line, d.IDs[i]), ',')
 				}
-				return appendCells(line, i)
+				return appendRow(line, i)
 			})
 		})
 	}
 	for v, view := range d.Views {
-		err := table(files[v], view.Features, func(line []byte, i int) []byte {
-			for _, x := range view.X.RawRowView(i) {
-				line = append(csvout.AppendNumber(line, x), ',')
-			}
-			return line[:len(line)-1]
-		})
+		err := table(files[v], columnNames(view), func(line []byte, i int) []byte { return appendCells(line, view, i) })
 		if err != nil {
 			return err
 		}

@@ -118,7 +118,7 @@ func (c *explainCommand) explainRow(ctx context.Context, stderr io.Writer, model
 		if seen += d.Rows(); at < 0 || at >= d.Rows() {
 			return nil
 		}
-		if row.Explanation, err = model.Explain(matcher.views(d), at); err != nil {
+		if row.Explanation, err = model.Explain(matcher.named(matcher.parts(d)), at); err != nil {
 			return fmt.Errorf("%s does not match the model: %w", cmp.Or(path, "the data"), err)
 		}
 		if d.IDs != nil {

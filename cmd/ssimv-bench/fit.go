@@ -192,9 +192,7 @@ func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matri
 		}
 	}
 	if !c.report {
-		for v := range d.Views {
-			d.Views[v].X = nil // the engine lets go of views once it has scaled them
-		}
+		releaseViews(d) // the engine lets go of views once it has scaled them
 	}
 	return engine.Fit(ctx, views, d.Labels, c.opts)
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -42,6 +41,9 @@ type inspectedView struct {
 	Present      int      `json:"present"`
 	MissingCells int      `json:"missing_cells"` // in rows that have the view
 	FeatureNames []string `json:"feature_names"`
+
+	Categories []dataset.Category `json:"categories,omitempty"`
+	Sparse     bool               `json:"sparse,omitempty"`
 }
 
 // inspectedPattern counts the rows that lack exactly these views.
@@ -103,8 +105,19 @@ func inspectData(d *dataset.Data) inspection {
 		Rows: d.Rows(), Classes: len(d.Classes), Unlabelled: d.Rows(), ID: d.IDName, Files: d.Files,
 		Labels: []inspectedClass{}, Warnings: append([]string{}, d.Warnings...),
 	}
-	for _, v := range d.Views {
-		in.Views = append(in.Views, inspectedView{Name: v.Name, Features: len(v.Features), FeatureNames: v.Features})
+	presence := d.Presence()
+	for v, view := range d.Views {
+		in.Views = append(in.Views, inspectedView{
+			Name: view.Name, Features: len(view.Features), Present: presence.Present[v], MissingCells: view.StrayCells(),
+			FeatureNames: view.Features, Categories: view.Categories, Sparse: view.Sparse != nil,
+		})
+	}
+	for _, p := range presence.Patterns {
+		pattern := inspectedPattern{Missing: []string{}, Rows: p.Rows}
+		for _, v := range p.Missing {
+			pattern.Missing = append(pattern.Missing, d.Views[v].Name)
+		}
+		in.Patterns = append(in.Patterns, pattern)
 	}
 	for _, name := range d.Classes {
 		in.Labels = append(in.Labels, inspectedClass{Class: name})
@@ -115,46 +128,8 @@ func inspectData(d *dataset.Data) inspection {
 			in.Unlabelled--
 		}
 	}
-	in.countMissing(d)
 	in.warnOfObstacles(d)
 	return in
-}
-
-// countMissing counts the present rows and stray cells of each view, and the patterns, commonest first.
-func (in *inspection) countMissing(d *dataset.Data) {
-	patternOf, lacks := map[string]int{}, make([]byte, len(d.Views))
-	for i := range in.Rows {
-		for v, view := range d.Views {
-			missing := missingCells(view.X.RawRowView(i))
-			if lacks[v] = 1; missing < len(view.Features) {
-				lacks[v] = 0
-				in.Views[v].Present++
-				in.Views[v].MissingCells += missing
-			}
-		}
-		k, seen := patternOf[string(lacks)]
-		if !seen {
-			pattern := inspectedPattern{Missing: []string{}}
-			for v, view := range d.Views {
-				if lacks[v] == 1 {
-					pattern.Missing = append(pattern.Missing, view.Name)
-				}
-			}
-			k = len(in.Patterns)
-			patternOf[string(lacks)], in.Patterns = k, append(in.Patterns, pattern)
-		}
-		in.Patterns[k].Rows++
-	}
-	slices.SortStableFunc(in.Patterns, func(a, b inspectedPattern) int { return b.Rows - a.Rows })
-}
-
-func missingCells(row []float64) (n int) {
-	for _, x := range row {
-		if math.IsNaN(x) {
-			n++
-		}
-	}
-	return n
 }
 
 // warnOfObstacles adds what would stop or weaken a fit.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/filename"
@@ -175,21 +173,22 @@ func (m *viewMatcher) split(table dataset.View) (warning string, err error) {
 	return fmt.Sprintf("%q is not a view of the model; going by its columns, it holds %q", table.Name, m.matched()), nil
 }
 
-// views returns a batch as the model's views.
-func (m *viewMatcher) views(d *dataset.Data) (views []engine.View) {
+// parts returns what each match takes of a batch.
+func (m *viewMatcher) parts(d *dataset.Data) (parts []dataset.View) {
 	for _, match := range m.matches {
-		x := d.Views[match.from].X
+		view := d.Views[match.from]
 		if match.columns != nil {
-			part := mat.NewDense(d.Rows(), len(match.columns), nil)
-			for i := range d.Rows() {
-				from, to := x.RawRowView(i), part.RawRowView(i)
-				for j, column := range match.columns {
-					to[j] = from[column]
-				}
-			}
-			x = part
+			view = view.Select(match.columns)
 		}
-		views = append(views, engine.View{Name: match.name, Features: match.features, X: x})
+		parts = append(parts, view)
+	}
+	return parts
+}
+
+// named returns the parts of a batch as the model's views.
+func (m *viewMatcher) named(parts []dataset.View) (views []engine.View) {
+	for k, match := range m.matches {
+		views = append(views, engine.View{Name: match.name, Features: match.features, X: parts[k].Matrix()})
 	}
 	return views
 }

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
@@ -127,11 +126,11 @@ func (c *predictCommand) stream(ctx context.Context, path string, reading datase
 			}
 		}
 		c.bar.Set("predicting", float64(c.rows)/float64(total))
-		views := c.matcher.views(d)
-		for _, view := range views {
-			c.strayCells += strayCells(view.X.(*mat.Dense))
+		parts := c.matcher.parts(d)
+		for _, view := range parts {
+			c.strayCells += view.StrayCells()
 		}
-		p, err := c.model.Predict(ctx, views, c.threads)
+		p, err := c.model.Predict(ctx, c.matcher.named(parts), c.threads)
 		if err != nil {
 			return fmt.Errorf("%s does not match the model: %w", cmp.Or(path, "the data"), err)
 		}
@@ -153,17 +152,6 @@ func (c *predictCommand) write(ctx context.Context, d *dataset.Data, p *engine.P
 	c.rows, c.far = c.rows+d.Rows(), c.far+len(farRows)
 	appendFar := func(line []byte, at int) []byte { return rows.appendRow(line, farRows[at]) }
 	return cmp.Or(rows.write(ctx, all, c.threads), csvout.WriteRows(ctx, far, c.threads, len(farRows), len(c.names.Classes), appendFar))
-}
-
-// strayCells counts the missing cells in rows that have the view.
-func strayCells(view *mat.Dense) (n int) {
-	rows, columns := view.Dims()
-	for i := range rows {
-		if missing := missingCells(view.RawRowView(i)); missing < columns {
-			n += missing
-		}
-	}
-	return n
 }
 
 // begin checks what the first batch reveals, and writes the header.

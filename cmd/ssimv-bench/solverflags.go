@@ -180,7 +180,7 @@ func (f *solverFlags) problemOf(d *dataset.Data, opts *engine.Options) ([]mat.Ma
 func engineViews(d *dataset.Data, opts *engine.Options) (views []mat.Matrix) {
 	opts.Names = engine.Names{Classes: d.Classes}
 	for _, v := range d.Views {
-		views = append(views, v.X)
+		views = append(views, v.Matrix())
 		opts.Names.Views, opts.Names.Features = append(opts.Names.Views, v.Name), append(opts.Names.Features, v.Features)
 	}
 	return views

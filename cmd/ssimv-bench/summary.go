@@ -82,21 +82,13 @@ func newSummary(d *dataset.Data, opts engine.Options) *summary {
 		Searches: []engine.Search{}, LabelNext: []summaryRow{}, Warnings: append([]string{}, d.Warnings...),
 		Joined: &summaryBase{Name: "(joined)"},
 	}
-	for _, v := range d.Views {
-		s.Views = append(s.Views, summaryBase{Name: v.Name, Features: len(v.Features)})
-		s.Joined.Features += len(v.Features)
+	presence := d.Presence()
+	s.Joined.Present = presence.Complete
+	for v, view := range d.Views {
+		s.Views = append(s.Views, summaryBase{Name: view.Name, Features: len(view.Features), Present: presence.Present[v]})
+		s.Joined.Features += len(view.Features)
 	}
-	for i, label := range d.Labels {
-		present := 0
-		for v, view := range d.Views {
-			if view.Has(i) {
-				s.Views[v].Present++
-				present++
-			}
-		}
-		if present == len(d.Views) {
-			s.Joined.Present++
-		}
+	for _, label := range d.Labels {
 		if label != engine.NoLabel {
 			s.Labelled++
 		}

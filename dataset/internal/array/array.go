@@ -32,13 +32,6 @@ type Array struct {
 	Unreadable string
 }
 
-// Sparse is a matrix in compressed columns: column j has Values[k] in row
-// Index[k] for Start[j] ≤ k < Start[j+1].
-type Sparse struct {
-	Start, Index []int
-	Values       []float64
-}
-
 // IsNumeric reports whether a is a matrix of numbers with at least one cell.
 func (a *Array) IsNumeric() bool {
 	return (a.Data != nil || a.Sparse != nil) && a.Rows > 0 && a.Cols > 0
@@ -82,21 +75,6 @@ func (a *Array) SetShape(dims []int) bool {
 	return true
 }
 
-// Check returns an error unless s is a valid matrix of the given size.
-func (s *Sparse) Check(rows, cols int) error {
-	bad := len(s.Start) != cols+1 || s.Start[0] != 0
-	for j := 0; j < cols && !bad; j++ {
-		bad = s.Start[j] > s.Start[j+1] || s.Start[j+1] > min(len(s.Index), len(s.Values))
-		for k := s.Start[j]; !bad && k < s.Start[j+1]; k++ {
-			bad = s.Index[k] < 0 || s.Index[k] >= rows
-		}
-	}
-	if bad {
-		return fmt.Errorf("the indices of a sparse %d×%d matrix are damaged", rows, cols)
-	}
-	return nil
-}
-
 // Size returns the rows and columns of a, or of its transpose.
 func (a *Array) Size(transpose bool) (rows, cols int) {
 	if transpose {
@@ -117,7 +95,7 @@ func (a *Array) ReadRows(ctx context.Context, dst []float64, lo, hi int, transpo
 	rows, cols := a.Size(transpose)
 	switch {
 	case a.Sparse != nil:
-		return a.Sparse.scatter(ctx, dst, lo, hi, cols, transpose)
+		return a.Sparse.scatter(ctx, dst, lo, hi, cols, a.RowMajor != transpose)
 	case a.RowMajor != transpose || a.IsVector():
 		raw := make([]byte, min(len(dst), tileValues)*a.Type.Size)
 		for at := 0; at < len(dst); at += tileValues {
@@ -155,23 +133,6 @@ func (a *Array) readRun(ctx context.Context, dst []float64, at int, raw []byte) 
 	}
 	a.Type.Convert(dst, raw)
 	return nil
-}
-
-func (s *Sparse) scatter(ctx context.Context, dst []float64, lo, hi, cols int, transpose bool) error {
-	from, to := 0, len(s.Start)-1
-	if transpose {
-		from, to = lo, hi
-	}
-	for j := from; j < to && ctx.Err() == nil; j++ {
-		for k := s.Start[j]; k < s.Start[j+1]; k++ {
-			if i := s.Index[k]; transpose {
-				dst[(j-lo)*cols+i] += s.Values[k]
-			} else if lo <= i && i < hi {
-				dst[(i-lo)*cols+j] += s.Values[k]
-			}
-		}
-	}
-	return ctx.Err()
 }
 
 // Type is a way of storing a number.
@@ -231,4 +192,21 @@ func half(bits uint16) float64 {
 		return math.Inf(int(sign))
 	}
 	return math.NaN()
+}
+
+// Round returns x as a number of this type would hold it, if that is a narrower floating point.
+func (t Type) Round(x float64) float64 {
+	switch {
+	case t.Kind != 'f' || t.Size == 8:
+		return x
+	case t.Size == 4:
+		return float64(float32(x))
+	}
+	const digits, leastExp, largest = 11, -13, 65504 // of binary16
+	_, exp := math.Frexp(x)
+	shift := digits - max(exp, leastExp)
+	if x = math.Ldexp(math.RoundToEven(math.Ldexp(x, shift)), -shift); math.Abs(x) > largest {
+		return math.Copysign(math.Inf(1), x)
+	}
+	return x
 }

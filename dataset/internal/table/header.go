@@ -49,7 +49,7 @@ func (t *Table) isTitle(r row) bool {
 func (t *Table) countTitles(rows []row) (n int) {
 	for ; n < len(rows)-1; n++ {
 		r := rows[n]
-		padded := t.Width > 1 && countNames(r.cells) == 1 && t.isText(r.cells[0]) && !t.opts.Labels && t.numericColumns(rows)[0]
+		padded := t.Width > 1 && countNames(r.cells) == 1 && t.isText(r.cells[0]) && !t.opts.Labels && t.numericColumns(rows)[0] && !t.recurs(rows, n)
 		if !t.isTitle(r) && !padded && (n == 0 || contentOf(r.record, t.delimiter) != empty) {
 			break
 		}
@@ -101,6 +101,12 @@ func (t *Table) whole(rows []row) (cells [][]string) {
 // the rows of text above the first row of numbers, the one with most names.
 func (t *Table) findHeader(rows []row) int {
 	numeric := t.numericColumns(rows)
+	if i := t.firstOfText(rows); i != noHeader {
+		if t.recurs(rows, i) {
+			return noHeader
+		}
+		return i
+	}
 	best, most := noHeader, 0
 	for i, r := range rows {
 		numbers, texts := t.kinds(under(r.cells, numeric))
@@ -132,6 +138,19 @@ func (t *Table) findHeader(rows []row) int {
 		}
 	}
 	return best
+}
+
+// firstOfText returns the first full row of a table of several columns whose
+// lower half is all text, where a name differs from a value only in not recurring.
+func (t *Table) firstOfText(rows []row) int {
+	lower := rows[len(rows)/2:]
+	if t.Width == 1 || t.hasNumber(lower) || !slices.ContainsFunc(lower[1:], func(r row) bool { return slices.ContainsFunc(r.cells, t.isText) }) {
+		return noHeader
+	}
+	return slices.IndexFunc(rows, func(r row) bool {
+		named := len(r.cells) - len(slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell != "" }))
+		return len(r.cells) >= t.Width-1 && 2*named >= t.Width && (named > 1 || !isProse(r))
+	})
 }
 
 // isSparse reports whether a row leaves too many columns without a name to be their header.

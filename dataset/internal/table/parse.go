@@ -136,11 +136,17 @@ func (t *Table) Describe(j int) string {
 	return fmt.Sprintf("column %d (%.60q)", j+1, t.Names[j])
 }
 
+// Line names a line in a message.
+func (t *Table) Line(line int) string { return "line " + strconv.Itoa(line) }
+
+// Place names the cell of a line in column j.
+func (t *Table) Place(line, j int) string { return t.Line(line) + ", " + t.Describe(j) }
+
 // explain adds the place of an error in column j, and its likely fix.
 func (t *Table) explain(c *chunk, s span, j int, err error) error {
 	cell, ok := err.(badCell)
 	if !ok {
-		return fmt.Errorf("line %d, %s: %w", s.line, t.Describe(j), err)
+		return fmt.Errorf("%s: %w", t.Place(s.line, j), err)
 	}
 	if n := width(c.text[s.start:s.end], t.delimiter); n != t.Width && !t.padded {
 		return t.ragged(c, s)
@@ -157,16 +163,16 @@ func (t *Table) explain(c *chunk, s span, j int, err error) error {
 		}
 		return r
 	}, string(cell))
-	fix := "correct it, give --na if it means missing, or leave the column out with --drop " + column
+	fix := "correct it, give --na if it means missing or --categorical if the values are categories, or leave the column out with --drop " + column
 	switch {
 	case isNumber(digits):
 		fix = fmt.Sprintf("the decimal mark in this file is %q, which --decimal changes, and thousands must have no separator", string(t.point))
 	case t.HoldsText(j):
-		fix = fmt.Sprintf("features must be numbers, so leave the column out with --drop %s, or name it with --id or --label-column", column)
+		fix = fmt.Sprintf("write plain numbers, leave the column out with --drop %s, or name it with --categorical, --id or --label-column", column)
 	case s.line == t.firstLine:
 		fix += "; if the line is a header, title or row of units, delete it or give --skip-rows and --header"
 	}
-	return fmt.Errorf("line %d, %s: %w; %s", s.line, t.Describe(j), err, fix)
+	return fmt.Errorf("%s: %w; %s", t.Place(s.line, j), err, fix)
 }
 
 func (t *Table) ragged(c *chunk, s span) error {

@@ -190,9 +190,23 @@ func column(rows [][]string, j int) []string {
 }
 
 // HoldsText reports whether most of the first cells of column j that are not missing are text.
-func (t *Table) HoldsText(j int) bool {
-	numbers, texts := t.kinds(t.Column(j))
-	return texts > numbers
+func (t *Table) HoldsText(j int) bool { return t.kindOfColumn(j) == Text }
+
+// HoldsNumbers reports whether the first cells of column j have a number, and no more texts than numbers.
+func (t *Table) HoldsNumbers(j int) bool { return t.kindOfColumn(j) == Number }
+
+func (t *Table) kindOfColumn(j int) Kind {
+	// Most columns need no closer look, which matters in wide tables.
+	if len(t.sample) > 0 && !slices.ContainsFunc(t.sample, func(cells []string) bool { return !isDecimal(cells[j]) }) {
+		return Number
+	}
+	switch numbers, texts := t.kinds(t.Column(j)); {
+	case texts > numbers:
+		return Text
+	case numbers > 0:
+		return Number
+	}
+	return Missing
 }
 
 func (t *Table) kinds(cells []string) (numbers, texts int) {

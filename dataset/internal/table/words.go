@@ -81,3 +81,27 @@ func isNumber(cell string) bool {
 func isValue(cell string) bool { return isNumber(cell) || isOneOf(cell, "true", "false") }
 
 func (t *Table) isText(cell string) bool { return !isValue(cell) && !t.isMissing(cell) }
+
+// isDecimal reports whether a cell is digits, with at most a minus before them and a point among them.
+func isDecimal(cell string) bool {
+	digits, points := 0, 0
+	for i := range len(cell) {
+		switch c := cell[i]; {
+		case c-'0' <= 9:
+			digits++
+		case c == '.':
+			points++
+		case c != '-' || i > 0:
+			return false
+		}
+	}
+	return digits > 0 && points <= 1
+}
+
+// IsDate reports whether a cell is a date or a time of day, in any of the usual ways.
+func IsDate(cell string) bool { return date.MatchString(cell) }
+
+const month = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
+
+var date = regexp.MustCompile(`(?i)^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|(19|20)\d\d[-/]\d\d|` +
+	`\d\d?[-/. ]*` + month + `[-/, ]*\d{2,4}|` + month + `[- ](\d\d?,? )?\d{2,4}|\d\d?:\d\d(:\d\d)?( ?[ap]m)?)([T ,]+\d\d?:\d\d.*)?$`)

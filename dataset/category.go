@@ -1,0 +1,213 @@
+package dataset
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/internal/csvout"
+)
+
+// This file decides what columns of text are, and turns categories into features.
+
+const (
+	// A category has at most fewValues, or manyValues if the options name it.
+	fewValues  = 64
+	manyValues = 4096
+	// Beyond so many values, each must occur twice on average.
+	someValues = 5
+)
+
+var (
+	// quantity matches a number with separators, a unit or a sign such as < or $.
+	quantity = regexp.MustCompile(`^[-+<>≤≥=~$€£¥( ]*\d[\d.,' \x{202f}]*[\pL%°/$€£)* ]{0,8}$`)
+	// separated matches digits with separators and nothing else.
+	separated = regexp.MustCompile(`^[-+]?\d[\d.,' \x{202f}]*$`)
+)
+
+// tally is the different cells of a column, as far as it was read.
+type tally struct {
+	rows           map[string]int // of each cell that is not missing
+	limit          int            // reading stopped beyond so many
+	words, numbers int            // the different cells of each kind
+}
+
+// use is what becomes of a column.
+type use int
+
+const (
+	asNumbers use = iota
+	asCategory
+	asDates
+	asFreeText
+)
+
+// use applies the rules in their order. Whatever is read as numbers and is not
+// one gives an error that names the cell.
+func (t *tally) use() use {
+	cells, known := slices.Collect(maps.Keys(t.rows)), 0
+	for _, n := range t.rows {
+		known += n
+	}
+	mostly := func(is func(string) bool) bool {
+		return 2*len(slices.DeleteFunc(slices.Clone(cells), is)) < len(cells)
+	}
+	few := len(cells) <= t.limit && (len(cells) <= 2 || len(cells) < known && len(cells) <= max(someValues, known/2))
+	switch {
+	case t.words == 0:
+		return asNumbers
+	case mostly(table.IsDate):
+		return asDates
+	case t.numbers > 0 && (t.words <= t.numbers || few && hasFractions(cells)), mostly(separated.MatchString):
+		return asNumbers
+	case few:
+		return asCategory
+	case mostly(quantity.MatchString):
+		return asNumbers
+	}
+	return asFreeText
+}
+
+// tallyColumns reads those of the columns that do not start as numbers, or that are named as categories.
+func (s *source) tallyColumns(ctx context.Context, columns []int) error {
+	if s.tallies == nil {
+		s.tallies = map[int]*tally{}
+	}
+	var open []int
+	for _, j := range columns {
+		switch {
+		case s.tallies[j] != nil:
+		case s.categorical[j]:
+			s.tallies[j], open = &tally{rows: map[string]int{}, limit: manyValues}, append(open, j)
+		case !s.HoldsNumbers(j):
+			s.tallies[j], open = &tally{rows: map[string]int{}, limit: fewValues}, append(open, j)
+		}
+	}
+	if len(open) == 0 {
+		return nil
+	}
+	tallies, left := make([]*tally, len(open)), len(open)
+	for k, j := range open {
+		tallies[k] = s.tallies[j]
+	}
+	return s.Visit(ctx, open, func(_ int, cells []string) bool {
+		for k, t := range tallies {
+			if t != nil && !t.add(s.Table, cells[k]) {
+				tallies[k] = nil
+				left--
+			}
+		}
+		return left > 0
+	})
+}
+
+// add counts a cell, and reports whether more could change the column's use.
+func (t *tally) add(of *table.Table, cell string) bool {
+	if of.NoCategory(cell) {
+		return true
+	}
+	if t.rows[cell]++; t.rows[cell] == 1 {
+		switch of.KindOf(cell) {
+		case table.Number:
+			t.numbers++
+		case table.Text:
+			t.words++
+		}
+	}
+	const sureNumbers = 2 // before any word
+	return len(t.rows) <= t.limit && (t.limit == manyValues || t.words > 0 || t.numbers < sureNumbers)
+}
+
+// sortOutText finds the categories among the columns of a view, and returns
+// the columns without those of dates and free text.
+func (p *plan) sortOutText(ctx context.Context, s *source, columns []int) (kept []int, err error) {
+	if err := s.tallyColumns(ctx, columns); err != nil {
+		return nil, err
+	}
+	var omitted []string
+	for _, j := range columns {
+		t, found := s.tallies[j], asNumbers
+		switch {
+		case s.categorical[j] && (len(t.rows) == 0 || len(t.rows) > manyValues):
+			return nil, fmt.Errorf("%s: --categorical: %s must have from 1 to %d values", s.Path, s.Describe(j), manyValues)
+		case s.categorical[j]:
+			found = asCategory
+		case t != nil:
+			found = t.use()
+		}
+		switch found {
+		case asDates:
+			omitted = append(omitted, s.Describe(j)+" holds dates")
+			continue
+		case asFreeText:
+			omitted = append(omitted, s.Describe(j)+" holds free text")
+			continue
+		case asCategory:
+			s.categories[j] = p.newCategories(s, j, slices.Collect(maps.Keys(t.rows)))
+		}
+		kept = append(kept, j)
+	}
+	if len(omitted) > 0 {
+		p.warn("%s: left out: %s; --id names an id, and --categorical makes a feature of each value", s.Path, strings.Join(omitted, ", "))
+	}
+	return kept, nil
+}
+
+// categories leads from the cells of a column to its features.
+type categories struct {
+	values []string
+	index  map[string]int // of each cell in values
+	unseen map[string]int // the rows of the first few cells that are not among them
+}
+
+func (p *plan) newCategories(s *source, j int, cells []string) *categories {
+	c := indexCategories(sortClasses(csvout.Restore(cells)))
+	seen := map[string]string{}
+	var alike []string
+	for _, value := range c.values {
+		if other, ok := seen[fold(value)]; ok {
+			alike = append(alike, fmt.Sprintf("%.60q and %.60q", other, value))
+		}
+		seen[fold(value)] = value
+	}
+	if len(alike) > 0 {
+		p.warn("%s: %s: values that look alike were kept apart: %s", s.Path, s.Describe(j), list(alike))
+	}
+	return c
+}
+
+func indexCategories(values []string) *categories {
+	c := &categories{values: values, index: map[string]int{}, unseen: map[string]int{}}
+	for k, value := range values {
+		c.index[csvout.Cell(value)] = k // as this program writes it
+	}
+	for k, value := range values {
+		c.index[value] = k
+	}
+	return c
+}
+
+// spread stores cells in the features of x that start at first.
+func (c *categories) spread(of *table.Table, cells []string, x *mat.Dense, first int) {
+	for i, cell := range cells {
+		features := x.RawRowView(i)[first:][:len(c.values)]
+		k, ok := c.index[cell]
+		if !ok {
+			k, ok = c.index[key(cell)]
+		}
+		if ok {
+			clear(features)
+			features[k] = 1
+			continue
+		}
+		if setNaN(features); !of.NoCategory(cell) && (c.unseen[cell] > 0 || len(c.unseen) < fewValues) {
+			c.unseen[cell]++
+		}
+	}
+}
