@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/ssimv-tsk/ssimv/bench/internal/baseline"
 	"github.com/ssimv-tsk/ssimv/engine"
 )
 
@@ -140,12 +141,12 @@ func (s *Split) imputationErrors(imputed []*mat.Dense) (cells int, fitted, byMea
 			if len(observed) == 0 || slices.Min(all) == slices.Max(all) {
 				continue
 			}
-			mean, variance := stat.Mean(observed, nil), stat.PopVariance(all, nil)
+			unit := baseline.Unit(all)
+			mean, spread := stat.Mean(baseline.Divide(observed, unit), nil), stat.PopStdDev(baseline.Divide(all, unit), nil)
 			for i, value := range truth {
 				if isNumber(value) && !isNumber(seen[i]) {
-					cells++
-					fitted += (x.At(i, j) - value) * (x.At(i, j) - value) / variance
-					byMean += (mean - value) * (mean - value) / variance
+					off, meanOff := (x.At(i, j)/unit-value/unit)/spread, (mean-value/unit)/spread
+					cells, fitted, byMean = cells+1, fitted+off*off, byMean+meanOff*meanOff
 				}
 			}
 		}

@@ -21,13 +21,19 @@ func TestCalibrationGaps(t *testing.T) {
 func TestImputationErrors(t *testing.T) {
 	// The first feature has variance 5, and the second is constant.
 	nan := math.NaN()
-	s := &Split{
-		complete: []*mat.Dense{mat.NewDense(5, 2, []float64{0, 1, 2, 1, 4, 1, 6, 1, nan, nan})},
-		Views:    []mat.Matrix{mat.NewDense(5, 2, []float64{0, 1, 2, 1, 4, 1, nan, nan, nan, nan})},
-	}
-	cells, fitted, byMean := s.imputationErrors([]*mat.Dense{mat.NewDense(5, 2, []float64{0, 1, 2, 1, 4, 1, 5, 9, 7, 7})})
-	if !floats.EqualApprox([]float64{float64(cells), fitted, byMean}, []float64{1, 1 / math.Sqrt(5), 4 / math.Sqrt(5)}, 1e-14) {
-		t.Errorf("got %d cells, errors %v and %v", cells, fitted, byMean)
+	for _, unit := range []float64{1, 1e-170, 1e170} { // the squares of the last two are out of range
+		table := func(values ...float64) *mat.Dense {
+			floats.Scale(unit, values)
+			return mat.NewDense(5, 2, values)
+		}
+		s := &Split{
+			complete: []*mat.Dense{table(0, 1, 2, 1, 4, 1, 6, 1, nan, nan)},
+			Views:    []mat.Matrix{table(0, 1, 2, 1, 4, 1, nan, nan, nan, nan)},
+		}
+		cells, fitted, byMean := s.imputationErrors([]*mat.Dense{table(0, 1, 2, 1, 4, 1, 5, 9, 7, 7)})
+		if !floats.EqualApprox([]float64{float64(cells), fitted, byMean}, []float64{1, 1 / math.Sqrt(5), 4 / math.Sqrt(5)}, 1e-14) {
+			t.Errorf("in units of %v, got %d cells, errors %v and %v", unit, cells, fitted, byMean)
+		}
 	}
 }
 

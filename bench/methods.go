@@ -3,30 +3,51 @@ package bench
 import (
 	"context"
 	"fmt"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/baseline"
+	"github.com/ssimv-tsk/ssimv/bench/internal/grid"
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/engine/tune"
 )
 
-// A classifier returns a class index for each row. Its arguments are those of [engine.Fit].
-type classifier func(context.Context, []mat.Matrix, []int, engine.Options) ([]int, error)
+// A method chooses its settings. Its arguments are those of [engine.Fit].
+type method func(context.Context, []mat.Matrix, []int, engine.Options) (*choice, error)
+
+// A choice is a method that is ready to fit.
+type choice struct {
+	// classify does the whole of one fit, and returns a class index for each row.
+	classify func() ([]int, error)
+
+	// If the method has weights to search, setting is the one of classify, and
+	// try fits with any other, sharing work between its calls.
+	grid    grid.Grid
+	setting grid.Setting
+	try     func(grid.Setting) ([]int, error)
+}
 
 var methods = []struct {
-	name     string
-	classify classifier
+	name   string
+	choose method
 }{
 	{"ssimv", variant(func(*engine.Settings) {})},
 	{"ssimv-paper", variant(func(s *engine.Settings) { *s = engine.Settings{Preset: "paper"} })},
 	{"ssimv-tsk1", variant(func(s *engine.Settings) { s.Beta5 = new(0.0) })},
 	{"ssimv-tsk2", variant(func(s *engine.Settings) { s.Beta3, s.Beta4, s.Anchor = new(0.0), new(0.0), new(0.0) })},
 	{"ssimv-tuned", tuned},
-	{"single-view-tsk", baseline.SingleViewTSK},
-	{"multi-view-tsk", baseline.MultiViewTSK},
-	{"label-spreading", baseline.LabelSpreading},
-	{"all-pairs", baseline.AllPairs},
+	{"single-view-tsk", fixed(baseline.SingleViewTSK)},
+	{"multi-view-tsk", fixed(baseline.MultiViewTSK)},
+	{"label-spreading", fixed(baseline.LabelSpreading)},
+	{"all-pairs", fixed(baseline.AllPairs)},
+	{"imsf", validated(baseline.IMSF)},
+	{"mvl-svm", validated(baseline.MVLSVM)},
+	{"smgi", validated(baseline.SMGI)},
+	{"mlan", validated(baseline.MLAN)},
+	{"mvar", validated(baseline.MVAR)},
+	{"tmv-tsk", validated(baseline.TMVTSK)},
+	{"poisson", validated(baseline.Poisson)},
 }
 
 // Methods returns the names that [Classify] takes:
@@ -40,9 +61,12 @@ var methods = []struct {
 //   - multi-view-tsk is the supervised multi-view system of the paper's equation 4.
 //   - label-spreading spreads labels over a neighbour graph of the joined views.
 //   - all-pairs is SSIMV_TSK with fixed settings and graphs from all N² distances.
+//   - imsf, mvl-svm, smgi, mlan, mvar and tmv-tsk are the paper's comparators, and
+//     poisson is Poisson learning. Each chooses its weights by cross-validation on
+//     the labelled rows.
 //
-// The last four first fill missing views from neighbours. Of the settings,
-// all-pairs reads Rules and Iterations, and the other three read none.
+// Those from single-view-tsk on first fill missing views from neighbours. Of the
+// settings, all-pairs reads Rules and Iterations, and the rest of them read none.
 func Methods() []string {
 	names := make([]string, len(methods))
 	for m, method := range methods {
@@ -54,30 +78,82 @@ func Methods() []string {
 // Classify runs one of the [Methods] and returns a class index for each row.
 // The other arguments are those of [engine.Fit].
 func Classify(ctx context.Context, method string, views []mat.Matrix, labels []int, options engine.Options) ([]int, error) {
+	c, err := choose(ctx, method, views, labels, options)
+	if err != nil {
+		return nil, err
+	}
+	return c.classify()
+}
+
+func choose(ctx context.Context, method string, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
 	for _, m := range methods {
 		if m.name == method {
-			return m.classify(ctx, views, labels, options)
+			return m.choose(ctx, views, labels, options)
 		}
 	}
 	return nil, fmt.Errorf("the method %q is unknown; want one of %q", method, Methods())
 }
 
 // variant returns the engine with a change to its settings.
-func variant(change func(*engine.Settings)) classifier {
-	return func(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) ([]int, error) {
+func variant(change func(*engine.Settings)) method {
+	return func(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
 		change(&options.Settings)
-		result, err := engine.Fit(ctx, views, labels, options)
+		start, err := options.Resolve()
 		if err != nil {
 			return nil, err
 		}
-		return result.Labels, nil
+		c := &choice{grid: gridAround(start), classify: func() ([]int, error) { return labelsOf(engine.Fit(ctx, views, labels, options)) }}
+		prepare := sync.OnceValues(func() (*engine.Problem, error) { return engine.Prepare(ctx, views, options) })
+		c.setting, c.try = c.grid.First(), func(s grid.Setting) ([]int, error) {
+			problem, err := prepare()
+			if err != nil {
+				return nil, err
+			}
+			return labelsOf(problem.Fit(ctx, labels, withSetting(start, c.grid, s)))
+		}
+		return c, nil
 	}
 }
 
-func tuned(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) ([]int, error) {
+func labelsOf(result *engine.Result, err error) ([]int, error) {
+	if err != nil {
+		return nil, err
+	}
+	return result.Labels, nil
+}
+
+func tuned(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
 	found, err := tune.Search(ctx, views, labels, tune.Options{Options: options})
 	if err != nil {
 		return nil, err
 	}
 	return variant(func(s *engine.Settings) { *s = found.Settings })(ctx, views, labels, options)
+}
+
+// fixed returns a baseline that has no weights to search.
+func fixed(classify func(context.Context, []mat.Matrix, []int, engine.Options) ([]int, error)) method {
+	return func(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
+		return &choice{classify: func() ([]int, error) { return classify(ctx, views, labels, options) }}, nil
+	}
+}
+
+// validated returns a comparator at the setting that cross-validation favours.
+func validated(comparator baseline.Comparator) method {
+	return func(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
+		problem, err := comparator.Prepare(ctx, views, labels, options)
+		if err != nil {
+			return nil, err
+		}
+		c := &choice{grid: comparator.Grid, try: problem.Classify}
+		c.classify = func() ([]int, error) {
+			// It takes nothing over from the search, so that its time is that of a whole fit.
+			afresh, err := comparator.Prepare(ctx, views, labels, options)
+			if err != nil {
+				return nil, err
+			}
+			return afresh.Classify(c.setting)
+		}
+		c.setting, err = problem.Choose()
+		return c, err
+	}
 }

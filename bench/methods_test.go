@@ -40,6 +40,9 @@ func TestMethodsLearnAtAnyThreadCount(t *testing.T) {
 func TestMethodsCopeWithAwkwardData(t *testing.T) {
 	constant := complete(t, 60, 2)
 	constant.Views[1].Zero()
+	equal := complete(t, 60, 2)
+	equal.Views[0].Zero()
+	equal.Views[1].Zero()
 	stray := complete(t, 60, 2)
 	stray.Views[0].Set(3, 2, math.NaN())
 	wide := complete(t, 30, 2)
@@ -51,6 +54,9 @@ func TestMethodsCopeWithAwkwardData(t *testing.T) {
 		"six rows":            hide(t, complete(t, 6, 2), halfMissing, 0),
 		"a constant view":     hide(t, constant, halfMissing, 0),
 		"a stray gap":         hide(t, stray, halfMissing, 0),
+		"equal rows":          hide(t, equal, halfMissing, 0),
+		"three rows":          hide(t, bench.Data{Views: complete(t, 3, 2).Views, Labels: []int{0, 1, 1}}, halfMissing, 0),
+		"every label":         hide(t, complete(t, 30, 2), bench.Condition{Labelled: 1, Missing: 0.5}, 0),
 		"a wide view":         hide(t, wide, halfMissing, 0),
 	} {
 		t.Run(name, func(t *testing.T) {

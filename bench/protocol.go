@@ -18,18 +18,38 @@ var ErrInfeasible = errors.New("some row would be left with no view")
 
 // A Condition says how much of a data set is hidden.
 type Condition struct {
-	// Labelled is the share of each class that keeps its label. Every class
-	// keeps at least one.
+	// Labelled is the share of each class that keeps its label, unless Draw
+	// says otherwise. Every class keeps at least one.
 	Labelled float64 `json:"labelled"`
 	// Missing is the share of rows that each lose one view.
 	Missing float64 `json:"missing"`
 	// PerView makes Missing the share of its rows that every view loses. Each
 	// row still keeps a view, so with V views it can be at most (V−1)/V.
 	PerView bool `json:"per_view"`
+	// Draw says how the labelled rows are picked.
+	Draw Draw `json:"draw,omitempty"`
 }
 
+// A Draw is a way to pick the labelled rows. In each, every class keeps a label.
+type Draw string
+
+const (
+	// Stratified labels the same share of each class, and so reveals the class shares.
+	Stratified Draw = ""
+	// Random labels one row of each class, and then any rows until Labelled is the share of all.
+	Random Draw = "random"
+	// PerClass makes Labelled the number of labels in each class. A class with no
+	// more rows than that leaves one to be scored, if it has two.
+	PerClass Draw = "per-class"
+)
+
 func (c Condition) check() error {
-	if !(c.Labelled > 0 && c.Labelled <= 1) {
+	switch {
+	case c.Draw != Stratified && c.Draw != Random && c.Draw != PerClass:
+		return fmt.Errorf("the draw is %q; want %q, %q or none", c.Draw, Random, PerClass)
+	case c.Draw == PerClass && !(c.Labelled >= 1 && math.Mod(c.Labelled, 1) == 0):
+		return fmt.Errorf("the number of labels per class is %v; want a whole number from 1", c.Labelled)
+	case c.Draw != PerClass && !(c.Labelled > 0 && c.Labelled <= 1):
 		return fmt.Errorf("the label rate is %v; want a share above 0 and at most 1, such as 0.3", c.Labelled)
 	}
 	if !(c.Missing >= 0 && c.Missing <= 1) {
@@ -124,14 +144,8 @@ func hide(present presence, truth []int, c Condition, seed uint64) (*Split, erro
 		return nil, err
 	}
 	s := &Split{truth: truth, Labels: slices.Repeat([]int{engine.NoLabel}, len(truth))}
-	quota := make([]int, slices.Max(truth)+1)
 	order := slices.DeleteFunc(random(seed, streamLabels).Perm(len(truth)), func(i int) bool { return present.count(i) == 0 })
-	for _, i := range order {
-		quota[truth[i]]++
-	}
-	for class, size := range quota {
-		quota[class] = max(1, share(c.Labelled, size))
-	}
+	quota := c.quotas(truth, order)
 	for _, i := range order {
 		if quota[truth[i]] == 0 {
 			s.hidden = append(s.hidden, i)
@@ -141,6 +155,32 @@ func hide(present presence, truth []int, c Condition, seed uint64) (*Split, erro
 		s.Labels[i] = truth[i]
 	}
 	return s, nil
+}
+
+// quotas returns the number of labels in each class, given the rows in random order.
+func (c Condition) quotas(truth, order []int) []int {
+	sizes, quota := make([]int, slices.Max(truth)+1), make([]int, slices.Max(truth)+1)
+	var later []int // the rows that are not the first of their class
+	for _, i := range order {
+		if sizes[truth[i]]++; sizes[truth[i]] > 1 {
+			later = append(later, i)
+		}
+	}
+	for class, size := range sizes {
+		switch c.Draw {
+		case Stratified:
+			quota[class] = share(c.Labelled, size)
+		case PerClass:
+			quota[class] = int(min(c.Labelled, float64(size-1)))
+		}
+		quota[class] = max(1, quota[class])
+	}
+	if firsts := len(order) - len(later); c.Draw == Random {
+		for _, i := range later[:max(0, share(c.Labelled, len(order))-firsts)] {
+			quota[truth[i]]++
+		}
+	}
+	return quota
 }
 
 // Hidden returns the number of rows that are scored.

@@ -100,6 +100,39 @@ func TestLabelsAreStratifiedAndNested(t *testing.T) {
 	}
 }
 
+func TestOtherDraws(t *testing.T) {
+	d := complete(t, 105, 2)
+	d.Labels = slices.Concat(slices.Repeat([]int{0}, 60), slices.Repeat([]int{1}, 41), []int{2, 2, 2, 3})
+	count := func(draw bench.Draw, few, more float64, seed uint64) (counts [4]int) {
+		larger := hide(t, d, bench.Condition{Labelled: more, Draw: draw}, seed)
+		for i, label := range hide(t, d, bench.Condition{Labelled: few, Draw: draw}, seed).Labels {
+			if label == engine.NoLabel {
+				continue
+			}
+			if counts[label]++; larger.Labels[i] != label {
+				t.Errorf("%s: more labels lost that of row %d", draw, i)
+			}
+		}
+		return counts
+	}
+	if got := count(bench.PerClass, 5, 1e30, 0); got != [4]int{5, 5, 2, 1} {
+		t.Errorf("five per class gave %v", got)
+	}
+	if got := count(bench.Random, 0.001, 1, 0); got != [4]int{1, 1, 1, 1} {
+		t.Errorf("the fewest at random gave %v", got)
+	}
+	draws := map[[4]int]bool{}
+	for seed := range uint64(10) {
+		got := count(bench.Random, 0.2, 0.3, seed)
+		if draws[got] = true; got[0]+got[1]+got[2]+got[3] != 21 || slices.Contains(got[:], 0) {
+			t.Errorf("a fifth at random gave %v", got)
+		}
+	}
+	if len(draws) < 3 {
+		t.Errorf("random draws gave only %v", draws)
+	}
+}
+
 func TestHideRefuses(t *testing.T) {
 	d, good := complete(t, 20, 2), bench.Condition{Labelled: 0.5}
 	for _, c := range []struct {
@@ -109,6 +142,8 @@ func TestHideRefuses(t *testing.T) {
 	}{
 		{d, bench.Condition{}, "label rate is 0"},
 		{d, bench.Condition{Labelled: 0.5, Missing: math.NaN()}, "missing rate is NaN"},
+		{d, bench.Condition{Labelled: 0.5, Draw: "first"}, `draw is "first"`},
+		{d, bench.Condition{Labelled: 1.5, Draw: bench.PerClass}, "per class is 1.5"},
 		{bench.Data{Labels: d.Labels}, good, "no view"},
 		{bench.Data{Views: d.Views, Labels: d.Labels[1:]}, good, "each of the 19 labels"},
 		{bench.Data{Views: d.Views, Labels: append([]int{-1}, d.Labels[1:]...)}, good, "row 1 has no label"},

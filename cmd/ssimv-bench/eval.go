@@ -18,6 +18,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
+// stratified is what --draw calls [bench.Stratified].
+const stratified = "stratified"
+
 // An evalCommand holds the flags of eval, and the state of its one run.
 type evalCommand struct {
 	data   dataFlags
@@ -49,21 +52,26 @@ apply to ssimv and its ablations. The same command resumes after a kill.
 Methods: ` + strings.Join(bench.Methods(), ", "),
 		Example: `  ssimv-bench eval forest dermatology --out study
   ssimv-bench eval forest --labelled 0.3 --missing 0.5 --meaning rows --methods ssimv --diagnostics --out check
+  ssimv-bench eval forest --draw per-class --labelled 1,3,10 --methods ssimv,mlan,poisson --out few
   ssimv-bench eval forest dermatology --shard 2/8 --out study`,
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args) },
 	}
 	flags, plan := cmd.Flags(), &c.study.Plan
 	flags.SortFlags = false
 	c.shards.register(cmd)
-	// The two left out cost tens of fits, or time that grows as N².
-	quick := slices.DeleteFunc(bench.Methods(), func(m string) bool { return m == "ssimv-tuned" || m == "all-pairs" })
+	// Those left out cost tens of fits, or time that grows as N².
+	quick := []string{"ssimv", "ssimv-paper", "ssimv-tsk1", "ssimv-tsk2", "single-view-tsk", "multi-view-tsk", "label-spreading"}
 	flags.StringSliceVar(&plan.Methods, "methods", quick, "a `LIST` of methods; the others are tested against the first")
 	flags.StringSliceVar(&plan.Meanings, "meaning", []string{study.OfRows, study.OfViews},
 		"a `LIST` of meanings of a missing rate: rows (that share loses one view) or views (each loses that share)")
 	addRatesFlag(cmd, &plan.Labelled, "labelled", "a `LIST` of shares of each class that keep their label", 0.1, 0.2, 0.3, 0.4, 0.5)
+	flags.StringVar((*string)(&plan.Draw), "draw", stratified,
+		"`HOW` to pick labels: stratified (each class in proportion), random, or per-class (--labelled then lists counts, by default 1 to 5)")
 	addRatesFlag(cmd, &plan.Missing, "missing", "a `LIST` of missing rates", 0.1, 0.3, 0.5, 0.7, 0.9)
 	flags.IntVar(&plan.Repeats, "repeats", 20, "draw the hidden labels and views `N` times")
 	flags.BoolVar(&plan.Diagnostics, "diagnostics", false, "also measure ssimv's accuracy on held-out rows, its calibration and its imputation")
+	flags.IntVar(&plan.Oracle, "oracle", 0, "also report each method's best of `N` settings as scored on the hidden labels, which flatters it")
+	completeWith(cmd, "draw", stratified, string(bench.Random), string(bench.PerClass))
 	completeWith(cmd, "methods", bench.Methods()...)
 	completeWith(cmd, "meaning", study.OfRows, study.OfViews)
 	c.solver.register(cmd)
@@ -86,7 +94,7 @@ func (c *evalCommand) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	names, err := c.plan(paths)
+	names, err := c.plan(paths, cmd.Flags().Changed("labelled"))
 	if err != nil {
 		return err
 	}
@@ -111,7 +119,7 @@ func (c *evalCommand) run(cmd *cobra.Command, paths []string) error {
 }
 
 // plan completes and checks the plan, all but its data, and names the data sets.
-func (c *evalCommand) plan(paths []string) (names []string, err error) {
+func (c *evalCommand) plan(paths []string, labelledGiven bool) (names []string, err error) {
 	if c.opts, err = c.solver.options(); err != nil {
 		return nil, err
 	}
@@ -119,6 +127,12 @@ func (c *evalCommand) plan(paths []string) (names []string, err error) {
 	plan.Seed, plan.Exact = c.opts.Seed, c.opts.Exact
 	if plan.Settings, err = c.opts.Resolve(); err != nil {
 		return nil, err
+	}
+	if plan.Draw == stratified {
+		plan.Draw = bench.Stratified
+	}
+	if plan.Draw == bench.PerClass && !labelledGiven {
+		plan.Labelled = []float64{1, 2, 3, 4, 5}
 	}
 	slices.Sort(plan.Labelled)
 	slices.Sort(plan.Missing)
@@ -200,6 +214,11 @@ func (c *evalCommand) runTrials(ctx context.Context) ([]study.Outcome, error) {
 	if err := c.memory.admit(c.hungriest, c.held+atOnce*c.trialBytes); err != nil {
 		return nil, err
 	}
+	c.study.Settings = resumedSettings(&c.shards, "eval", c.opts.Settings, c.study.Settings, c.bar, func(s engine.Settings) study.Plan {
+		plan := c.study.Plan
+		plan.Settings = s
+		return plan
+	})
 	j, err := openJournal[study.Outcome](&c.shards, "eval", c.study.Plan, c.bar)
 	if err != nil {
 		return nil, err

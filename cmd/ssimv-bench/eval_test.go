@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"encoding/xml"
+	"fmt"
 	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -31,7 +33,9 @@ func labelledData(t *testing.T, name string, flags ...string) string {
 func untimed(t *testing.T, dir string) map[string]string {
 	t.Helper()
 	files := filesIn(t, dir)
-	maps.DeleteFunc(files, func(name, _ string) bool { return name == "timings.csv" || strings.HasPrefix(name, "journal-") })
+	maps.DeleteFunc(files, func(name, _ string) bool {
+		return name == "timings.csv" || name == "comparison.md" || strings.HasPrefix(name, "journal-")
+	})
 	return files
 }
 
@@ -44,7 +48,7 @@ func wantSameResults(t *testing.T, got, want string) {
 
 func TestEvalRunsThePapersProtocol(t *testing.T) {
 	out := into(t, "eval --repeats 1 --rules 2 --iterations 1", labelledData(t, "two", "--rows", "45"), labelledData(t, "four", "--rows", "45", "--views", "4"))
-	wantFiles(t, out, wholeJournal, "trials.csv", "timings.csv", "summary.csv", "ranks.csv", "report.md",
+	wantFiles(t, out, wholeJournal, "trials.csv", "timings.csv", "summary.csv", "ranks.csv", "comparison.md", "report.md",
 		"labelled-rows.svg", "missing-rows.svg", "labelled-views.svg", "missing-views.svg")
 	conditions := slices.Compact(rowKeys(t, 4, out, "summary.csv"))
 	// Each meaning has nine conditions. Two views cannot each lose 70% or 90%, nor four 90%.
@@ -61,7 +65,8 @@ func TestEvalFlagsHaveEffects(t *testing.T) {
 	plain := trials(oneCondition)
 	for from, to := range map[string]string{
 		"0.3": "0.2", "0.5": "0.4", "rows": "views", ",label-spreading": "", "--repeats 2": "--repeats 3",
-		"--rules 2": "--rules 20", "eval": "eval --seed 1", " --missing": " --prior c0=1,c1=1,c2=50 --missing",
+		"--rules 2": "--rules 20", "eval": "eval --seed 1", "--labelled": "--draw random --labelled",
+		" --missing": " --prior c0=1,c1=1,c2=50 --missing",
 	} {
 		if trials(strings.Replace(oneCondition, from, to, 1)) == plain {
 			t.Errorf("%q in place of %q changed nothing", to, from)
@@ -77,6 +82,75 @@ func TestEvalFlagsHaveEffects(t *testing.T) {
 	}
 	if got := mustRun(t, append(strings.Fields(oneCondition), data, "--diagnostics", "--out", out, "--quiet")...); got.stdout+got.stderr != "" {
 		t.Errorf("--quiet printed %+v", got)
+	}
+}
+
+func TestEvalLabelsANumberPerClass(t *testing.T) {
+	const line = "eval --draw per-class --missing 0.5 --meaning rows --methods poisson --repeats 1"
+	data := labelledData(t, "data")
+	out := into(t, line, data)
+	if got := rowKeys(t, 3, out, "summary.csv"); len(got) != 5 || got[4] != "data rows 5" {
+		t.Errorf("conditions %q", got)
+	}
+	wantText(t, readText(t, out, "report.md"), "## 3 labelled per class,", "by labelled rows per class", "| data | 5 ")
+	wantText(t, mustRun(t, append(strings.Fields(line), data, "--labelled", "50", "--out", t.TempDir())...).stderr, "all but one of its rows")
+}
+
+func TestEvalMarksTheOracle(t *testing.T) {
+	line, data := oneCondition+" --methods mvar", labelledData(t, "data")
+	plain, out := into(t, line, data), into(t, line+" --oracle 3", data)
+	for _, name := range []string{"trials.csv", "summary.csv", "ranks.csv"} {
+		if readText(t, out, name) != readText(t, plain, name) {
+			t.Errorf("the oracle changed %s", name)
+		}
+	}
+	for _, name := range []string{"report.md", "comparison.md"} {
+		if wantText(t, readText(t, out, name), "as scored on the hidden labels"); strings.Contains(strings.ToLower(readText(t, plain, name)), "oracle") {
+			t.Errorf("%s has an oracle unasked", name)
+		}
+	}
+	if got := slices.Compact(rowKeys(t, 5, out, "oracle.csv")); !slices.Equal(got, []string{"data rows 0.3 0.5 ssimv", "data rows 0.3 0.5 mvar"}) {
+		t.Errorf("the oracle ran on %q", got)
+	}
+	wantSameResults(t, into(t, "merge", out), out)
+}
+
+// exactFiles returns a data set whose values are the same on every processor.
+// Its first feature is in the given unit.
+func exactFiles(unit string) map[string]string {
+	files := map[string]string{"a.csv": "p,q\n", "b.csv": "r,s\n", labelsFile: "label\n"}
+	for i := range 60 {
+		files["a.csv"] += fmt.Sprintf("%d.5%s,%d.25\n", i%3*5+i%7, unit, i%11)
+		files["b.csv"] += fmt.Sprintf("%d.5,%d.25\n", i%13, i%3*4+i%5)
+		files[labelsFile] += fmt.Sprintf("c%d\n", i%3)
+	}
+	return files
+}
+
+func TestEvalDiagnosesTinyValues(t *testing.T) {
+	cells := readCells(t, into(t, oneCondition+" --diagnostics", writeFolder(t, exactFiles("e-170"))), "diagnostics.csv")
+	for _, cell := range cells[1][4:] {
+		if value, err := strconv.ParseFloat(cell, 64); err != nil || !(value >= 0 && value < 2) {
+			t.Errorf("diagnostics %q", cells)
+		}
+	}
+}
+
+// The journal is the first of two shards, cut short, as version 1 wrote it.
+func TestEvalResumesAndMergesAVersion1Journal(t *testing.T) {
+	const name = "journal-1-of-2.jsonl"
+	data, old := filepath.Join(t.TempDir(), "data"), readText(t, "testdata", name)
+	if err := os.Rename(writeFolder(t, exactFiles("")), data); err != nil {
+		t.Fatal(err)
+	}
+	out := writeFolder(t, map[string]string{name: old})
+	args := append(strings.Fields(oneCondition), data, "--out", out, "--shard")
+	mustExit(t, exitFailure, "differs in: settings)", append(args, "1/2", "--beta1", "2")...)
+	wantText(t, mustRun(t, append(args, "1/2")...).stderr, "has 1 finished trials")
+	mustRun(t, append(args, "2/2")...)
+	mustRun(t, "merge", out)
+	if !strings.HasPrefix(readText(t, out, name), old) || len(readCells(t, out, "trials.csv")) != 5 {
+		t.Errorf("the journal is\n%s", readText(t, out, name))
 	}
 }
 
@@ -132,7 +206,7 @@ func TestEvalRefusesAnotherStudysFolder(t *testing.T) {
 	before := filesIn(t, out)
 	for differs, args := range map[string][]string{
 		"data": {labelledData(t, "data", "--seed", "1")}, "settings": {data, "--beta1", "2"}, "seed": {data, "--seed", "1"},
-		"exact": {data, "--exact"}, "number of shards": {data, "--shard", "1/2"},
+		"exact": {data, "--exact"}, "draw": {data, "--draw", "random"}, "oracle": {data, "--oracle", "2"}, "number of shards": {data, "--shard", "1/2"},
 	} {
 		mustExit(t, exitFailure, "differs in: "+differs+")", slices.Concat(strings.Fields(oneCondition), args, []string{"--out", out})...)
 	}
@@ -146,6 +220,7 @@ func TestEvalRefusesBeforeWork(t *testing.T) {
 		"": "give DATA", "d d": "given twice", "d --labelled 30": "--labelled has 30", "d --labelled 1": "--labelled has 1",
 		"d --missing 0.5,0.5": "twice", "d --missing NaN": "--missing has NaN", "d --meaning cells": "--meaning has cells",
 		"d --methods svm": "--methods has svm", "d --methods=": "--methods is empty", "d --repeats 0": "--repeats", "d --shard 0/2": "from 1 to N",
+		"d --draw first": "--draw has first", "d --draw per-class --labelled 0.3": "whole numbers", "d --oracle -1": "--oracle is -1",
 	})
 	data, out := labelledData(t, "data"), t.TempDir()
 	mustExit(t, exitUsage, "--out is the data", "eval", data, "--out", data)

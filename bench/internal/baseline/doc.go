@@ -2,7 +2,8 @@
 //
 // Each takes the arguments of engine.Fit and returns a class index for every
 // row. Each first z-scores the features and fills a missing view with the mean
-// of the rows nearest in the other views. A setting is either fixed or chosen by
-// leave-one-out error on the labelled rows. All run on the same kernels as the
+// of the rows nearest in the other views. A function's settings are either fixed
+// or chosen by leave-one-out error on the labelled rows, and those of a
+// [Comparator] by cross-validation on them. All run on the same kernels as the
 // engine, so a difference in time comes from the algorithm.
 package baseline

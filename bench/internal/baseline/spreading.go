@@ -10,7 +10,6 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/knn"
 	"github.com/ssimv-tsk/ssimv/sparsegraph"
 )
 
@@ -24,30 +23,23 @@ const spread = 0.8
 //
 // up to a factor per row, which are the solution of (D − α S) U = D^½ Y.
 func LabelSpreading(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) ([]int, error) {
-	t, err := newTable(ctx, views, labels, options)
+	t, err := newFilledTable(ctx, views, labels, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := t.impute(t.indexed); err != nil {
-		return nil, err
-	}
-	index, err := knn.Build(ctx, pick(t.all, t.views...), knn.Options{Threads: t.threads, Seed: t.seed})
+	near, err := t.nearest(pick(t.all, t.views...), neighbours)
 	if err != nil {
 		return nil, err
 	}
-	near, err := index.Graph(ctx, neighbours)
+	s, err := t.symmetric(near, slices.Repeat([]float64{1}, len(near.IDs)))
 	if err != nil {
-		return nil, err
-	}
-	var s sparsegraph.Graph
-	if err := s.Symmetrise(ctx, t.threads, len(labels), near.K, near.IDs, slices.Repeat([]float64{1}, len(near.IDs))); err != nil {
 		return nil, err
 	}
 	y := t.oneHot(t.all)
 	for i, degree := range s.Degrees() {
 		floats.Scale(math.Sqrt(degree), blas.Row(y, i))
 	}
-	scores, err := t.solve(&sparsegraph.System{Diagonal: s.Degrees(), Terms: []sparsegraph.Term{{Scale: spread, Graph: &s}}}, y)
+	scores, err := t.solve(&sparsegraph.System{Diagonal: s.Degrees(), Terms: []sparsegraph.Term{{Scale: spread, Graph: s}}}, y)
 	if err != nil {
 		return nil, err
 	}

@@ -31,21 +31,11 @@ type table struct {
 }
 
 func newTable(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*table, error) {
-	t := &table{ctx: ctx, threads: parallel.Threads(options.Threads), seed: options.Seed, labels: labels}
-	for i, label := range labels {
-		if t.all = append(t.all, i); label < 0 {
-			t.unlabelled = append(t.unlabelled, i)
-		} else {
-			t.labelled = append(t.labelled, i)
-		}
-	}
-	if len(views) == 0 || len(t.labelled) == 0 {
+	if len(views) == 0 || !slices.ContainsFunc(labels, func(label int) bool { return label >= 0 }) {
 		return nil, errors.New("a view and a labelled row are needed")
 	}
-	t.classSize = make([]float64, slices.Max(labels)+1)
-	for _, i := range t.labelled {
-		t.classSize[labels[i]]++
-	}
+	t := &table{ctx: ctx, threads: parallel.Threads(options.Threads), seed: options.Seed}
+	t.setLabels(labels)
 	for v, x := range views {
 		if rows, _ := x.Dims(); rows != len(labels) {
 			return nil, fmt.Errorf("view %d has %d rows, but there are %d labels", v+1, rows, len(labels))
@@ -55,6 +45,28 @@ func newTable(ctx context.Context, views []mat.Matrix, labels []int, options eng
 		}
 	}
 	return t, nil
+}
+
+// newFilledTable returns a table whose missing views are filled from neighbours.
+func newFilledTable(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*table, error) {
+	t, err := newTable(ctx, views, labels, options)
+	if err != nil {
+		return nil, err
+	}
+	return t, t.impute(t.indexed)
+}
+
+func (t *table) setLabels(labels []int) {
+	t.labels, t.all, t.labelled, t.unlabelled = labels, nil, nil, nil
+	t.classSize = make([]float64, slices.Max(labels)+1)
+	for i, label := range labels {
+		if t.all = append(t.all, i); label < 0 {
+			t.unlabelled = append(t.unlabelled, i)
+		} else {
+			t.labelled = append(t.labelled, i)
+			t.classSize[label]++
+		}
+	}
 }
 
 // addView appends the z-scores of x, with 0 for a missing cell.
@@ -70,16 +82,17 @@ func (t *table) addView(x mat.Matrix) error {
 		if len(seen) == 0 {
 			continue
 		}
-		mean, spread := stat.PopMeanStdDev(seen, nil)
+		unit := Unit(seen)
+		mean, spread := stat.PopMeanStdDev(Divide(seen, unit), nil)
 		if math.IsNaN(spread) || math.IsInf(spread, 0) {
-			return fmt.Errorf("column %d holds values too large to scale", j+1)
+			return fmt.Errorf("column %d holds an infinite value", j+1)
 		}
 		if spread == 0 || slices.Min(seen) == slices.Max(seen) {
 			spread = math.Inf(1) // makes a constant column 0, whatever rounding left of it
 		}
 		for i, value := range column {
 			if !math.IsNaN(value) {
-				present[i], z.Data[i*z.Stride+j] = true, (value-mean)/spread
+				present[i], z.Data[i*z.Stride+j] = true, (value/unit-mean)/spread
 			}
 		}
 	}
@@ -88,6 +101,21 @@ func (t *table) addView(x mat.Matrix) error {
 	}
 	t.views, t.present = append(t.views, z), append(t.present, present)
 	return nil
+}
+
+// Unit returns a power of two near the largest of the values in size. Dividing by it
+// is exact, and keeps their squares from overflowing or vanishing.
+func Unit(values []float64) float64 {
+	_, exponent := math.Frexp(floats.Norm(values, math.Inf(1)))
+	return math.Ldexp(0.5, exponent)
+}
+
+// Divide divides the values, in place, by a unit whose inverse may overflow.
+func Divide(values []float64, unit float64) []float64 {
+	for at := range values {
+		values[at] /= unit
+	}
+	return values
 }
 
 // rowsWith returns those of rows that have view v, or with has false, that lack it.
@@ -118,34 +146,6 @@ func (t *table) decide(scores blas.Matrix) []int {
 		labels[i] = floats.MaxIdx(row)
 	}
 	return labels
-}
-
-// pick returns the listed rows of the matrices, side by side.
-func pick(rows []int, from ...blas.Matrix) blas.Matrix {
-	columns := 0
-	for _, x := range from {
-		columns += x.Cols
-	}
-	out := blas.New(len(rows), columns)
-	for at, i := range rows {
-		row := blas.Row(out, at)
-		for _, x := range from {
-			row = row[copy(row, blas.Row(x, i)):]
-		}
-	}
-	return out
-}
-
-// put is the inverse of pick: it copies the rows of src to the listed rows of dst.
-func put(dst blas.Matrix, rows []int, src blas.Matrix) {
-	for at, i := range rows {
-		copy(blas.Row(dst, i), blas.Row(src, at))
-	}
-}
-
-func clone(x blas.Matrix) blas.Matrix {
-	x.Data = slices.Clone(x.Data)
-	return x
 }
 
 // product returns a·b, or aᵀ·b if transposed.

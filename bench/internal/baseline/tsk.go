@@ -31,11 +31,8 @@ type supervised struct {
 }
 
 func newSupervised(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*supervised, error) {
-	t, err := newTable(ctx, views, labels, options)
+	t, err := newFilledTable(ctx, views, labels, options)
 	if err != nil {
-		return nil, err
-	}
-	if err := t.impute(t.indexed); err != nil {
 		return nil, err
 	}
 	s := &supervised{table: t, y: t.oneHot(t.labelled)}

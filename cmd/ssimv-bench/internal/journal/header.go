@@ -88,11 +88,23 @@ func differingFields(a, b json.RawMessage) (names []string) {
 	all := maps.Clone(left)
 	maps.Copy(all, right)
 	for _, name := range slices.Sorted(maps.Keys(all)) {
-		if !bytes.Equal(left[name], right[name]) {
+		if !bytes.Equal(canonical(left[name]), canonical(right[name])) {
 			names = append(names, name)
 		}
 	}
 	return names
+}
+
+// canonical sorts the keys of every object, whose order another version may change.
+func canonical(text json.RawMessage) []byte {
+	var value any // whatever the study holds
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.UseNumber()
+	if decoder.Decode(&value) != nil {
+		return text
+	}
+	sorted, _ := json.Marshal(value) // it came from JSON
+	return sorted
 }
 
 func otherBuild(path, theirs, ours string) string {

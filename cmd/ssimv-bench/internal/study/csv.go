@@ -53,9 +53,23 @@ func (r *Report) writeTrials(w io.Writer) error {
 	return r.perTrial(r.scoredCells(), []string{"accuracy", "macro_f1"}, func(o Outcome) []float64 { return []float64{o.Accuracy, o.MacroF1} }).WriteCSV(w)
 }
 
-// writeTimings has a file of its own, because it alone differs between runs.
+// writeTimings has a file of its own, because times differ between runs.
 func (r *Report) writeTimings(w io.Writer) error {
 	return r.perTrial(r.cells(), []string{"seconds"}, func(o Outcome) []float64 { return []float64{o.Seconds} }).WriteCSV(w)
+}
+
+// writeOracle has a file of its own, so that its scores are not taken for fair ones.
+func (r *Report) writeOracle(w io.Writer) error {
+	t := tabular.New(slices.Concat(cellColumns, []string{"repeat", "oracle_accuracy", "oracle_macro_f1", "tried", "setting"})...)
+	for _, c := range r.scoredCells() {
+		for repeat, o := range r.repeats[c] {
+			if best := o.Oracle; best != nil {
+				t.Add(slices.Concat(r.cellKey(c), []string{strconv.Itoa(repeat + 1)}, fixed(csvDecimals, best.Accuracy, best.MacroF1),
+					[]string{strconv.Itoa(best.Tried), best.Setting})...)
+			}
+		}
+	}
+	return t.WriteCSV(w)
 }
 
 func (r *Report) writeSummary(w io.Writer) error {

@@ -14,21 +14,29 @@ const figureColumns = 3
 type sweep struct {
 	varied, title, axis string
 	conditions          []bench.Condition
-	rate                func(bench.Condition) float64
+	// position is where a condition lies on the axis.
+	position func(bench.Condition) float64
 }
 
 func (s sweep) fileName() string { return s.varied + "-" + meaningOf(s.conditions[0]) + ".svg" }
 
 // sweeps returns those that have two or more rates.
 func (p *Plan) sweeps() (all []sweep) {
+	labelled, scale := "labelled rows (%)", 100.0
+	switch p.Draw {
+	case bench.Random:
+		labelled = "rows labelled at random (%)"
+	case bench.PerClass:
+		labelled, scale = "labelled rows per class", 1
+	}
 	for _, meaning := range p.Meanings {
 		held, missing := p.reference(meaning), "rows lacking a view (%)"
 		if held.PerView {
 			missing = "missing from each view (%)"
 		}
 		all = append(all,
-			sweep{"labelled", "Accuracy with " + describeMissing(held), "labelled rows (%)", p.labelSweep(meaning), func(c bench.Condition) float64 { return c.Labelled }},
-			sweep{"missing", "Accuracy with " + percent(held.Labelled) + " labelled", missing, p.missingSweep(meaning), func(c bench.Condition) float64 { return c.Missing }})
+			sweep{"labelled", "Accuracy with " + describeMissing(held), labelled, p.labelSweep(meaning), func(c bench.Condition) float64 { return scale * c.Labelled }},
+			sweep{"missing", "Accuracy with " + describeLabelled(held), missing, p.missingSweep(meaning), func(c bench.Condition) float64 { return 100 * c.Missing }})
 	}
 	return slices.DeleteFunc(all, func(s sweep) bool { return len(s.conditions) < 2 })
 }
@@ -42,7 +50,7 @@ func (r *Report) figure(s sweep) plot.Figure {
 		for _, method := range r.Methods {
 			line := plot.Series{Name: method}
 			for _, c := range s.conditions {
-				line.Points = append(line.Points, plot.Point{X: 100 * s.rate(c), Y: r.mean(cell{at, c, method}, accuracy)})
+				line.Points = append(line.Points, plot.Point{X: s.position(c), Y: r.mean(cell{at, c, method}, accuracy)})
 			}
 			panel.Series = append(panel.Series, line)
 		}

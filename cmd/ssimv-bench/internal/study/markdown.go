@@ -35,6 +35,9 @@ func (r *Report) Headline() string {
 			fmt.Fprintf(&b, "Friedman test of accuracy over %d %s: χ² = %.2f, p = %s. Holm's test against %s:\n\n%s\n",
 				test.blocks, test.over, test.ChiSquare, probability(test.P), r.Methods[0], t.Markdown())
 		}
+		if r.Oracle > 0 {
+			fmt.Fprintf(&b, "%s\n\n%s\n", r.oracleCaption(), r.scoreTable(c, oracleAccuracy))
+		}
 		if r.Diagnostics {
 			fmt.Fprintf(&b, "Held-out rows, calibration and imputation of ssimv:\n\n%s\n", r.diagnosisTable(c))
 		}
@@ -47,11 +50,13 @@ func (r *Report) scoreTable(c bench.Condition, of measure) string {
 	t, sets, means := tabular.New(append([]string{"data"}, r.Methods...)...), r.setsAt(c), make([]float64, len(r.Methods))
 	for _, s := range sets {
 		row := []string{r.Sets[s].Name}
-		for m, method := range r.Methods {
+		for _, method := range r.Methods {
 			row = append(row, withSpread(r.summarise(cell{s, c, method}, of)))
-			means[m] += r.mean(cell{s, c, method}, of) / float64(len(sets))
 		}
 		t.Add(row...)
+	}
+	for m, method := range r.Methods {
+		means[m] = r.meanOver(sets, c, method, of)
 	}
 	return withMeans(t, len(sets), means)
 }
@@ -97,7 +102,7 @@ func (r *Report) writeMarkdown(w io.Writer) error {
 		t := tabular.New(slices.Concat([]string{"data", s.axis}, r.Methods)...)
 		for at, set := range r.Sets {
 			for _, c := range s.conditions {
-				row := []string{set.Name, strings.TrimSuffix(percent(s.rate(c)), "%")}
+				row := []string{set.Name, fmt.Sprintf("%.6g", s.position(c))}
 				for _, method := range r.Methods {
 					row = append(row, withSpread(r.summarise(cell{at, c, method}, accuracy)))
 				}

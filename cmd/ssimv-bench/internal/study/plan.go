@@ -3,6 +3,7 @@ package study
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/bench"
@@ -45,6 +46,10 @@ type Plan struct {
 	Seed     uint64          `json:"seed"`
 	Exact    bool            `json:"exact"`
 	Settings engine.Settings `json:"settings"`
+	// The rest are left out when unused, so that a journal that lacks them resumes.
+	Draw bench.Draw `json:"draw,omitempty"`
+	// Oracle is the most settings of each method to score on the hidden labels.
+	Oracle int `json:"oracle,omitempty"`
 }
 
 // A Set describes one data set of a plan.
@@ -61,8 +66,13 @@ type Set struct {
 
 // Check reports what is wrong with the plan, whatever its data is.
 func (p *Plan) Check() error {
+	want, allowed := "shares above 0 and below 1, such as 0.1,0.3, or --draw per-class for counts", func(r float64) bool { return r > 0 && r < 1 }
+	if p.Draw == bench.PerClass {
+		want, allowed = "whole numbers of labels per class, such as 1,5", func(n float64) bool { return n >= 1 && math.Mod(n, 1) == 0 }
+	}
 	errs := []error{
-		checkList("labelled", p.Labelled, "shares above 0 and below 1, such as 0.1,0.3", func(r float64) bool { return r > 0 && r < 1 }),
+		checkList("draw", []bench.Draw{p.Draw}, "stratified, random or per-class", func(d bench.Draw) bool { return d == bench.Stratified || d == bench.Random || d == bench.PerClass }),
+		checkList("labelled", p.Labelled, want, allowed),
 		checkList("missing", p.Missing, "shares from 0 to 1, such as 0.1,0.5", func(r float64) bool { return r >= 0 && r <= 1 }),
 		checkList("meaning", p.Meanings, "rows, views or both", func(m string) bool { return m == OfRows || m == OfViews }),
 		checkList("methods", p.Methods, fmt.Sprint("some of ", bench.Methods()), func(m string) bool { return slices.Contains(bench.Methods(), m) }),
@@ -70,6 +80,9 @@ func (p *Plan) Check() error {
 	perRepeat := max(1, len(p.Sets)) * len(p.Meanings) * (len(p.Labelled) + len(p.Missing)) * (len(p.Methods) + 1)
 	if most := maxTrials / max(1, perRepeat); p.Repeats < 1 || p.Repeats > most {
 		errs = append(errs, fmt.Errorf("--repeats is %d; give 1 to %d", p.Repeats, most))
+	}
+	if p.Oracle < 0 {
+		errs = append(errs, fmt.Errorf("--oracle is %d; give the number of settings to try, such as 30", p.Oracle))
 	}
 	return errors.Join(errs...)
 }
@@ -98,7 +111,7 @@ func (p *Plan) reference(meaning string) bench.Condition {
 		}
 		return rates[(len(rates)-1)/2]
 	}
-	return bench.Condition{Labelled: held(p.Labelled, paperLabelled), Missing: held(p.Missing, paperMissing), PerView: meaning == OfViews}
+	return bench.Condition{Labelled: held(p.Labelled, paperLabelled), Missing: held(p.Missing, paperMissing), PerView: meaning == OfViews, Draw: p.Draw}
 }
 
 // labelSweep returns the conditions of the paper's Figure 2.
@@ -174,6 +187,14 @@ func describeMissing(c bench.Condition) string {
 	return percent(c.Missing) + " of rows lacking a view"
 }
 
-func describe(c bench.Condition) string {
-	return percent(c.Labelled) + " labelled, " + describeMissing(c)
+func describeLabelled(c bench.Condition) string {
+	switch c.Draw {
+	case bench.PerClass:
+		return fmt.Sprint(c.Labelled, " labelled per class")
+	case bench.Random:
+		return percent(c.Labelled) + " labelled at random"
+	}
+	return percent(c.Labelled) + " labelled"
 }
+
+func describe(c bench.Condition) string { return describeLabelled(c) + ", " + describeMissing(c) }

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -52,13 +53,16 @@ type file struct {
 func (p *Plan) files() []file {
 	files := []file{{"trials.csv", (*Report).writeTrials}, {"timings.csv", (*Report).writeTimings},
 		{"summary.csv", (*Report).writeSummary}, {"ranks.csv", (*Report).writeRanks}}
+	if p.Oracle > 0 {
+		files = append(files, file{"oracle.csv", (*Report).writeOracle})
+	}
 	if p.Diagnostics {
 		files = append(files, file{"diagnostics.csv", (*Report).writeDiagnostics})
 	}
 	for _, s := range p.sweeps() {
 		files = append(files, file{s.fileName(), func(r *Report, w io.Writer) error { return r.figure(s).WriteSVG(w) }})
 	}
-	return append(files, file{"report.md", (*Report).writeMarkdown})
+	return append(files, file{"comparison.md", (*Report).writeComparison}, file{"report.md", (*Report).writeMarkdown})
 }
 
 // FileNames returns the names of the files that [Report.Write] writes.
@@ -84,6 +88,18 @@ type measure func(Outcome) float64
 
 func accuracy(o Outcome) float64 { return o.Accuracy }
 func macroF1(o Outcome) float64  { return o.MacroF1 }
+func seconds(o Outcome) float64  { return o.Seconds }
+
+// fitSeconds is all of a trial's time in a journal that does not tell its search apart.
+func fitSeconds(o Outcome) float64 { return cmp.Or(o.FitSeconds, o.Seconds) }
+
+// oracleAccuracy is the plain accuracy of a method that has no weights to search.
+func oracleAccuracy(o Outcome) float64 {
+	if o.Oracle == nil {
+		return o.Accuracy
+	}
+	return o.Oracle.Accuracy
+}
 
 // summarise returns the mean and the sample standard deviation over a cell's
 // repeats. Either is NaN if there are too few.
@@ -100,6 +116,14 @@ func (r *Report) summarise(c cell, of measure) (mean, spread float64) {
 
 func (r *Report) mean(c cell, of measure) float64 {
 	mean, _ := r.summarise(c, of)
+	return mean
+}
+
+// meanOver returns the mean over data sets of a method's mean.
+func (r *Report) meanOver(sets []int, c bench.Condition, method string, of measure) (mean float64) {
+	for _, s := range sets {
+		mean += r.mean(cell{s, c, method}, of) / float64(len(sets))
+	}
 	return mean
 }
 

@@ -20,9 +20,8 @@ import (
 // An Outcome is the result of one trial.
 type Outcome struct {
 	Index int `json:"index"`
-	bench.Score
+	bench.Trial
 	Diagnosis *bench.Diagnosis `json:"diagnosis,omitempty"`
-	Seconds   float64          `json:"seconds"`
 }
 
 // A Study is a plan with its data.
@@ -33,7 +32,7 @@ type Study struct {
 }
 
 // Add adds a data set. Of its options, only Names and Shares are read. It
-// returns a warning for the conditions that the set is left out of.
+// returns warnings for the conditions that the set cannot meet.
 func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings []string, err error) {
 	// The name must survive the journal's JSON, or merge would print another.
 	set := Set{Name: strings.ToValidUTF8(name, "?"), Rows: len(d.Labels), Classes: len(options.Names.Classes), Shares: options.Shares}
@@ -56,14 +55,26 @@ func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings
 		case err != nil:
 			return nil, err
 		case split.Hidden() < 2:
-			return nil, fmt.Errorf("with %s labelled, fewer than two rows are left to score; give a lower --labelled", percent(c.Labelled))
+			return nil, fmt.Errorf("with %s, fewer than two rows are left to score; give a lower --labelled", describeLabelled(c))
 		}
 	}
 	s.Sets, s.data, s.names = append(s.Sets, set), append(s.data, d), append(s.names, options.Names)
 	if skipped := set.skipped(); skipped != "" {
 		warnings = append(warnings, name+" "+skipped)
 	}
+	if class, rows := smallestClass(d.Labels, set.Classes); s.Draw == bench.PerClass && float64(rows) <= slices.Max(s.Labelled) {
+		warnings = append(warnings, fmt.Sprintf("%s has only %d rows of the class %q; a class that is too small for --labelled has all but one of its rows labelled",
+			name, rows, options.Names.Classes[class]))
+	}
 	return warnings, s.Check()
+}
+
+func smallestClass(labels []int, classes int) (class, rows int) {
+	sizes := make([]int, classes)
+	for _, label := range labels {
+		sizes[label]++
+	}
+	return slices.Index(sizes, slices.Min(sizes)), slices.Min(sizes)
 }
 
 // Pending returns the trials of a shard that are not among done.
@@ -113,16 +124,14 @@ func (s *Study) trial(ctx context.Context, c cell, index, threads int) (Outcome,
 	if err != nil {
 		return outcome, err
 	}
-	start := time.Now()
 	if c.method == diagnostics {
+		start := time.Now()
 		outcome.Diagnosis, err = split.Diagnose(ctx, options)
+		outcome.Seconds = time.Since(start).Seconds()
 	} else {
-		var predicted []int
-		if predicted, err = bench.Classify(ctx, c.method, split.Views, split.Labels, options); err == nil {
-			outcome.Score = split.Score(predicted)
-		}
+		outcome.Trial, err = split.Run(ctx, c.method, options, s.Oracle)
 	}
-	if outcome.Seconds = time.Since(start).Seconds(); err != nil {
+	if err != nil {
 		err = fmt.Errorf("%s on %s (%s, repeat %d): %w", c.method, s.Sets[c.set].Name, describe(c.Condition), repeat+1, err)
 	}
 	return outcome, err

@@ -40,14 +40,15 @@ func TestPending(t *testing.T) {
 
 func TestReportArithmetic(t *testing.T) {
 	p := smallPlan()
-	p.Sets, p.Diagnostics = []Set{{Name: "a"}}, true
+	p.Sets, p.Diagnostics, p.Oracle = []Set{{Name: "a"}}, true, 5
 	outcomes := []Outcome{
 		{Index: 5, Diagnosis: &bench.Diagnosis{Inside: 0.8, HeldOut: 0.6, Gaps: []float64{-0.1, 0.2}}},
 		{Index: 4, Diagnosis: &bench.Diagnosis{Inside: 0.9, HeldOut: 0.8, Gaps: []float64{0.1, 0.2}, Calibrated: true, Cells: 1, Imputed: 0.5, MeanImputed: 1}},
 	}
 	for i, right := range []float64{0.9, 0.7, 0.6, 0.6} {
-		outcomes = append(outcomes, Outcome{Index: i, Score: bench.Score{Accuracy: right, MacroF1: right / 2}})
+		outcomes = append(outcomes, Outcome{Index: i, Trial: bench.Trial{Score: bench.Score{Accuracy: right, MacroF1: right / 2}, Seconds: 3}})
 	}
+	outcomes[2].FitSeconds, outcomes[2].Oracle = 1, &bench.Oracle{Score: bench.Score{Accuracy: 1, MacroF1: 0.5}, Setting: "beta1=2", Tried: 4}
 	r, err := NewReport(&p, outcomes)
 	if err != nil {
 		t.Fatal(err)
@@ -58,6 +59,9 @@ func TestReportArithmetic(t *testing.T) {
 		"a,rows,0.3,0.5,0.850000,0.700000,0.300000,0.200000,0.500000,0.500000,1.000000\n":           r.writeDiagnostics,
 		"rows,0.3,0.5,repeats,2,2.000000,0.1573,label-spreading,2.000000,1.414214,0.1573,0.05,no\n": r.writeRanks,
 		"| a    | 0.8000 ± 0.1414 | 0.6000 ± 0.0000 |\n":                                            r.writeMarkdown,
+		"| a    | 0.8500 ± 0.2121 | 0.6000 ± 0.0000 |\n":                                            r.writeMarkdown,
+		"setting\na,rows,0.3,0.5,ssimv,1,1.000000,0.500000,4,beta1=2\n":                             r.writeOracle,
+		"| ssimv           | 0.800 | 0.800 | 0.850  | 1.0  | 2.000   | 3.000           |\n":         r.writeComparison,
 	} {
 		var got strings.Builder
 		if err := write(&got); err != nil || !strings.Contains(got.String(), want) {

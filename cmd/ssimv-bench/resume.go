@@ -1,0 +1,44 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
+	"github.com/ssimv-tsk/ssimv/engine"
+)
+
+// version1Presets are the presets as version 1 wrote them into its journals.
+var version1Presets = map[string]string{
+	"default": `{"preset":"default","rules":-1,"joined":"auto","width":2.5,"relevance":1,"refine":3,"scaling":"auto",
+		"neighbours":7,"iterations":4,"tolerance":0.005,"beta1":0.1,"beta2":1,"beta3":0.01,"beta4":0.01,"beta5":0.005,"anchor":0.01,"label_weight":1,
+		"start":"ridge","donors":"nearest","loss":"mean","cliques":"scaled","alignment":"normalised",
+		"unlabelled_graph":"restricted","graph_space":"features","power":2,"prior":"labelled"}`,
+	"paper": `{"preset":"paper","rules":4,"joined":"off","width":0.6,"relevance":0,"refine":0,"scaling":"zscore",
+		"neighbours":7,"iterations":10,"tolerance":0.005,"beta1":0.1,"beta2":32,"beta3":0.01,"beta4":0.01,"beta5":0.005,"anchor":0,"label_weight":0,
+		"start":"random","donors":"random","loss":"sum","cliques":"unit","alignment":"raw",
+		"unlabelled_graph":"own","graph_space":"fuzzy","power":1,"prior":"off"}`,
+}
+
+// resumedSettings returns the settings to run with. They are current, today's
+// reading of the given ones, unless the folder has a journal that version 1 began
+// with the same command. study describes the run with any settings, as for [openJournal].
+func resumedSettings[S any](f *shardFlags, command string, given, current engine.Settings, stderr io.Writer, study func(engine.Settings) S) engine.Settings {
+	suits := func(s engine.Settings) bool {
+		header, err := journal.NewHeader(command, f.shard, "", study(s))
+		return err == nil && journal.CheckFolder(f.out, header) == nil
+	}
+	var old engine.Settings
+	flags, err := json.Marshal(given)
+	err = cmp.Or(err, json.Unmarshal([]byte(version1Presets[current.Preset]), &old), json.Unmarshal(flags, &old))
+	if old.Shares != nil {
+		old.Prior = "shares"
+	}
+	if err != nil || suits(current) || !suits(old) {
+		return current
+	}
+	printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's values of the settings. "+
+		"New trials may still differ from that version's; give another --out to start afresh")
+	return old
+}
