@@ -41,13 +41,15 @@ var methods = []struct {
 	{"multi-view-tsk", fixed(baseline.MultiViewTSK)},
 	{"label-spreading", fixed(baseline.LabelSpreading)},
 	{"all-pairs", fixed(baseline.AllPairs)},
-	{"imsf", validated(baseline.IMSF)},
-	{"mvl-svm", validated(baseline.MVLSVM)},
-	{"smgi", validated(baseline.SMGI)},
-	{"mlan", validated(baseline.MLAN)},
-	{"mvar", validated(baseline.MVAR)},
-	{"tmv-tsk", validated(baseline.TMVTSK)},
-	{"poisson", validated(baseline.Poisson)},
+}
+
+// comparators are the methods that choose their weights by cross-validation.
+var comparators = []struct {
+	name string
+	baseline.Comparator
+}{
+	{"imsf", baseline.IMSF}, {"mvl-svm", baseline.MVLSVM}, {"smgi", baseline.SMGI}, {"mlan", baseline.MLAN},
+	{"mvar", baseline.MVAR}, {"tmv-tsk", baseline.TMVTSK}, {"poisson", baseline.Poisson},
 }
 
 // Methods returns the names that [Classify] takes:
@@ -68,11 +70,25 @@ var methods = []struct {
 // Those from single-view-tsk on first fill missing views from neighbours. Of the
 // settings, all-pairs reads Rules and Iterations, and the rest of them read none.
 func Methods() []string {
-	names := make([]string, len(methods))
-	for m, method := range methods {
-		names[m] = method.name
+	var names []string
+	for _, m := range methods {
+		names = append(names, m.name)
+	}
+	for _, c := range comparators {
+		names = append(names, c.name)
 	}
 	return names
+}
+
+// EstimateMemory is [engine.EstimateMemory] for one of the [Methods]. All but the
+// paper's comparators and poisson are given the engine's figure.
+func EstimateMemory(method string, rows int, features []int, classes int, options engine.Options) int64 {
+	for _, c := range comparators {
+		if c.name == method {
+			return c.Memory(rows, features, classes)
+		}
+	}
+	return engine.EstimateMemory(rows, features, classes, options)
 }
 
 // Classify runs one of the [Methods] and returns a class index for each row.
@@ -89,6 +105,11 @@ func choose(ctx context.Context, method string, views []mat.Matrix, labels []int
 	for _, m := range methods {
 		if m.name == method {
 			return m.choose(ctx, views, labels, options)
+		}
+	}
+	for _, c := range comparators {
+		if c.name == method {
+			return validated(ctx, c.Comparator, views, labels, options)
 		}
 	}
 	return nil, fmt.Errorf("the method %q is unknown; want one of %q", method, Methods())
@@ -138,22 +159,20 @@ func fixed(classify func(context.Context, []mat.Matrix, []int, engine.Options) (
 }
 
 // validated returns a comparator at the setting that cross-validation favours.
-func validated(comparator baseline.Comparator) method {
-	return func(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
-		problem, err := comparator.Prepare(ctx, views, labels, options)
+func validated(ctx context.Context, comparator baseline.Comparator, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
+	problem, err := comparator.Prepare(ctx, views, labels, options)
+	if err != nil {
+		return nil, err
+	}
+	c := &choice{grid: comparator.Grid, try: problem.Classify}
+	c.classify = func() ([]int, error) {
+		// It takes nothing over from the search, so that its time is that of a whole fit.
+		afresh, err := comparator.Prepare(ctx, views, labels, options)
 		if err != nil {
 			return nil, err
 		}
-		c := &choice{grid: comparator.Grid, try: problem.Classify}
-		c.classify = func() ([]int, error) {
-			// It takes nothing over from the search, so that its time is that of a whole fit.
-			afresh, err := comparator.Prepare(ctx, views, labels, options)
-			if err != nil {
-				return nil, err
-			}
-			return afresh.Classify(c.setting)
-		}
-		c.setting, err = problem.Choose()
-		return c, err
+		return afresh.Classify(c.setting)
 	}
+	c.setting, err = problem.Choose()
+	return c, err
 }

@@ -196,8 +196,14 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 		c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes
 	}
 	opts.Impute = c.study.Diagnostics
-	if bytes := engine.EstimateMemory(shape.Rows, shape.Features, len(d.Classes), opts); bytes > c.trialBytes {
-		c.trialBytes, c.hungriest = bytes, shape
+	methods := c.study.Methods
+	if c.study.Diagnostics {
+		methods = append([]string{"ssimv"}, methods...)
+	}
+	for _, method := range methods {
+		if bytes := bench.EstimateMemory(method, shape.Rows, shape.Features, len(d.Classes), opts); bytes > c.trialBytes {
+			c.trialBytes, c.hungriest = bytes, shape
+		}
 	}
 	warnings, err := c.study.Add(name, data, opts)
 	if err != nil {

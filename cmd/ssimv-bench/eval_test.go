@@ -232,6 +232,8 @@ func TestEvalRefusesBeforeWork(t *testing.T) {
 	} {
 		mustExit(t, exitFailure, message, slices.Concat([]string{"eval", "--out", out}, args)...)
 	}
+	mustExit(t, exitFailure, "--max-memory allows", "eval", labelledData(t, "wide", "--rows", "2000", "--features", "200"),
+		"--methods", "tmv-tsk", "--max-memory", "300MB", "--out", out)
 	wantFiles(t, out)
 	for _, shard := range []string{"1/1", "1/2"} {
 		mustExit(t, exitFailure, "cannot write", "eval", "absent", "--shard", shard, "--out", filepath.Join(data, labelsFile))

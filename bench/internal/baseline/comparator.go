@@ -30,6 +30,23 @@ type Comparator struct {
 	Grid grid.Grid
 	// prepare does the work that needs neither labels nor a setting.
 	prepare func(*table) (model, error)
+	// width, if not nil, is the most columns that it makes of a view for a regression.
+	width func(features int) int
+}
+
+// Memory estimates the peak bytes of a search and its last fit.
+func (c Comparator) Memory(rows int, features []int, classes int) int64 {
+	// These count the copies that are alive at once, and the garbage between collections.
+	const ofView, ofColumns, ofGram, ofScores, edgeValues = 8, 6, 8, 16, 300
+	n, values := int64(rows), int64(0)
+	for _, d := range features {
+		values += n * int64(ofView*d+ofScores*classes+edgeValues)
+		if c.width != nil {
+			columns := int64(c.width(d))
+			values += ofColumns*n*columns + ofGram*min(n, columns)*min(n, columns)
+		}
+	}
+	return 8 * values
 }
 
 // A model is a comparator on one set of rows.

@@ -138,7 +138,7 @@ func (guesser) fit(t *table, s grid.Setting) (blas.Matrix, error) {
 
 func TestChooseScoresOnlyHeldOutLabels(t *testing.T) {
 	for want, values := range [][]float64{0: {0, 1}, 1: {1, 0}, 2: {0, 1, 2}} {
-		c := Comparator{grid.Grid{{Values: values}}, func(*table) (model, error) { return guesser{}, nil }}
+		c := Comparator{Grid: grid.Grid{{Values: values}}, prepare: func(*table) (model, error) { return guesser{}, nil }}
 		if got := must(prepared(t, c, 60).Choose()); got[0] != float64(want) {
 			t.Errorf("of %v it chose %v", values, got)
 		}

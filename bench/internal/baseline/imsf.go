@@ -28,8 +28,8 @@ const (
 // of the least value that makes w zero. Rows whose task has no label go to one more
 // task, of all labelled rows with their views filled.
 var IMSF = Comparator{
-	grid.Grid{{Name: "share", Values: []float64{0.1, 0.03, 0.01, 0.25}}},
-	func(*table) (model, error) { return imsf{}, nil },
+	Grid:    grid.Grid{{Name: "share", Values: []float64{0.1, 0.03, 0.01, 0.25}}},
+	prepare: func(*table) (model, error) { return imsf{}, nil },
 }
 
 type imsf struct{}

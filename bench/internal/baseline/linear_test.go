@@ -190,6 +190,9 @@ func TestTMVTSKMatchesDenseSteps(t *testing.T) {
 				values = append(values, objective())
 			}
 		}
+		if reported, want := must(m.pass()), objective()+labelled*math.Log(3); math.Abs(reported-want) > 1e-9 {
+			t.Errorf("it reports the objective %v, not %v", reported, want)
+		}
 		if wantDescent(t, values); rows == 60 && m.w[0] <= m.w[2] {
 			t.Errorf("the views weigh %v, though the first tells the most", m.w)
 		}

@@ -23,8 +23,8 @@ var mlanNeighbours = []float64{9, 5, 15}
 // of S lies on the simplex over its k nearest rows by the mean of them. Each view
 // has a total variance of 1, so λ is below the 10 that is usual with z-scores.
 var MLAN = Comparator{
-	grid.Grid{{Name: "lambda", Values: []float64{0.1, 0.01, 1}}, {Name: "neighbours", Values: mlanNeighbours}},
-	prepareMLAN,
+	Grid:    grid.Grid{{Name: "lambda", Values: []float64{0.1, 0.01, 1}}, {Name: "neighbours", Values: mlanNeighbours}},
+	prepare: prepareMLAN,
 }
 
 type mlan struct {

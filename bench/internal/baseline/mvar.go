@@ -19,8 +19,9 @@ const mvarPasses = 30
 // over W, a on the simplex, and one-hot f on the unlabelled rows. x ends with a
 // 1, and sᵢ is s on labelled rows and 1 on the rest. The grid has λ/s for λ.
 var MVAR = Comparator{
-	grid.Grid{{Name: "lambda/s", Values: []float64{0.1, 3, 30}}, {Name: "s", Values: []float64{1e4, 3}}},
-	func(t *table) (model, error) {
+	Grid:  grid.Grid{{Name: "lambda/s", Values: []float64{0.1, 3, 30}}, {Name: "s", Values: []float64{1e4, 3}}},
+	width: func(features int) int { return features + 1 },
+	prepare: func(t *table) (model, error) {
 		var m mvar
 		for _, z := range t.views {
 			m = append(m, withOnes(z))

@@ -26,7 +26,11 @@ const (
 //
 // The similarities in a missing view are those of the mix of landmarks that best
 // explains the row's others. Where complete rows are too few, filled ones serve too.
-var MVLSVM = Comparator{grid.Grid{{Name: "c", Values: []float64{1, 0.1, 10, 100}}}, prepareMVLSVM}
+var MVLSVM = Comparator{
+	Grid:    grid.Grid{{Name: "c", Values: []float64{1, 0.1, 10, 100}}},
+	prepare: prepareMVLSVM,
+	width:   func(int) int { return landmarks },
+}
 
 type mvlSVM struct{ x blas.Matrix }
 

@@ -18,8 +18,8 @@ var poissonNeighbours = []float64{10, 5, 20}
 // by Jacobi steps from U = 0. B is Y less its mean on the labelled rows, and 0 on
 // the rest. A graph in several pieces has no minimum, so the steps are counted.
 var Poisson = Comparator{
-	grid.Grid{{Name: "neighbours", Values: poissonNeighbours}, {Name: "steps", Values: []float64{100, 30, 10, 5}}},
-	func(t *table) (model, error) {
+	Grid: grid.Grid{{Name: "neighbours", Values: poissonNeighbours}, {Name: "steps", Values: []float64{100, 30, 10, 5}}},
+	prepare: func(t *table) (model, error) {
 		near, err := t.nearest(pick(t.all, t.evenViews()...), int(floats.Max(poissonNeighbours)))
 		return poisson{near}, err
 	},

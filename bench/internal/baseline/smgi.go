@@ -20,8 +20,8 @@ const smgiPasses = 30
 // over F, and u on the simplex. Y is 0 on unlabelled rows, and Lᵥ is the
 // normalised Laplacian of view v's neighbour graph, divided by its Frobenius norm.
 var SMGI = Comparator{
-	grid.Grid{{Name: "lambda1", Values: []float64{0.01, 0.003, 0.03, 0.001, 0.1}}, {Name: "lambda2", Values: []float64{0.1, 1, 10}}},
-	prepareSMGI,
+	Grid:    grid.Grid{{Name: "lambda1", Values: []float64{0.01, 0.003, 0.03, 0.001, 0.1}}, {Name: "lambda2", Values: []float64{0.1, 1, 10}}},
+	prepare: prepareSMGI,
 }
 
 // smgi has the term c·S of each view's Lᵥ = c·(I − S).

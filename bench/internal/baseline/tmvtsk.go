@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/grid"
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -18,6 +19,8 @@ const (
 	reweighing = 0.02
 )
 
+var tmvRules = []float64{defaultRules, 2, 8}
+
 // TMVTSK is the transductive multi-view TSK system of Zhang and others. Its objective
 // is inferred from its authors' updates:
 //
@@ -30,11 +33,12 @@ const (
 // give T itself; a lower one gained nothing. Their T is the minimum with two views, but
 // with more its weights sum above 1, so here they are scaled to give the minimum.
 var TMVTSK = Comparator{
-	grid.Grid{
+	Grid: grid.Grid{
 		{Name: "lambda1", Values: []float64{0.1, 1, 0.01}}, {Name: "lambda2", Values: []float64{0.01, 0.1}},
-		{Name: "lambda4", Values: []float64{0.1, 1}}, {Name: "rules", Values: []float64{defaultRules, 2, 8}},
+		{Name: "lambda4", Values: []float64{0.1, 1}}, {Name: "rules", Values: tmvRules},
 	},
-	func(*table) (model, error) { return tmvTSK{}, nil },
+	prepare: func(*table) (model, error) { return tmvTSK{}, nil },
+	width:   func(features int) int { return int(floats.Max(tmvRules)) * (features + 1) },
 }
 
 // tmvTSK keeps each view's features and their Gram matrix, by the number of rules.
@@ -96,8 +100,8 @@ func (m tmvTSK) start(t *table, s grid.Setting) (*tmvFit, error) {
 func (m tmvTSK) fit(t *table, s grid.Setting) (blas.Matrix, error) {
 	scores := blas.New(len(t.all), len(t.classSize))
 	f, err := m.start(t, s)
-	for pass := 0; err == nil && pass < tmvPasses; pass++ {
-		err = f.pass()
+	if err == nil {
+		err = descend(tmvPasses, f.pass)
 	}
 	if err != nil {
 		return scores, err
@@ -108,25 +112,39 @@ func (m tmvTSK) fit(t *table, s grid.Setting) (blas.Matrix, error) {
 	return scores, nil
 }
 
-func (m *tmvFit) pass() error {
+func (m *tmvFit) pass() (objective float64, err error) {
 	m.viewWeights()
 	for v := range m.views {
 		if err := m.consequents(v); err != nil {
-			return err
+			return 0, err
 		}
 		m.pseudoLabels(v)
 	}
-	return nil
+	// Taking the entropy from its greatest value keeps the objective near the size of the losses.
+	views := float64(len(m.views))
+	objective = float64(len(m.labelled)) * (blas.Dot(m.w, m.losses()) + math.Log(views) - stat.Entropy(m.w))
+	for v, view := range m.views {
+		objective += m.lambda1 * blas.Dot(view.c.Data, view.c.Data)
+		for _, other := range m.views[:v] {
+			objective += m.lambda2/(views-1)*blas.SqDist(view.f.Data, other.f.Data) + 2*tmvAgreement*blas.SqDist(view.pseudo.Data, other.pseudo.Data)
+		}
+	}
+	return objective, nil
 }
 
-// viewWeights sets w = softmax(−λ3·loss), unless that would hardly move it.
-func (m *tmvFit) viewWeights() {
+// losses returns λ3 times the term that each wᵥ multiplies.
+func (m *tmvFit) losses() []float64 {
 	loss, y := make([]float64, len(m.w)), m.oneHot(m.labelled)
 	for v, view := range m.views {
 		loss[v] = blas.SqDist(pick(m.labelled, view.f).Data, y.Data) + m.lambda4*blas.SqDist(pick(m.unlabelled, view.f).Data, view.pseudo.Data)
 		loss[v] /= float64(y.Rows)
 	}
-	if w := softmin(loss); floats.Distance(w, m.w, math.Inf(1)) > reweighing {
+	return loss
+}
+
+// viewWeights sets w = softmax(−λ3·loss), unless that would hardly move it.
+func (m *tmvFit) viewWeights() {
+	if w := softmin(m.losses()); floats.Distance(w, m.w, math.Inf(1)) > reweighing {
 		for _, view := range m.views {
 			view.factor = blas.Matrix{}
 		}
