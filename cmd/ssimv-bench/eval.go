@@ -171,7 +171,7 @@ func setNames(paths []string, out string) ([]string, error) {
 // load adds one data set to the study.
 func (c *evalCommand) load(ctx context.Context, name, path string, reading dataset.Options) error {
 	c.bar.Set("reading "+name, progress.Unknown)
-	reading.Threads = c.opts.Threads
+	reading.Threads, reading.Sparse = c.opts.Threads, false // a split blanks rows of dense views
 	c.memory.guard(&reading, func(s dataset.Shape) int64 {
 		return c.held + engine.EstimateMemory(s.Rows, s.Features, fewestClasses, c.opts)
 	})

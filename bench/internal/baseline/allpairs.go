@@ -11,6 +11,8 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 	"github.com/ssimv-tsk/ssimv/sparsegraph"
 )
 
@@ -88,11 +90,7 @@ func (m *allPairs) start(rules int) error {
 			w := float64(len(s.seen)) / float64(len(m.all))
 			s.w2[i] = w * w
 		}
-		r, err := m.newRidge(pick(m.labelled, s.q))
-		if err != nil {
-			return err
-		}
-		p, err := r.fit(m.oneHot(m.labelled), beta1/m.a[v])
+		p, err := m.regression(pick(m.labelled, s.q), m.oneHot(m.labelled), beta1/m.a[v])
 		if err != nil {
 			return err
 		}
@@ -189,13 +187,12 @@ func (m *allPairs) consequents(q blas.Matrix, system *sparsegraph.System, target
 	if err != nil {
 		return gram, err
 	}
-	l, err := m.factor(gram, beta1)
+	factored, err := ridge.Primal(m.pool, gram, beta1)
 	if err != nil {
-		return l, err
+		return gram, err
 	}
 	p, err := m.product(true, q, target)
-	blas.SolveCholesky(l, p)
-	return p, err
+	return p, cmp.Or(err, factored.Solve(m.pool, p, compute.Clone(p)))
 }
 
 // imputeRows moves the lost rows of Q as little from Q0 as gives them the outputs

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 func noise(rows, columns int, seed uint64) blas.Matrix {
@@ -30,6 +31,11 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// bare returns a table with no data.
+func bare(t *testing.T) *table {
+	return &table{ctx: t.Context(), pool: compute.NewPool(t.Context(), 0)}
+}
+
 // blobs returns views in which row i's class, i%3, shifts one feature by the
 // view's signal. Every other row has its label.
 func blobs(rows int, signals ...float64) (views []mat.Matrix, labels []int) {
@@ -46,19 +52,12 @@ func blobs(rows int, signals ...float64) (views []mat.Matrix, labels []int) {
 	return views, labels
 }
 
-func TestLeaveOneOutMatchesRefitting(t *testing.T) {
+func TestRegressionMatchesADenseSolve(t *testing.T) {
 	const rows, lambda = 9, 0.3
-	base := &table{ctx: t.Context()}
 	for _, columns := range []int{4, 15} { // the primal and the dual form
-		q, y, want := noise(rows, columns, 1), noise(rows, 2, 2), 0.0
-		for out := range rows {
-			rest := slices.Delete([]int{0, 1, 2, 3, 4, 5, 6, 7, 8}, out, out+1)
-			p := must(must(base.newRidge(pick(rest, q))).fit(pick(rest, y), lambda))
-			want += blas.SqDist(must(base.product(false, blas.Rows(q, out, out+1), p)).Data, blas.Row(y, out)) / rows
-		}
-		if got := must(must(base.newRidge(q)).leaveOneOut(y, lambda)); math.Abs(got-want) > 1e-9 {
-			t.Errorf("%d columns: got %v, want %v", columns, got, want)
-		}
+		q, y := noise(rows, columns, 1), noise(rows, 2, 2)
+		want := solved(plus(times(dense(q).T(), dense(q)), lambda, identity(columns)), times(dense(q).T(), dense(y)))
+		wantNear(t, "P", dense(must(bare(t).regression(q, y, lambda))), want, 1e-12)
 	}
 }
 
@@ -73,7 +72,7 @@ func TestCooperationZeroesTheGradientOfEquation4(t *testing.T) {
 	objective := func() (sum float64) {
 		var f [3][]float64
 		for v := range f {
-			f[v] = must(s.product(false, s.ridges[v].q, p[v])).Data
+			f[v] = must(s.product(false, s.designs[v].q, p[v])).Data
 		}
 		for v := range f {
 			others := floats.AddTo(make([]float64, len(f[v])), f[(v+1)%3], f[(v+2)%3])

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/grid"
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 const (
@@ -58,7 +59,7 @@ func (t *table) newTask(rows, labelled []int, has func(v int) bool) *task {
 	k.x = pick(labelled, k.views...)
 	k.meanX, k.meanY = centre(k.x), centre(k.y)
 	k.w = blas.New(k.x.Cols, k.y.Cols)
-	k.ahead, k.next = clone(k.w), clone(k.w)
+	k.ahead, k.next = compute.Clone(k.w), compute.Clone(k.w)
 	return k
 }
 
@@ -142,7 +143,7 @@ func (t *table) groupLasso(tasks []*task, share, tolerance float64) error {
 func gradientStep(tasks []*task, step float64, norms blas.Matrix) {
 	clear(norms.Data)
 	for _, k := range tasks {
-		residual := clone(k.y)
+		residual := compute.Clone(k.y)
 		blas.Gemm(false, false, -1, k.x, k.ahead, 1, residual)
 		copy(k.next.Data, k.ahead.Data)
 		blas.Gemm(true, false, step, k.x, residual, 1, k.next)

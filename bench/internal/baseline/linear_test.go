@@ -116,7 +116,7 @@ func TestIMSFClassifiesAPatternWithNoLabels(t *testing.T) {
 }
 
 func TestSVMZeroesItsGradient(t *testing.T) {
-	base := &table{ctx: t.Context()}
+	base := bare(t)
 	for _, columns := range []int{4, 60} {
 		for _, c := range []float64{0.1, 100} {
 			x, y := noise(40, columns, 1), make([]float64, 40)

@@ -1,11 +1,10 @@
 package baseline
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 // pick returns the listed rows of the matrices, side by side.
@@ -31,14 +30,9 @@ func put(dst blas.Matrix, rows []int, src blas.Matrix) {
 	}
 }
 
-func clone(x blas.Matrix) blas.Matrix {
-	x.Data = slices.Clone(x.Data)
-	return x
-}
-
 // asRows returns a matrix that shares the values.
 func asRows(values []float64, columns int) blas.Matrix {
-	return blas.Matrix{Rows: len(values) / columns, Cols: columns, Stride: columns, Data: values}
+	return compute.Shape(values, len(values)/columns, columns)
 }
 
 // withOnes returns x with a last column of ones.

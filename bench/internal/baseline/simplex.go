@@ -2,11 +2,11 @@ package baseline
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 const (
@@ -20,19 +20,10 @@ const (
 
 // projectRows replaces each row by the nearest one that is non-negative and sums to 1.
 func projectRows(y blas.Matrix) {
-	sorted := make([]float64, y.Cols)
+	row := make([]float64, y.Cols)
 	for i := range y.Rows {
-		row := blas.Row(y, i)
-		copy(sorted, row)
-		slices.Sort(sorted)
-		sum, shift := 0.0, math.Inf(-1)
-		for at, value := range slices.Backward(sorted) {
-			sum += value
-			shift = max(shift, (sum-1)/float64(len(sorted)-at))
-		}
-		for c := range row {
-			row[c] = max(row[c]-shift, 0)
-		}
+		copy(row, blas.Row(y, i))
+		compute.ProjectToSimplex(blas.Row(y, i), row)
 	}
 }
 

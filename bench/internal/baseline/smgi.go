@@ -8,6 +8,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/grid"
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/sparsegraph"
 )
 
@@ -82,7 +83,7 @@ func (m *smgiFit) pass() (objective float64, err error) {
 	}
 	roughness := make([]float64, len(m.u))
 	for v, l := range m.laplacians {
-		lf := clone(m.f)
+		lf := compute.Clone(m.f)
 		if err := l.Graph.MulAdd(m.ctx, m.threads, lf, -1, m.f); err != nil {
 			return 0, err
 		}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
@@ -20,6 +21,7 @@ import (
 type table struct {
 	ctx     context.Context
 	threads int
+	pool    *compute.Pool // of the same context and threads
 	seed    uint64
 
 	views   []blas.Matrix // z-scores
@@ -35,6 +37,7 @@ func newTable(ctx context.Context, views []mat.Matrix, labels []int, options eng
 		return nil, errors.New("a view and a labelled row are needed")
 	}
 	t := &table{ctx: ctx, threads: parallel.Threads(options.Threads), seed: options.Seed}
+	t.pool = compute.NewPool(ctx, t.threads)
 	t.setLabels(labels)
 	for v, x := range views {
 		if rows, _ := x.Dims(); rows != len(labels) {

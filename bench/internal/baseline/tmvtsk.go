@@ -9,6 +9,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/grid"
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 const (
@@ -42,16 +43,16 @@ var TMVTSK = Comparator{
 }
 
 // tmvTSK keeps each view's features and their Gram matrix, by the number of rules.
-type tmvTSK map[int][]*ridge
+type tmvTSK map[int][]*design
 
-func (m tmvTSK) features(t *table, rules int) ([]*ridge, error) {
+func (m tmvTSK) features(t *table, rules int) ([]*design, error) {
 	if m[rules] != nil {
 		return m[rules], nil
 	}
 	bases, err := t.placeRules(rules)
-	views := make([]*ridge, len(bases))
+	views := make([]*design, len(bases))
 	for v, base := range bases {
-		if views[v], err = t.newRidge(base.features(t.all)); err != nil {
+		if views[v], err = t.newDesign(base.features(t.all)); err != nil {
 			return nil, err
 		}
 	}
@@ -68,8 +69,8 @@ type tmvFit struct {
 }
 
 type tmvView struct {
-	all          *ridge
-	factor       blas.Matrix // of the equations for C; empty when w has moved
+	all          *design
+	system       *ridge.System // the equations for C; nil when w has moved
 	c, f, pseudo blas.Matrix
 }
 
@@ -146,7 +147,7 @@ func (m *tmvFit) losses() []float64 {
 func (m *tmvFit) viewWeights() {
 	if w := softmin(m.losses()); floats.Distance(w, m.w, math.Inf(1)) > reweighing {
 		for _, view := range m.views {
-			view.factor = blas.Matrix{}
+			view.system = nil
 		}
 		m.w = w
 	}
@@ -170,12 +171,12 @@ func (m *tmvFit) consequents(v int) (err error) {
 	for i, weight := range weights {
 		floats.Scale(1/weight, blas.Row(target, i))
 	}
-	if view.factor.Data == nil {
-		if view.factor, err = view.all.factorWeighted(weights, m.lambda1); err != nil {
+	if view.system == nil {
+		if view.system, err = view.all.factor(weights, m.lambda1); err != nil {
 			return err
 		}
 	}
-	if view.c, err = view.all.solveWeighted(view.factor, weights, target); err == nil {
+	if view.c, err = view.all.coefficients(view.system, weights, target); err == nil {
 		view.f, err = m.product(false, view.all.q, view.c)
 	}
 	return err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // penalties are the values of λ among which leave-one-out error chooses.
@@ -24,10 +25,10 @@ const (
 // supervised holds what both TSK baselines start from.
 type supervised struct {
 	*table
-	bases  []ruleBase
-	ridges []*ridge    // of each view's labelled rows
-	y      blas.Matrix // their labels
-	loo    [][]float64 // leave-one-out error: views × penalties
+	bases   []ruleBase
+	designs []*design   // of each view's labelled rows
+	y       blas.Matrix // their labels
+	loo     [][]float64 // leave-one-out error: views × penalties
 }
 
 func newSupervised(ctx context.Context, views []mat.Matrix, labels []int, options engine.Options) (*supervised, error) {
@@ -40,17 +41,19 @@ func newSupervised(ctx context.Context, views []mat.Matrix, labels []int, option
 		return nil, err
 	}
 	for _, base := range s.bases {
-		r, err := t.newRidge(base.features(t.labelled))
+		r, err := t.newDesign(base.features(t.labelled))
 		if err != nil {
 			return nil, err
 		}
-		loo := make([]float64, len(penalties))
+		regression, loo := ridge.New(t.pool, r.q, s.y), make([]float64, len(penalties))
 		for at, lambda := range penalties {
-			if loo[at], err = r.leaveOneOut(s.y, lambda); err != nil {
+			predicted, err := regression.LeaveOneOut(t.pool, lambda)
+			if err != nil {
 				return nil, err
 			}
+			loo[at] = blas.SqDist(predicted.Data, s.y.Data)
 		}
-		s.ridges, s.loo = append(s.ridges, r), append(s.loo, loo)
+		s.designs, s.loo = append(s.designs, r), append(s.loo, loo)
 	}
 	return s, nil
 }
@@ -68,7 +71,7 @@ func SingleViewTSK(ctx context.Context, views []mat.Matrix, labels []int, option
 			best = v
 		}
 	}
-	p, err := s.ridges[best].fit(s.y, penalties[floats.MinIdx(s.loo[best])])
+	p, err := s.designs[best].fit(s.y, penalties[floats.MinIdx(s.loo[best])])
 	if err != nil {
 		return nil, err
 	}
@@ -109,12 +112,12 @@ func MultiViewTSK(ctx context.Context, views []mat.Matrix, labels []int, options
 
 // cooperate minimises equation 4 exactly in each Pᵥ in turn, and then in a.
 func (s *supervised) cooperate(beta1 float64, rounds int) (a []float64, p []blas.Matrix, err error) {
-	views := len(s.ridges)
+	views := len(s.designs)
 	loss, f := make([]float64, views), make([]blas.Matrix, views)
 	a, p = softmin(loss), make([]blas.Matrix, views)
 	pull := 0.0 // there are no outputs to agree with in the first round
 	for range rounds {
-		for v, r := range s.ridges {
+		for v, r := range s.designs {
 			target := blas.New(s.y.Rows, s.y.Cols)
 			blas.Axpy(a[v]/(a[v]+pull), s.y.Data, target.Data)
 			for other := range f {
