@@ -45,6 +45,16 @@ func (m *Model) Settings() Settings {
 // That takes 30 labelled rows in classes with two or more, and Start "ridge".
 func (m *Model) Calibrated() bool { return m.core.Calibrated() }
 
+// Metadata returns the value that [Model.WithMetadata] gave key, or "" if none.
+func (m *Model) Metadata(key string) string { return m.core.Metadata[key] }
+
+// WithMetadata returns a copy of the model in which key has the given value, or
+// is removed if value is empty. Metadata is saved and loaded with the model, and
+// never affects a prediction.
+func (m *Model) WithMetadata(key, value string) *Model {
+	return &Model{m.core.WithMetadata(key, value), m.settings}
+}
+
 // Save writes the model in the format that [Load] reads. Its size depends on
 // the numbers of features, rules and classes, and not on the number of rows.
 func (m *Model) Save(w io.Writer) error { return m.core.Save(w) }

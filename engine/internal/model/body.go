@@ -9,7 +9,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
-// encode returns the body of the model's file.
+// encode returns the body of the model's file: the rules, then the sections.
 func (m *Model) encode() []byte {
 	var e encoder
 	e.text(m.Settings)
@@ -33,11 +33,12 @@ func (m *Model) encode() []byte {
 	e.list(m.Sharpening.Factor)
 	e.list(m.Calibration.Margins)
 	e.list(m.Calibration.Chances)
+	m.encodeSections(&e)
 	return e
 }
 
 // decode reverses encode. The model is safe to use only after its check.
-func decode(body []byte) (*Model, error) {
+func decode(version uint32, body []byte) (*Model, error) {
 	d, m := &decoder{rest: body}, new(Model)
 	m.Settings = d.text()
 	m.Classes = d.texts()
@@ -55,13 +56,12 @@ func decode(body []byte) (*Model, error) {
 	}
 	m.Sharpening = assess.Sharpening{Power: d.number(), Factor: d.list()}
 	m.Calibration = assess.Calibration{Margins: d.list(), Chances: d.list()}
-	if d.err != nil {
-		return nil, d.err
+	if version > 1 {
+		if err := m.decodeSections(d); err != nil {
+			return nil, err
+		}
 	}
-	if len(d.rest) > 0 {
-		return nil, fmt.Errorf("%d bytes follow its last part", len(d.rest))
-	}
-	return m, nil
+	return m, d.end()
 }
 
 // base reads the rule base at the given place in a model of so many views.

@@ -37,7 +37,10 @@ func (m *Model) check() error {
 			return fmt.Errorf("rule base %d: %w", at+1, err)
 		}
 	}
-	return cmp.Or(checkSharpening(&m.Sharpening, len(m.Classes)), checkCalibration(&m.Calibration))
+	if err := cmp.Or(checkSharpening(&m.Sharpening, len(m.Classes)), checkCalibration(&m.Calibration)); err != nil {
+		return err
+	}
+	return m.checkSections()
 }
 
 func checkTransform(s *preprocess.Transform, features int) error {

@@ -3,6 +3,7 @@ package model
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -63,6 +64,14 @@ func (d *decoder) fail(err error) {
 	if d.rest = nil; d.err == nil {
 		d.err = err
 	}
+}
+
+// end returns the first error, or one if bytes are left unread.
+func (d *decoder) end() error {
+	if len(d.rest) > 0 {
+		return fmt.Errorf("%d bytes follow its last part", len(d.rest))
+	}
+	return d.err
 }
 
 // take returns the next n bytes, where n is a constant or a checked count.

@@ -12,7 +12,9 @@ const (
 	ParameterLimit = parameterLimit
 )
 
-func Seal(body []byte) []byte { return seal(body) }
+func Seal(body []byte) []byte { return seal(fileVersion, body) }
+
+func SealAs(version uint32, body []byte) []byte { return seal(version, body) }
 
 // Unchecked returns the file of a model that may be absurd.
-func Unchecked(m *Model) []byte { return seal(m.encode()) }
+func Unchecked(m *Model) []byte { return Seal(m.encode()) }

@@ -16,8 +16,8 @@ const (
 	// fileMagic has a high byte and a line end, which a transfer as text alters.
 	fileMagic = "\x89SSIMV\r\n"
 	// fileVersion rises when the body's layout or meaning changes. A new setting
-	// is no such change, since settings are stored by name.
-	fileVersion  = 1
+	// or section is no such change, since both are stored by name.
+	fileVersion  = 2
 	lengthOffset = len(fileMagic) + 4
 	headerSize   = lengthOffset + 8
 	checksumSize = 4
@@ -31,7 +31,7 @@ func (m *Model) Save(w io.Writer) error {
 	if err := m.check(); err != nil {
 		return fmt.Errorf("the model cannot be saved: %w", err)
 	}
-	_, err := w.Write(seal(m.encode()))
+	_, err := w.Write(seal(fileVersion, m.encode()))
 	return err
 }
 
@@ -39,11 +39,14 @@ func (m *Model) Save(w io.Writer) error {
 // That model predicts exactly as the saved one did. Load uses memory in
 // proportion to the bytes that it has read, whatever sizes they claim.
 func Load(r io.Reader) (*Model, error) {
-	body, err := unseal(r)
+	version, body, err := unseal(r)
 	if err != nil {
 		return nil, err
 	}
-	m, err := decode(body)
+	m, err := decode(version, body)
+	if errors.As(err, new(unknownSection)) {
+		return nil, err
+	}
 	if err == nil {
 		err = m.check()
 	}
@@ -54,38 +57,39 @@ func Load(r io.Reader) (*Model, error) {
 }
 
 // seal returns the file that holds body.
-func seal(body []byte) []byte {
+func seal(version uint32, body []byte) []byte {
 	file := append(make([]byte, 0, headerSize+len(body)+checksumSize), fileMagic...)
-	file = binary.LittleEndian.AppendUint32(file, fileVersion)
+	file = binary.LittleEndian.AppendUint32(file, version)
 	file = binary.LittleEndian.AppendUint64(file, uint64(len(body)))
 	file = append(file, body...)
 	return binary.LittleEndian.AppendUint32(file, crc32.ChecksumIEEE(file))
 }
 
-// unseal checks a file's header, length and checksum, and returns its body.
-func unseal(r io.Reader) ([]byte, error) {
+// unseal checks a file's header, length and checksum, and returns its version
+// and body.
+func unseal(r io.Reader) (uint32, []byte, error) {
 	var file bytes.Buffer
 	if _, err := file.ReadFrom(io.LimitReader(r, int64(headerSize))); err != nil {
-		return nil, fmt.Errorf("reading the model: %w", err)
+		return 0, nil, fmt.Errorf("reading the model: %w", err)
 	}
 	size, err := fileSize(file.Bytes())
 	if err != nil {
-		return nil, err
+		return 0, nil, err
 	}
 	if _, err := file.ReadFrom(io.LimitReader(r, size-int64(headerSize)+1)); err != nil {
-		return nil, fmt.Errorf("reading the model: %w", err)
+		return 0, nil, fmt.Errorf("reading the model: %w", err)
 	}
 	if int64(file.Len()) < size {
-		return nil, fmt.Errorf("the model file is truncated: it has %d of %d bytes; copy it again or refit", file.Len(), size)
+		return 0, nil, fmt.Errorf("the model file is truncated: it has %d of %d bytes; copy it again or refit", file.Len(), size)
 	}
 	if int64(file.Len()) > size {
-		return nil, fmt.Errorf("the model file is corrupt: it goes on past its %d bytes; copy it again or refit", size)
+		return 0, nil, fmt.Errorf("the model file is corrupt: it goes on past its %d bytes; copy it again or refit", size)
 	}
 	content, checksum := file.Next(file.Len()-checksumSize), file.Bytes()
 	if crc32.ChecksumIEEE(content) != binary.LittleEndian.Uint32(checksum) {
-		return nil, errors.New("the model file is corrupt: its checksum does not match; copy it again or refit")
+		return 0, nil, errors.New("the model file is corrupt: its checksum does not match; copy it again or refit")
 	}
-	return content[headerSize:], nil
+	return binary.LittleEndian.Uint32(content[len(fileMagic):]), content[headerSize:], nil
 }
 
 // fileSize returns the size of the whole file that a header claims.

@@ -258,6 +258,7 @@ func FuzzLoad(f *testing.F) {
 	file := savedFixture(f, ".ssimv")
 	f.Add(file)
 	f.Add(savedBody(file))
+	f.Add(savedBody(savedBytes(f, savedModel(f, file).WithMetadata("key", "value"))))
 	f.Add(savedBody(savedBytes(f, newBlobs(0, 20, 2, 1).fit(f, engine.Options{Settings: engine.Settings{Rules: 2}}))))
 	f.Fuzz(func(t *testing.T, input []byte) {
 		for _, file := range [][]byte{input, model.Seal(input)} {

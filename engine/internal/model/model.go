@@ -24,6 +24,8 @@ type Model struct {
 	Calibration assess.Calibration
 	// Settings is a record of the fit's settings, as JSON. Prediction never reads it.
 	Settings string
+	// Metadata is the caller's own. Prediction never reads it.
+	Metadata map[string]string
 }
 
 // A View is what a model keeps of one view.
