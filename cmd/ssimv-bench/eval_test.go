@@ -136,8 +136,8 @@ func TestEvalDiagnosesTinyValues(t *testing.T) {
 	}
 }
 
-// The journal is the first of two shards, cut short, as version 1 wrote it.
-func TestEvalResumesAndMergesAVersion1Journal(t *testing.T) {
+// The journal is the first of two shards, cut short, as the first release wrote it.
+func TestEvalResumesAndMergesAFirstReleaseJournal(t *testing.T) {
 	const name = "journal-1-of-2.jsonl"
 	data, old := filepath.Join(t.TempDir(), "data"), readText(t, "testdata", name)
 	if err := os.Rename(writeFolder(t, exactFiles("")), data); err != nil {

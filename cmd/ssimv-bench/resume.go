@@ -9,8 +9,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine"
 )
 
-// version1Presets are the presets as version 1 wrote them into its journals.
-var version1Presets = map[string]string{
+// firstPresets are the presets as the first release wrote them into its journals.
+var firstPresets = map[string]string{
 	"default": `{"preset":"default","rules":-1,"joined":"auto","width":2.5,"relevance":1,"refine":3,"scaling":"auto",
 		"neighbours":7,"iterations":4,"tolerance":0.005,"beta1":0.1,"beta2":1,"beta3":0.01,"beta4":0.01,"beta5":0.005,"anchor":0.01,"label_weight":1,
 		"start":"ridge","donors":"nearest","loss":"mean","cliques":"scaled","alignment":"normalised",
@@ -22,7 +22,7 @@ var version1Presets = map[string]string{
 }
 
 // resumedSettings returns the settings to run with. They are current, today's
-// reading of the given ones, unless the folder has a journal that version 1 began
+// reading of the given ones, unless the folder has a journal that the first release began
 // with the same command. study describes the run with any settings, as for [openJournal].
 func resumedSettings[S any](f *shardFlags, command string, given, current engine.Settings, stderr io.Writer, study func(engine.Settings) S) engine.Settings {
 	suits := func(s engine.Settings) bool {
@@ -31,7 +31,7 @@ func resumedSettings[S any](f *shardFlags, command string, given, current engine
 	}
 	var old engine.Settings
 	flags, err := json.Marshal(given)
-	err = cmp.Or(err, json.Unmarshal([]byte(version1Presets[current.Preset]), &old), json.Unmarshal(flags, &old))
+	err = cmp.Or(err, json.Unmarshal([]byte(firstPresets[current.Preset]), &old), json.Unmarshal(flags, &old))
 	if old.Shares != nil {
 		old.Prior = "shares"
 	}
