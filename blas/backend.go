@@ -3,6 +3,7 @@ package blas
 import "github.com/ssimv-tsk/ssimv/internal/backend"
 
 //go:generate go run -C asm .
+//go:generate go run -C asm ./neon
 
 // Backend returns the name of the back end in use.
 func Backend() string { return backend.Active.Name }

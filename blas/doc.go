@@ -18,9 +18,9 @@
 //
 // # Back ends
 //
-// The back ends are avx512, avx2, portable (Go and gonum) and, in a build with
-// the tag openblas, openblas. They differ by rounding only. The environment
+// The back ends are avx512, avx2, neon, portable (Go and gonum) and, in a build
+// with the tag openblas, openblas. They differ by rounding only. The environment
 // variable SSIMV_BACKEND forces one; see [Backend] and [CheckBackend].
 //
-// The assembly is written by the program in the folder asm: run go generate.
+// The assembly is written by the programs in the folder asm: run go generate.
 package blas

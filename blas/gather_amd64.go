@@ -2,12 +2,8 @@ package blas
 
 import "github.com/ssimv-tsk/ssimv/internal/backend"
 
-const (
-	// gatherVectors is the most vectors of a row that the kernel sums at once.
-	gatherVectors = 8
-	// gatherLines is the number of cache lines to keep on their way from memory.
-	gatherLines = 80
-)
+// gatherVectors is the most vectors of a row that the kernel sums at once.
+const gatherVectors = 8
 
 func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Matrix) {
 	if backend.Active.ISA == backend.Portable {
@@ -17,7 +13,7 @@ func gather(dst Matrix, alpha float64, indptr, ind []int, weight []float64, x Ma
 	width := gatherVectors * vectorLanes()
 	for j := 0; j < dst.Cols; j += width {
 		cols := min(width, dst.Cols-j)
-		ahead := gatherLines / (cols/lineValues + 1)
+		ahead := edgesAhead(cols)
 		var ok bool
 		if backend.Active.ISA == backend.AVX512 && cols >= vectorLanes() {
 			ok = gatherAVX512(dst.Rows, cols, &dst.Data[j], dst.Stride, alpha, &indptr[0], &ind[0], &weight[0], len(ind), ahead, &x.Data[j], x.Rows, x.Stride)

@@ -1,13 +1,6 @@
 package blas
 
-import (
-	"unsafe"
-
-	"github.com/ssimv-tsk/ssimv/internal/backend"
-)
-
-// firstOf returns the address of x[0], even if x is empty.
-func firstOf(x []float64) *float64 { return unsafe.SliceData(x) }
+import "github.com/ssimv-tsk/ssimv/internal/backend"
 
 func dot(x, y []float64) float64 {
 	switch backend.Active.ISA {

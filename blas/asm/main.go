@@ -1,5 +1,5 @@
-// Asm generates the assembly kernels of the packages blas and knn/internal/scan
-// with avo. Run it with go generate ./blas.
+// Asm generates the amd64 kernels of the packages blas and knn/internal/scan
+// with avo. Run it with go generate ./blas, which also runs neon for arm64.
 //
 // Each family of kernels lives in a file of its own and registers itself:
 //

@@ -7,6 +7,8 @@ import (
 	b "github.com/mmcloughlin/avo/build"
 	op "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/ssimv-tsk/ssimv/blas/asm/exp"
 )
 
 func init() {
@@ -127,13 +129,10 @@ func emitScaleRows(u *vectorUnit) {
 	})
 }
 
-// expDegree bounds the Taylor remainder on |r| ≤ ln(2)/2 by 2e-16.
-const expDegree = 12
-
 // expConstants are whole vectors in memory, since AVX2 has too few registers.
 type expConstants struct {
 	low, high, log2e, shifter, ln2High, ln2Low op.Mem
-	taylor                                     [expDegree + 1]op.Mem
+	taylor                                     [exp.Degree + 1]op.Mem
 }
 
 func newExpConstants() expConstants {
@@ -144,26 +143,21 @@ func newExpConstants() expConstants {
 		}
 		return m
 	}
-	const ln2High = 0x1.62e42fee00000p-1 // few enough bits that n·ln2High is exact
 	c := expConstants{
-		low:     splat("expLow", -1022*math.Ln2),
-		high:    splat("expHigh", 710),
+		low:     splat("expLow", exp.Low),
+		high:    splat("expHigh", exp.High),
 		log2e:   splat("expLog2e", math.Log2E),
-		shifter: splat("expShifter", 0x1.8p52+1022),
-		ln2High: splat("expLn2High", ln2High),
-		ln2Low:  splat("expLn2Low", math.Ln2-ln2High),
+		shifter: splat("expShifter", exp.Shifter),
+		ln2High: splat("expLn2High", exp.Ln2High),
+		ln2Low:  splat("expLn2Low", exp.Ln2Low),
 	}
-	factorial := 1.0
 	for i := range c.taylor {
-		c.taylor[i] = splat(fmt.Sprint("expTaylor", i), 2/factorial)
-		factorial *= float64(i + 1)
+		c.taylor[i] = splat(fmt.Sprint("expTaylor", i), exp.Taylor(i))
 	}
 	return c
 }
 
-// emitExp uses exp(x) = 2ⁿ⁻¹·2exp(r), where n = round(x/ln 2) and r = x − n·ln 2.
-// Adding the shifter rounds n and leaves the biased exponent of 2ⁿ⁻¹ in the low
-// bits. At the lower clamp that exponent is 0, so the result is 0.
+// emitExp follows package exp.
 func emitExp(u *vectorUnit, c expConstants) {
 	u.begin("exp", "func(n int, x *float64)", "sets x = exp(x).")
 	x := argument("x")
@@ -179,8 +173,8 @@ func emitExp(u *vectorUnit, c expConstants) {
 		b.VSUBPD(c.shifter, power, n)
 		b.VFNMADD231PD(c.ln2High, n, r)
 		b.VFNMADD231PD(c.ln2Low, n, r)
-		b.VMOVUPD(c.taylor[expDegree], poly)
-		for d := expDegree - 1; d >= 0; d-- {
+		b.VMOVUPD(c.taylor[exp.Degree], poly)
+		for d := exp.Degree - 1; d >= 0; d-- {
 			b.VFMADD213PD(c.taylor[d], r, poly)
 		}
 		b.VPSLLQ(op.U8(52), power, power)

@@ -16,6 +16,7 @@ const (
 	Portable InstructionSet = iota // plain Go and gonum
 	AVX2                           // AVX2 with FMA
 	AVX512                         // AVX-512 F, DQ, BW and VL
+	NEON                           // Advanced SIMD of arm64
 )
 
 // A Backend is one way to run the kernels.
@@ -37,8 +38,8 @@ func Available() []Backend {
 	if haveOpenBLAS {
 		list = append(list, Backend{Name: "openblas", ISA: best, OpenBLAS: true})
 	}
-	for _, b := range []Backend{{Name: "avx512", ISA: AVX512}, {Name: "avx2", ISA: AVX2}, {Name: "portable", ISA: Portable}} {
-		if b.ISA <= best {
+	for _, b := range []Backend{{Name: "avx512", ISA: AVX512}, {Name: "avx2", ISA: AVX2}, {Name: "neon", ISA: NEON}, {Name: "portable", ISA: Portable}} {
+		if b.ISA == best || b.ISA == Portable || b.ISA == AVX2 && best == AVX512 {
 			list = append(list, b)
 		}
 	}
@@ -56,7 +57,7 @@ func choose(name string, list []Backend) (Backend, error) {
 	}
 	cause := "no such back end"
 	switch wanted {
-	case "avx512", "avx2":
+	case "avx512", "avx2", "neon":
 		cause = "this processor lacks those instructions"
 	case "openblas":
 		cause = "this program was built without cgo and -tags openblas"
