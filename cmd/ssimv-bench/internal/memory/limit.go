@@ -9,8 +9,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
-// Limit returns the machine's memory, or its control group's limit if that is less.
-func Limit() Size { return min(physical(), cgroupLimit(os.DirFS("/"))) }
+// Limit returns the machine's memory, or what its control group or ulimit
+// allows if that is less.
+func Limit() Size { return min(physical(), cgroupLimit(os.DirFS("/")), processLimit()) }
 
 // A fit's heap is a few large matrices without pointers, so a collection costs
 // little, while Go's default would let the heap double between collections.

@@ -37,6 +37,7 @@ func TestCgroupLimit(t *testing.T) {
 		"parent's":      {"0::/job/step\n", map[string]string{"job/step/memory.max": "900\n", "job/memory.max": "700\n", "other/memory.max": "5"}, 700},
 		"container":     {"0::/host/path\n", map[string]string{"memory.max": "800\n"}, 800},
 		"version 1":     {"3:cpu:/x\n2:blkio,memory:/a\n", map[string]string{"memory/a/memory.limit_in_bytes": "600\n", "x/memory.max": "5"}, 600},
+		"high":          {"0::/job/step\n", map[string]string{"job/step/memory.max": "900\n", "job/step/memory.high": "max\n", "job/memory.high": "500\n"}, 500},
 		"version 1 off": {"2:memory:/\n", map[string]string{"memory/memory.limit_in_bytes": "9223372036854771712\n"}, Unlimited},
 	} {
 		root := fstest.MapFS{"proc/self/cgroup": {Data: []byte(c.groups)}}
@@ -45,6 +46,25 @@ func TestCgroupLimit(t *testing.T) {
 		}
 		if got := cgroupLimit(root); got != c.want {
 			t.Errorf("%s: %d, want %d", name, got, c.want)
+		}
+	}
+}
+
+func TestCgroupLimitFollowsTheMounts(t *testing.T) {
+	const others = "20 1 8:1 / / rw - ext4 /dev/sda1 rw\n31 20 0:27 /docker/abc /sys/fs/cgroup/cpu ro - cgroup cgroup rw,cpu\n"
+	for name, c := range map[string]struct{ groups, mount, file string }{
+		"child in a container": {"4:memory:/docker/abc/job\n", "/docker/abc /sys/fs/cgroup/memory ro master:9 - cgroup cgroup rw,memory", "sys/fs/cgroup/memory/job/memory.limit_in_bytes"},
+		"the container itself": {"4:memory:/docker/abc/job\n", "/docker/abc /sys/fs/cgroup/memory ro - cgroup cgroup rw,memory", "sys/fs/cgroup/memory/memory.limit_in_bytes"},
+		"a longer name":        {"4:memory:/docker/abcd\n", "/docker/abc /other ro - cgroup cgroup rw,memory", "sys/fs/cgroup/memory/docker/abcd/memory.limit_in_bytes"},
+		"escapes, elsewhere":   {`0::/a\x2db/job`, `/a\134x2db /my\040groups rw - cgroup2 none rw`, "my groups/job/memory.max"},
+	} {
+		root := fstest.MapFS{
+			"proc/self/cgroup":    {Data: []byte(c.groups)},
+			"proc/self/mountinfo": {Data: []byte("30 20 0:26 " + c.mount + "\n" + others)},
+			c.file:                {Data: []byte("400\n")},
+		}
+		if got := cgroupLimit(root); got != 400 {
+			t.Errorf("%s: %d, want 400", name, got)
 		}
 	}
 }

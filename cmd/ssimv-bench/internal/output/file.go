@@ -28,7 +28,7 @@ func CheckFile(path string, inputs ...string) error {
 	if err != nil || old != nil && !old.Mode().IsRegular() {
 		return failed(path, err)
 	}
-	return cmp.Or(spare(path, inputs), failed(path, probe(filepath.Dir(target))))
+	return cmp.Or(spare(path, inputs), checkNotHeld(target), failed(path, probe(filepath.Dir(target))))
 }
 
 // WriteFile replaces the file at path with what write produces, or on an error
@@ -114,6 +114,18 @@ func probe(dir string) error {
 	}
 	_, err = file.Write([]byte{0})
 	return cmp.Or(err, file.Close(), os.Remove(name))
+}
+
+// isHeld reports whether another program keeps a file from being replaced. Tests replace it.
+var isHeld = heldOpen
+
+var errHeld = errors.New("it is open in another program; close it there, or write the results elsewhere")
+
+func checkNotHeld(path string) error {
+	if isHeld(path) {
+		return failed(path, errHeld)
+	}
+	return nil
 }
 
 // spare returns an error if path is one of the inputs.

@@ -86,7 +86,7 @@ func (s *Set) Check(names ...string) error {
 		if info, err := os.Stat(path); err == nil && info.IsDir() {
 			return failed(path, errIsFolder)
 		}
-		if err := spare(path, s.inputs); err != nil {
+		if err := cmp.Or(spare(path, s.inputs), checkNotHeld(path)); err != nil {
 			return err
 		}
 	}
