@@ -1,6 +1,6 @@
 #!/bin/bash
-# Tests study.sbatch on a real one-node Slurm: sharded eval and tune, a task
-# killed and resumed, and merged results equal to those of a single run.
+# Tests study.sbatch on a real one-node Slurm: sharded eval, tune and predict, a
+# task killed and resumed, and merged results equal to those of a single run.
 #
 #   sudo scripts/slurm/test.sh [PATH/TO/ssimv-bench]
 #
@@ -117,6 +117,34 @@ test_tune() {
 	echo "ok: tune merges to the single run's results"
 }
 
+# The two lines at the top of study.sbatch, as they are written, with a program
+# that is not on the PATH and an sbatch that names its cluster.
+test_recipe() {
+	mkdir recipe
+	cp "$here/study.sbatch" recipe/
+	(
+		cd recipe
+		"$SSIMV_BENCH" gen --rows 60 --views 2 --features 2 --classes 2 --labelled 1 --missing 0 --out forest --quiet
+		sbatch() { command sbatch "$@" | sed 's/^[0-9]*$/&;test/'; }
+		eval "$(sed -n 's/^#   \(job=\|sbatch \)/\1/p' study.sbatch | sed 's/1-16/1-2/; s/ mfeat / --methods label-spreading --repeats 2 /')" >/dev/null
+	)
+	wait_for "the array and the merge" queue_is_empty
+	[[ -s recipe/study/summary.csv ]] || fail "the recipe did not merge: $(cat recipe/*.log recipe/*.out)"
+	echo "ok: the recipe works on a named cluster, and with SSIMV_BENCH"
+}
+
+test_predict() {
+	local job
+	"$SSIMV_BENCH" gen --rows 1000 --views 2 --features 8 --classes 4 --labelled 0.1 --out rows --quiet
+	"$SSIMV_BENCH" fit rows --out fitted --quiet
+	"$SSIMV_BENCH" predict fitted/model.ssimv rows --out predict-single --quiet
+	job=$(submit 1-3 predict fitted/model.ssimv rows --out predict-sharded)
+	wait_for "the array" queue_is_empty
+	"$SSIMV_BENCH" merge predict-sharded --quiet || fail "predict's shards did not merge: $(cat "ssimv-$job"-*.log)"
+	cmp predict-{single,sharded}/predictions.csv || fail "the merged predictions differ"
+	echo "ok: predict merges to the single run's file"
+}
+
 test_wrong_array() {
 	local job
 	job=$(submit 0 tune few --out never)
@@ -132,6 +160,8 @@ if [[ ${1:-} == --inside ]]; then
 	test_eval
 	test_tune
 	test_wrong_array
+	test_recipe
+	test_predict
 	echo PASS
 	exit
 fi
