@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Builds release archives and their checksums.
+# Builds release archives and their checksums. An archive holds the program, the
+# manual with the files that it links to, and the licences of what is linked in.
 #
 #   scripts/release.sh [VERSION [FOLDER]]
 #
@@ -29,14 +30,44 @@ work=$(mktemp -d "$folder/.release.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 cd "$root"
 
-# Copies the licence of each module that is linked in, as those licences ask.
+source scripts/markdown.sh
+
+# Copies the licences of Go and of each module that is linked in, as they ask:
+# those at its top, and those between there and each package that is used.
 copy_licences() {
-	local module dir
-	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/ssimv-bench | sort -u |
-		cat - <(echo "go $(go env GOROOT)") | while read -r module dir; do
-		mkdir -p "$1/$module"
-		find "$dir/" -maxdepth 1 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' \) \
-			-exec install -m 644 {} "$1/$module/" \;
+	local module top dir
+	{
+		go list -deps -f '{{if and .Module (not .Module.Main)}}{{.Module.Path}}|{{.Module.Dir}}|{{.Dir}}{{end}}' ./cmd/ssimv-bench
+		echo "go|$(go env GOROOT)|$(go env GOROOT)"
+	} | while IFS='|' read -r module top dir; do
+		while [[ $dir == "$top"* ]]; do
+			echo "$dir|$1/$module${dir#"$top"}"
+			dir=${dir%/*}
+		done
+	done | sort -u | while IFS='|' read -r dir copy; do
+		find "$dir/" -mindepth 1 -maxdepth 1 ! -name '*.go' \
+			\( -iname '*licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' -o -iname 'patents*' \) | while read -r path; do
+			mkdir -p "$copy"
+			cp -RL "$path" "$copy/"
+			chmod -R u+w "$copy" # the module cache is read-only
+		done
+	done
+}
+
+# copy_linked FOLDER PATH copies a file or folder of the checkout, and all that
+# its pages link to.
+copy_linked() {
+	local file link
+	[[ -e $2 ]] || return 0
+	find "$2" -type f | while read -r file; do
+		file=$(cd "$(dirname "$file")" && pwd)/${file##*/}
+		[[ $file == "$root"/* && ! -e $1/${file#"$root"/} ]] || continue
+		mkdir -p "$(dirname "$1/${file#"$root"/}")"
+		cp "$file" "$1/${file#"$root"/}"
+		[[ $file == *.md ]] || continue
+		local_links "$file" | while read -r link; do
+			[[ $link == '#'* ]] || copy_linked "$1" "${file%/*}/${link%%#*}"
+		done
 	done
 }
 
@@ -46,9 +77,10 @@ for target in $targets; do
 	name=ssimv-bench-$version-$GOOS-$GOARCH
 	go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$work/$name/" ./cmd/ssimv-bench
 	for path in README.md LICENSE docs; do
-		[[ ! -e $path ]] || cp -R "$path" "$work/$name/"
+		copy_linked "$work/$name" "$path"
 	done
 	copy_licences "$work/$name/licences"
+	scripts/check-release.sh "$work/$name"
 	if [[ $GOOS == windows ]]; then
 		archives+=("$name.zip")
 		(cd "$work" && zip -qr "$name.zip" "$name")
