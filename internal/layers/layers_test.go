@@ -28,14 +28,28 @@ var layers = [][]string{
 	{"dataset/internal/..."},
 	{"engine/tune"},
 	{"engine"},
-	{"sparsegraph"},
-	{"knn"},
+	{"engine/internal/model"},
+	{"engine/internal/solver"},
+	{"engine/internal/assess"},
+	{"engine/internal/tsk"},
+	{"engine/internal/graphs"},
+	{"engine/internal/enginetest"},
+	{"engine/internal/preprocess"},
+	{"engine/internal/trace"},
+	{"sparsegraph", "knn"},
 	{"knn/internal/scan"},
 	{"internal/fuzzy", "internal/ridge"},
+	{"internal/compute"},
 	{"blas"},
 	{"blas/internal/openblas"},
 	{"internal/csvout", "internal/filename", "internal/kerneltest", "internal/layers"},
 	{"internal/backend", "internal/parallel"},
+}
+
+// barred lists imports that point down and are still wrong. A model predicts
+// without the code that fitted it.
+var barred = map[string][]string{
+	"engine/internal/model": {"engine/internal/solver", "engine/internal/tsk"},
 }
 
 // engineModules are all that a program takes on by importing engine or
@@ -110,6 +124,8 @@ func layerFaults(imports map[string][]string) (faults []string) {
 			other, ours := strings.CutPrefix(imported, module)
 			if otherLine, otherEntry := place(other); ours && 0 <= otherLine && otherLine <= line && otherEntry != entry {
 				faults = append(faults, fmt.Sprintf("%s imports %s, which is not below it", pkg, other))
+			} else if slices.Contains(barred[pkg], other) {
+				faults = append(faults, fmt.Sprintf("%s must not import %s", pkg, other))
 			}
 		}
 	}
@@ -147,20 +163,22 @@ func TestImportsPointDown(t *testing.T) {
 func TestFaultsAreFound(t *testing.T) {
 	root := fstest.MapFS{}
 	for file, imported := range map[string]string{
-		"blas/up_windows.go":      module + "knn",
-		"blas/up_test.go":         module + "engine",
-		"dataset/internal/a/a.go": module + "dataset/internal/b",
-		"dataset/read.go":         "golang.org/x/text/encoding",
-		"engine/fit.go":           module + "internal/fuzzy",
-		"internal/fuzzy/plot.go":  "gonum.org/v1/plot",
-		"internal/fuzzy/ridge.go": module + "internal/ridge",
-		"internal/new/new.go":     "fmt",
+		"blas/up_windows.go":         module + "knn",
+		"blas/up_test.go":            module + "engine",
+		"dataset/internal/a/a.go":    module + "dataset/internal/b",
+		"dataset/read.go":            "golang.org/x/text/encoding",
+		"engine/fit.go":              module + "internal/fuzzy",
+		"engine/internal/model/m.go": module + "engine/internal/solver",
+		"internal/fuzzy/plot.go":     "gonum.org/v1/plot",
+		"internal/fuzzy/ridge.go":    module + "internal/ridge",
+		"internal/new/new.go":        "fmt",
 	} {
 		root[file] = &fstest.MapFile{Data: fmt.Appendf(nil, "package p\nimport %q", imported)}
 	}
 	imports := importsIn(t, root)
 	want := []string{
 		"blas imports knn, which is not below it",
+		"engine/internal/model must not import engine/internal/solver",
 		"internal/fuzzy imports internal/ridge, which is not below it",
 		"internal/new is not in the table of layers",
 		"internal/fuzzy brings gonum.org/v1/plot into the engine",
