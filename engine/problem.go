@@ -55,11 +55,7 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 		p.log.Report = func(progress trace.Progress) { options.Progress(Progress(progress)) }
 	}
 	if err := p.log.Run(ctx, trace.Scaling, func() (err error) {
-		inputs := make([]preprocess.Input, len(views))
-		for v, x := range views {
-			inputs[v] = preprocess.Input{Name: options.Names.Views[v], Features: options.Names.Features[v], X: raw(x)}
-		}
-		p.data, err = preprocess.New(pool, &p.log, inputs, options.Scaling)
+		p.data, err = scaleViews(pool, &p.log, views, options)
 		return err
 	}); err != nil {
 		return nil, err

@@ -46,6 +46,8 @@ type Settings struct {
 	// view, for features in one unit) or "auto" (shared for a sparse view, such
 	// as word counts, and zscore for any other). "auto"; paper: "zscore".
 	Scaling string `json:"scaling,omitempty"`
+	// Transforms override the choices that "auto" makes before it scales.
+	Transforms Transforms `json:"transforms,omitzero"`
 
 	// Neighbours is k in every graph, and the number of donors. 7.
 	Neighbours int `json:"neighbours,omitempty"`
@@ -181,7 +183,9 @@ func (s Settings) Resolve() (Settings, error) {
 	s.Beta1, s.Beta2, s.Beta3 = copyOr(s.Beta1, p.Beta1), copyOr(s.Beta2, p.Beta2), copyOr(s.Beta3, p.Beta3)
 	s.Beta4, s.Beta5, s.Anchor = copyOr(s.Beta4, p.Beta4), copyOr(s.Beta5, p.Beta5), copyOr(s.Anchor, p.Anchor)
 	s.Bases, s.Shares = slices.Clone(s.Bases), slices.Clone(s.Shares)
-	return s, errors.Join(append(errs, s.checkNumbers()...)...)
+	var err error
+	s.Transforms, err = s.Transforms.resolve(s.Scaling)
+	return s, errors.Join(append(append(errs, err), s.checkNumbers()...)...)
 }
 
 func copyOr[T int | float64](value, fallback *T) *T {

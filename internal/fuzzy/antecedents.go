@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
 // logFloor bounds log strengths relative to the strongest rule. It is far
@@ -61,6 +63,34 @@ func (a *Antecedents) Fire(mu blas.Matrix, remote []float64, x blas.Matrix, work
 	}
 	blas.Gemm(false, false, 1, squares, a.square, 0, mu)
 	blas.Gemm(false, false, 1, x, a.linear, 1, mu)
+	a.normalise(mu, remote)
+}
+
+// FireInputs is Fire for the rows x = [1, z], which may be sparse.
+func (a *Antecedents) FireInputs(ws *compute.Workspace, mu blas.Matrix, remote []float64, x design.Matrix) {
+	if !x.IsSparse() {
+		a.Fire(mu, remote, compute.ColumnsFrom(x.Dense, 1), ws.Work.Slice(x.Entries()))
+		return
+	}
+	for i := range x.Rows {
+		row := blas.Row(mu, i)
+		clear(row)
+		columns, values := x.Row(i)
+		for e, j := range columns {
+			if j == 0 {
+				continue
+			}
+			z, linear := values[e], blas.Row(a.linear, j-1)
+			for k, square := range blas.Row(a.square, j-1) {
+				row[k] += z * (z*square + linear[k])
+			}
+		}
+	}
+	a.normalise(mu, remote)
+}
+
+// normalise turns log strengths that lack their offsets into strengths.
+func (a *Antecedents) normalise(mu blas.Matrix, remote []float64) {
 	for i := range mu.Rows {
 		row, top := blas.Row(mu, i), math.Inf(-1)
 		for k, offset := range a.offset[:len(row)] {

@@ -3,12 +3,18 @@ package fuzzy
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
 // Evaluate sets the n×C matrix f to the outputs of rules with consequents p, on
 // rows with inputs x = [1, z] and firing strengths mu.
 func Evaluate(ws *compute.Workspace, f, x, mu, p blas.Matrix) {
+	EvaluateInputs(ws, f, design.FromDense(x), mu, p)
+}
+
+// EvaluateInputs is Evaluate for inputs that may be sparse.
+func EvaluateInputs(ws *compute.Workspace, f blas.Matrix, x design.Matrix, mu, p blas.Matrix) {
 	byRule := ws.Wide.Matrix(x.Rows, mu.Cols*p.Cols)
-	blas.Gemm(false, false, 1, x, compute.Shape(p.Data, x.Cols, byRule.Cols), 0, byRule)
+	x.Mul(byRule, compute.Shape(p.Data, x.Cols, byRule.Cols))
 	blas.Blend(f, mu, byRule)
 }

@@ -39,6 +39,7 @@ var layers = [][]string{
 	{"sparsegraph", "knn"},
 	{"knn/internal/scan"},
 	{"internal/fuzzy", "internal/ridge"},
+	{"internal/design"},
 	{"internal/compute"},
 	{"blas"},
 	{"blas/internal/openblas"},

@@ -22,6 +22,8 @@ type Model struct {
 	Bases       []Base // one per view, then the joined one if any
 	Sharpening  assess.Sharpening
 	Calibration assess.Calibration
+	// DoubtsFar gives a far row the confidence of a guess, 1/C.
+	DoubtsFar bool
 	// Settings is a record of the fit's settings, as JSON. Prediction never reads it.
 	Settings string
 	// Metadata is the caller's own. Prediction never reads it.
@@ -44,6 +46,10 @@ type Base struct {
 	// input j, where input 0 is the constant 1 and input j is z[j−1].
 	Consequents blas.Matrix
 	Reach       float64 // the remoteness of the most remote training row
+	// Shares, if not nil, has a share per view, and they sum to 1. The base then votes
+	// on every row, reading 0 for the views that the row lacks, with Weight times the
+	// square of the shares of the views that it has.
+	Shares []float64
 }
 
 // Calibrated reports whether confidence is an estimated chance of being right.

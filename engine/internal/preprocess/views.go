@@ -3,6 +3,7 @@ package preprocess
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
 // Views are some views of the same rows, read side by side.
@@ -50,4 +51,24 @@ func (vs Views) Extended(space *compute.Buffer, rows []int32) blas.Matrix {
 	}
 	vs.Load(compute.ColumnsFrom(x, 1), rows)
 	return x
+}
+
+// Design returns the rows [1, z], sparse if any view is. A row is 0 in a view that
+// it lacks, even if it has donors. Each view's features are multiplied by its
+// scale, unless scales is nil. A dense result is in space.
+func (vs Views) Design(space *compute.Buffer, rows []int32, scales []float64) design.Matrix {
+	x := space.Matrix(len(rows), vs.Width()+1)
+	for at, i := range rows {
+		out := blas.Row(x, at)
+		out[0], out = 1, out[1:]
+		for n, v := range vs {
+			if z := out[:v.Width()]; !v.Has(i) {
+				clear(z)
+			} else if v.CopyRow(z, i); scales != nil {
+				compute.Scale(z, scales[n])
+			}
+			out = out[v.Width():]
+		}
+	}
+	return design.FromDense(x)
 }
