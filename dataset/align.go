@@ -163,10 +163,28 @@ func (p *plan) unequalRows() error {
 		} else if s.extent.Blank > 0 {
 			count += fmt.Sprintf(" (its %d blank lines are not rows)", s.extent.Blank)
 		}
+		isValue := func(cell string) bool { return s.KindOf(cell) == table.Number }
+		if first := s.FirstRow(); s.Names != nil && !s.isLabels() && first != nil && !slices.ContainsFunc(first, isValue) && slices.ContainsFunc(s.Column(s.Width-1), isValue) {
+			count += fmt.Sprintf(" (%s has no number; if it is a row of units, delete it)", s.Line(s.FirstLine))
+		}
 		counts = append(counts, count)
 	}
 	if a := p.labelArray; a != nil {
 		counts = append(counts, fmt.Sprintf("%s has %d", a.path, a.lengths()[0]))
+	}
+	kept, _ := p.candidates()
+	others := []int{kept}
+	for _, s := range p.sources {
+		others = append(others, s.rows())
+	}
+	if p.labelArray != nil {
+		others = append(others, p.labelArray.lengths()[0])
+	}
+	if p.opts.SamplesIn == "" && (slices.ContainsFunc(p.blocks, func(b *block) bool { return b.Cols > 1 && slices.Contains(others, b.Cols) }) ||
+		slices.ContainsFunc(p.sources, func(s *source) bool {
+			return s.Width > sureTexts && (slices.Contains(others, s.Width) || slices.Contains(others, s.Width-1))
+		})) {
+		hint = "if the samples are in columns, give --samples-in columns; " + hint
 	}
 	if len(p.opts.Views) == 0 && len(p.parts) > 1 {
 		hint += "; if a file is not a view, move it away or name the views with --view"

@@ -22,7 +22,9 @@ var (
 	numberedVariable = regexp.MustCompile(`^(x|v|view|fea|data|features?)_?\d+$`)
 	labelsVariable   = regexp.MustCompile(`^(y|gt|gnd|truth|ground_?truth|targets?|class|(true|class)?_?labels?)$`)
 	maskVariable     = regexp.MustCompile(`^(ind|present|masks?|index|miss.*|per|folds?)$`)
-	sparsePart       = regexp.MustCompile(`^(indptr|format|shape)$`)
+	// encodedLabels matches names such as y_onehot, which give the labels away however few of them are known.
+	encodedLabels = regexp.MustCompile(`^(y|labels?|targets?|class(es)?)[-_. ]?(one[-_ ]?hot|ohe?|dummies|cat|categorical|encoded)$|^one[-_ ]?hot[-_. ]?(y|labels?)$`)
+	sparsePart    = regexp.MustCompile(`^(indptr|format|shape)$`)
 
 	cellOfVariable = regexp.MustCompile(`^(.+)\{(\d+)\}$`)
 )
@@ -34,15 +36,12 @@ type archive struct {
 	variables []*array.Array // the fields of a struct s are listed as s.field
 }
 
-func (p *plan) openArchive(ctx context.Context, path, ending string) (*archive, error) {
-	if err := p.addFile(path); err != nil {
-		return nil, err
-	}
+func (p *plan) openArchive(ctx context.Context, path string, matlab bool) (*archive, error) {
 	f, budget, err := p.openBinary(path)
 	if err != nil {
 		return nil, err
 	}
-	ar := &archive{path: path, matlab: ending == ".mat"}
+	ar := &archive{path: path, matlab: matlab}
 	var file matfile.File
 	if ar.matlab {
 		file, err = matfile.Read(ctx, f, path, budget)
@@ -58,10 +57,11 @@ func (p *plan) openArchive(ctx context.Context, path, ending string) (*archive, 
 	if ar.add(file.Variables, ""); len(ar.variables) > limit.Variables {
 		return nil, fmt.Errorf("%s: it has more than %d variables and fields", path, limit.Variables)
 	}
-	if err := p.findArrayLabels(ctx, ar); err != nil {
+	p.recallVariables(ar)
+	if err := p.findArrayViews(ar); err != nil {
 		return nil, err
 	}
-	if err := p.findArrayViews(ar); err != nil {
+	if err := p.findArrayLabels(ctx, ar); err != nil {
 		return nil, err
 	}
 	if err := p.orient(ar); err != nil {
@@ -144,11 +144,16 @@ func (p *plan) findArrayViews(ar *archive) error {
 	if len(p.opts.Views) > 0 {
 		return nil
 	}
-	spare := ar.where(p.isSpare)
+	spare := slices.DeleteFunc(ar.where(p.isSpare), func(a *array.Array) bool {
+		if isNamed(a, encodedLabels) {
+			p.warn("%s: %s was left out, since it is named as a copy of the labels; to keep it, name every view with --view", ar.path, a)
+		}
+		return isNamed(a, encodedLabels)
+	})
 	views, sure := guessViews(spare)
 	switch {
 	case len(ar.where(func(a *array.Array) bool { return isNamed(a, sparsePart) })) > 1:
-		return fmt.Errorf("%s: it is one SciPy sparse matrix; save X.toarray() with numpy.save, or the views with scipy.io.savemat", ar.path)
+		return fmt.Errorf("%s: it holds the parts of a sparse matrix; save each view with scipy.sparse.save_npz, in a folder", ar.path)
 	case anyNameHas(views, "train") && anyNameHas(views, "test"):
 		return fmt.Errorf("%s: %s look like training and test rows, not views; stack them, or name the views with --view", ar.path, describeAll(views))
 	case len(views) == 0:
@@ -224,6 +229,9 @@ func (p *plan) addVariable(ar *archive, a *array.Array, name string) error {
 
 // orient finds the number of samples, and along which side of each view they run.
 func (p *plan) orient(ar *archive) error {
+	if !slices.ContainsFunc(p.blocks, func(b *block) bool { return !p.recallTurn(b) || b.rows() != p.blocks[0].rows() }) {
+		return nil
+	}
 	n, err := p.samples(ar)
 	if err != nil {
 		return err
@@ -251,14 +259,21 @@ func (p *plan) orient(ar *archive) error {
 	return nil
 }
 
+// sharedLengths returns the lengths that a side of every view has.
+func (p *plan) sharedLengths() []int {
+	lengths := slices.Compact([]int{p.blocks[0].Rows, p.blocks[0].Cols})
+	for _, b := range p.blocks {
+		lengths = slices.DeleteFunc(lengths, func(n int) bool { return b.Rows != n && b.Cols != n })
+	}
+	return lengths
+}
+
 // samples returns the length that the views and the labels have in common.
 func (p *plan) samples(ar *archive) (int, error) {
-	first := p.blocks[0]
-	lengths := slices.Compact([]int{first.Rows, first.Cols})
+	first, lengths := p.blocks[0], p.sharedLengths()
 	var arrays []*array.Array
 	for _, b := range p.blocks {
 		arrays = append(arrays, b.Array)
-		lengths = slices.DeleteFunc(lengths, func(n int) bool { return b.Rows != n && b.Cols != n })
 	}
 	if a := p.labelArray; a != nil && len(lengths) > 0 {
 		fitting := slices.DeleteFunc(slices.Clone(lengths), func(n int) bool { return !slices.Contains(a.lengths(), n) })

@@ -95,7 +95,7 @@ func TestNumPyFiles(t *testing.T) {
 		{name: "turned.npz", want: "X1" + firstView + " | X2" + secondView + numbers, warning: "X2 is 3×6, and its columns were taken for the samples"},
 		{name: "pickled.npz", err: "pickled Python objects; save each view as its own array"},
 		{name: "split.npz", err: "X_train … X_test … training and test rows"},
-		{name: "scipy_sparse.npz", err: "SciPy sparse matrix … toarray"},
+		{name: "scipy_sparse.npz", outline: "6 rows: scipy_sparse(x1,x2)"},
 	})
 	arrays := files{"X.npy": fixture(t, "arrays/b.npy"), "y.npy": fixture(t, "arrays/labels.npy")}
 	checkReadings(t, []reading{

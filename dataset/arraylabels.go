@@ -1,11 +1,13 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
@@ -55,7 +57,9 @@ func (l *labelArray) lengths() []int {
 // findArrayLabels finds the variable that holds the labels, or opens the file that does.
 func (p *plan) findArrayLabels(ctx context.Context, ar *archive) error {
 	found := ar.where(func(a *array.Array) bool { return isNamed(a, labelsVariable) })
-	if p.opts.Labels != "" {
+	if p.opts.Labels == "" {
+		found = p.passOverMisfits(ar, found)
+	} else {
 		a, err := ar.lookUp("--labels", p.opts.Labels)
 		if err != nil && (isFile(p.opts.Labels) || p.opts.IgnoreLabels) {
 			return p.openLabels(ctx, p.opts.Labels)
@@ -83,6 +87,54 @@ func (p *plan) findArrayLabels(ctx context.Context, ar *archive) error {
 		}
 	}
 	return nil
+}
+
+// passOverMisfits returns the candidates that have a label for each sample, or all if none has.
+// Variables of class names or settings are often named as labels too.
+func (p *plan) passOverMisfits(ar *archive, candidates []*array.Array) []*array.Array {
+	for _, n := range slices.Backward(slices.Sorted(slices.Values(p.sharedLengths()))) {
+		var fits, misfits []*array.Array
+		for _, a := range candidates {
+			if l, err := newLabelArray(a, ar.path, 0); err == nil && slices.Contains(l.lengths(), n) {
+				fits = append(fits, a)
+			} else {
+				misfits = append(misfits, a)
+			}
+		}
+		if len(fits) == 0 {
+			continue
+		}
+		if len(misfits) > 0 && !p.opts.IgnoreLabels {
+			p.warn("%s: the labels were read from %s, since %s cannot be those of %d samples", ar.path, fits[0].Name, describeAll(misfits), n)
+		}
+		return fits
+	}
+	return candidates
+}
+
+func (p *plan) readArrayLabels(ctx context.Context) ([]string, error) {
+	l := p.labelArray
+	labels, err := l.read(ctx, p.rows, p.opts.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return p.decodeTexts(labels, l.Array, l.path)
+}
+
+// decodeTexts returns the texts of an array in UTF-8.
+func (p *plan) decodeTexts(texts []string, a *array.Array, path string) ([]string, error) {
+	encoding := p.opts.Encoding
+	if !slices.ContainsFunc(texts, func(text string) bool { return !utf8.ValidString(text) }) && (encoding == "" || a.Type.Kind != 'S') {
+		return texts, nil
+	}
+	if encoding = cmp.Or(encoding, p.like.Encoding); encoding == "" {
+		p.warn("%s is not UTF-8 and was read as Windows-1252; if names look wrong, give --encoding", describeArray(path, a))
+	}
+	texts, err := table.DecodeBytes(texts, encoding)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", describeArray(path, a), err)
+	}
+	return texts, nil
 }
 
 // read returns the text of the labels of n samples.
@@ -175,8 +227,8 @@ func (p *plan) readArrayIDs(ctx context.Context, ar *archive) (err error) {
 			return fmt.Errorf("%s: --id: %s is not a vector of %d numbers or texts", ar.path, a, p.rows)
 		}
 	}
-	if len(found) == 0 || p.opts.ID == none {
-		return nil
+	if err := p.checkUnnamedIDs(ctx, ar, ar.where(fits)); err != nil || len(found) == 0 || p.opts.ID == none {
+		return err
 	}
 	if p.idSource != nil {
 		return fmt.Errorf("%s and %s both have ids, but only tables are joined by id; give --id none to match rows by their order", ar.path, p.idSource.Path)
@@ -184,6 +236,32 @@ func (p *plan) readArrayIDs(ctx context.Context, ar *archive) (err error) {
 	p.idName = baseName(found[0])
 	if p.ids, err = vectorTexts(ctx, found[0]); err != nil {
 		return fmt.Errorf("%s: %w", describeArray(ar.path, found[0]), err)
+	}
+	p.ids, err = p.decodeTexts(p.ids, found[0], ar.path)
+	return err
+}
+
+// checkUnnamedIDs refuses to match a table of labels with an archive by order if
+// a variable there has the table's ids in another.
+func (p *plan) checkUnnamedIDs(ctx context.Context, ar *archive, vectors []*array.Array) error {
+	s := p.labelSource()
+	if s == nil || s.Width == 1 || p.opts.ID == none {
+		return nil
+	}
+	for j := range s.Width {
+		if j == s.label || !s.mayHoldIDs(j) || s.countsRows(j) {
+			continue
+		}
+		ids, err := readIDSet(ctx, column{s, j})
+		if err != nil {
+			return err
+		}
+		for _, a := range vectors {
+			// A vector that cannot be read as texts holds no ids.
+			if texts, _ := vectorTexts(ctx, a); 2*ids.count(texts) > p.rows && !slices.Equal(texts, ids.list) {
+				return fmt.Errorf("%s has the ids of %v in another order, but only tables are joined by id; put the labels in its order, or give --id none to match rows as they are", describeArray(ar.path, a), ids.column)
+			}
+		}
 	}
 	return nil
 }

@@ -12,7 +12,6 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
-	"github.com/ssimv-tsk/ssimv/dataset/internal/npy"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
@@ -25,6 +24,10 @@ type block struct {
 	view      int
 	transpose bool   // whether the samples are its columns
 	absent    []bool // per sample, if a mask applies
+
+	// A LIBSVM file has labels, and counts its features from 0 or 1.
+	labels   *array.Array
+	fromZero bool
 }
 
 func (b *block) rows() int {
@@ -54,26 +57,6 @@ func (p *plan) openBinary(path string) (*os.File, *limit.Budget, error) {
 		return nil, nil, err
 	}
 	return f, &limit.Budget{FileSize: info.Size(), MaxBytes: p.opts.MaxBytes}, nil
-}
-
-func (p *plan) openArray(ctx context.Context, path string) (*array.Array, error) {
-	f, budget, err := p.openBinary(path)
-	if err != nil {
-		return nil, err
-	}
-	a, err := npy.Read(ctx, f, budget)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return a, nil
-}
-
-func (p *plan) openArrayView(ctx context.Context, path, name string) error {
-	a, err := p.openArray(ctx, path)
-	if err != nil {
-		return err
-	}
-	return p.addBlock(&block{Array: a, path: path, viewName: name, transpose: p.opts.SamplesIn == "columns" && a.Cols > 1})
 }
 
 func (p *plan) addBlock(b *block) error {

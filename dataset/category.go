@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -126,14 +127,26 @@ func (t *tally) add(of *table.Table, cell string) bool {
 
 // sortOutText finds the categories among the columns of a view, and returns
 // the columns without those of dates and free text.
-func (p *plan) sortOutText(ctx context.Context, s *source, columns []int) (kept []int, err error) {
-	if err := s.tallyColumns(ctx, columns); err != nil {
+func (p *plan) sortOutText(ctx context.Context, s *source, view string, columns []int) (kept []int, err error) {
+	uses, recalled := p.like.columnUses(view), map[int][]string{}
+	var open []int
+	for i, j := range columns {
+		if values, known := uses[cmp.Or(s.name(j), defaultName(i))]; known {
+			recalled[j] = values
+		} else {
+			open = append(open, j)
+		}
+	}
+	if err := s.tallyColumns(ctx, open); err != nil {
 		return nil, err
 	}
 	var omitted []string
 	for _, j := range columns {
 		t, found := s.tallies[j], asNumbers
-		switch {
+		switch values, known := recalled[j]; {
+		case known && values != nil:
+			s.categories[j] = indexCategories(values)
+		case known:
 		case s.categorical[j] && (len(t.rows) == 0 || len(t.rows) > manyValues):
 			return nil, fmt.Errorf("%s: --categorical: %s must have from 1 to %d values", s.Path, s.Describe(j), manyValues)
 		case s.categorical[j]:
@@ -162,8 +175,9 @@ func (p *plan) sortOutText(ctx context.Context, s *source, columns []int) (kept 
 // categories leads from the cells of a column to its features.
 type categories struct {
 	values []string
-	index  map[string]int // of each cell in values
-	unseen map[string]int // the rows of the first few cells that are not among them
+	index  map[string]int  // of each cell in values
+	unseen map[string]bool // the first few cells that are not among them
+	fresh  []string        // those of unseen that have not been reported
 }
 
 func (p *plan) newCategories(s *source, j int, cells []string) *categories {
@@ -183,7 +197,7 @@ func (p *plan) newCategories(s *source, j int, cells []string) *categories {
 }
 
 func indexCategories(values []string) *categories {
-	c := &categories{values: values, index: map[string]int{}, unseen: map[string]int{}}
+	c := &categories{values: values, index: map[string]int{}, unseen: map[string]bool{}}
 	for k, value := range values {
 		c.index[csvout.Cell(value)] = k // as this program writes it
 	}
@@ -206,8 +220,8 @@ func (c *categories) spread(of *table.Table, cells []string, x *mat.Dense, first
 			features[k] = 1
 			continue
 		}
-		if setNaN(features); !of.NoCategory(cell) && (c.unseen[cell] > 0 || len(c.unseen) < fewValues) {
-			c.unseen[cell]++
+		if setNaN(features); !of.NoCategory(cell) && !c.unseen[cell] && len(c.unseen) < fewValues {
+			c.unseen[cell], c.fresh = true, append(c.fresh, cell)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
@@ -104,6 +105,9 @@ func (s *source) labelCandidates(given string, wide bool) []int {
 
 func hasFractions(cells []string) bool {
 	return slices.ContainsFunc(cells, func(cell string) bool {
+		if !strings.ContainsAny(cell, ".,eE") {
+			return false
+		}
 		x, ok := labelValue(cell)
 		return ok && x != float64(int64(x))
 	})
@@ -127,6 +131,14 @@ func (s *source) chooseOwnLabels(given string) error {
 
 // addTableViews adds the view that a table is, or those that the options cut from it.
 func (p *plan) addTableViews(ctx context.Context, s *source) error {
+	if like := p.like.twinOf(s); p.wide && len(p.opts.Views) == 0 && like != nil && like.Cuts != nil && p.opts.Drop == nil {
+		for v, columns := range like.Cuts {
+			if err := p.addTableView(ctx, s, p.like.Views[v].Name, columns); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
 	if !p.wide || len(p.opts.Views) == 0 {
 		return p.addTableView(ctx, s, s.viewName, p.features(s, s.free(func(int) bool { return true })))
 	}
@@ -181,11 +193,14 @@ func (p *plan) selectColumns(s *source, selection string) (columns []int, err er
 
 // features returns columns without those whose names mark them as further ids or labels.
 func (p *plan) features(s *source, columns []int) []int {
+	recalled := func(name string) bool {
+		return slices.ContainsFunc(p.like.Views, func(v viewRecord) bool { return slices.Contains(v.Columns, name) })
+	}
 	return slices.DeleteFunc(columns, func(j int) bool {
 		switch name := s.name(j); {
-		case table.IsIDName(name):
+		case table.IsIDName(name) && !recalled(name):
 			p.warn("%s: %s was left out, since it is named as an id; rename it if it is a feature", s.Path, s.Describe(j))
-		case s.namedAsLabels(j), name != "" && name == p.opts.LabelColumn && !p.wide:
+		case s.namedAsLabels(j) && !recalled(name), name != "" && name == p.opts.LabelColumn && !p.wide:
 			p.warn("%s: %s was left out, since it is named as the labels; rename it if it is a feature", s.Path, s.Describe(j))
 		default:
 			return false
@@ -195,7 +210,7 @@ func (p *plan) features(s *source, columns []int) []int {
 }
 
 func (p *plan) addTableView(ctx context.Context, s *source, name string, columns []int) error {
-	columns, err := p.sortOutText(ctx, s, columns)
+	columns, err := p.sortOutText(ctx, s, name, columns)
 	if err != nil {
 		return err
 	}

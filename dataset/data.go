@@ -17,6 +17,8 @@ type Data struct {
 	IDs       []string // nil if the rows have no ids
 	Files     []string // every file that was read
 	Warnings  []string // doubts about the input, and decisions taken
+	// Reading is set by Load, and records how the files were read, for Options.Like.
+	Reading string
 }
 
 // Rows returns N.

@@ -185,7 +185,7 @@ func TestBadTablesNameThePlaceAndCause(t *testing.T) {
 		{"line after a quoted line end", "\"u\nu\",v\n1,2\n\n3,x\n4,5\n", "line 5, column 2"},
 		{"empty", "", "it is empty"},
 		{"header only", "u,v\n", "no rows"},
-		{"workbook", "PK\x03\x04\x14\x00", "Excel workbook … CSV"},
+		{"workbook", "PK\x03\x04\x14\x00", "Excel workbook … .xlsx"},
 		{"LFS pointer", "version https://git-lfs.github.com/spec/v1\n", "git lfs pull"},
 		{"binary", "\x01\x00\x00\x00\x00\x02", "not a text file"},
 		{"cut gzip", gzipped(counted("u", 1000, "%d.5"))[:900], "gzip … cut short"},

@@ -5,16 +5,19 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 )
 
 // splitName returns a file's name without its ending, and the ending in lower
-// case without ".gz".
+// case without ".gz". A sheet has its own name, and the ending of its workbook.
 func splitName(path string) (stem, ending string) {
+	if file, sheet := splitSheet(path); sheet != "" {
+		return norm.NFC.String(sheet), strings.ToLower(filepath.Ext(file))
+	}
 	stem = filepath.Base(path)
 	if strings.EqualFold(filepath.Ext(stem), ".gz") {
 		stem = stem[:len(stem)-len(".gz")]
@@ -22,8 +25,6 @@ func splitName(path string) (stem, ending string) {
 	ending = filepath.Ext(stem)
 	return norm.NFC.String(strings.TrimSuffix(stem, ending)), strings.ToLower(ending)
 }
-
-func isArchive(ending string) bool { return ending == ".mat" || ending == ".npz" }
 
 // discover opens the files of the data set. It returns the .mat or .npz file, if that is what path is.
 func (p *plan) discover(ctx context.Context, path string) (*archive, error) {
@@ -38,30 +39,43 @@ func (p *plan) discover(ctx context.Context, path string) (*archive, error) {
 	if err != nil {
 		return nil, err
 	}
-	switch _, ending := splitName(path); {
-	case info.IsDir():
+	if info.IsDir() {
 		return nil, p.openFolder(ctx, path)
-	case isArchive(ending):
-		return p.openArchive(ctx, path, ending)
-	case ending == ".npy" && len(p.opts.Views) > 0:
+	}
+	if err := p.addFile(path); err != nil {
+		return nil, err
+	}
+	kind, err := formatOf(path)
+	switch _, sheet := splitSheet(path); {
+	case err != nil:
+		return nil, err
+	case kind == matFormat, kind == npzFormat && !p.isSciPy(ctx, path):
+		return p.openArchive(ctx, path, kind == matFormat)
+	case kind == workbookFormat && sheet == "":
+		return nil, p.openWorkbook(ctx, path)
+	case !kind.isTable() && len(p.opts.Views) > 0:
 		return nil, fmt.Errorf("%s is one view, which --view cannot split; leave the path out to name several files with --view", path)
 	}
+	return nil, p.openOneTable(ctx, path, p.opts.Labels)
+}
+
+// openOneTable opens the only file of views. labels may be a file or one of its columns.
+func (p *plan) openOneTable(ctx context.Context, path, labels string) error {
 	p.wide = true
 	p.labelHint = fmt.Sprintf("%s has no column named class, label or target; name the column with --label-column, or a file with --labels", path)
-	labels := p.opts.Labels
 	if labels != "" && !isFile(labels) && p.opts.LabelColumn == "" {
 		labels, p.opts.LabelColumn = "", labels
 	}
-	return nil, p.openFiles(ctx, []Source{{From: path}}, labels)
+	return p.openFiles(ctx, []Source{{From: path}}, labels)
 }
 
 func isRegular(path string) bool {
-	info, err := os.Stat(path)
+	info, err := stat(path)
 	return err == nil && info.Mode().IsRegular()
 }
 
 func isFile(path string) bool {
-	info, err := os.Stat(path)
+	info, err := stat(path)
 	return err == nil && !info.IsDir()
 }
 
@@ -71,22 +85,26 @@ func (p *plan) openFiles(ctx context.Context, views []Source, labels string) err
 		return errors.New("--mask names a variable in a .mat or .npz file; in other files, write a missing view as a row of NaN")
 	}
 	for _, v := range views {
-		stem, ending := splitName(v.From)
+		stem, _ := splitName(v.From)
 		if err := p.addFile(v.From); err != nil {
 			return err
 		}
-		var err error
+		kind, err := formatOf(v.From)
 		switch name := cmp.Or(v.Name, stem); {
-		case isArchive(ending):
-			err = fmt.Errorf("%s holds a whole data set; give it as the data, and name its variables with --view", v.From)
-		case ending == ".npy":
-			err = p.openArrayView(ctx, v.From, name)
-		default:
+		case err != nil:
+		case kind == matFormat:
+			err = wholeDataSet(v.From)
+		case kind.isTable():
 			err = p.openTableView(ctx, v.From, name)
+		default:
+			err = p.openMatrixView(ctx, v.From, name, kind)
 		}
 		if err != nil {
 			return err
 		}
+	}
+	if labels == "" && p.opts.LabelColumn == "" {
+		p.takeLIBSVMLabels()
 	}
 	return p.openLabels(ctx, labels)
 }
@@ -126,6 +144,12 @@ func (p *plan) addFile(path string) error {
 	if !info.Mode().IsRegular() {
 		return fmt.Errorf("%s is not a regular file; if it is a pipe, save its contents first", path)
 	}
-	p.files = append(p.files, path)
+	p.listFile(path)
 	return nil
+}
+
+func (p *plan) listFile(path string) {
+	if file, _ := splitSheet(path); !slices.Contains(p.files, file) {
+		p.files = append(p.files, file)
+	}
 }

@@ -21,11 +21,12 @@ func (p *plan) openFolder(ctx context.Context, dir string) error {
 		}
 		return name
 	}
+	p.recallSources(func(name string) bool { return isFile(filepath.Join(dir, name)) })
 	views, labels := slices.Clone(p.opts.Views), inside(p.opts.Labels)
 	for i := range views {
 		views[i].From = inside(views[i].From)
 	}
-	found, err := listFolder(dir, labels)
+	found, err := p.listFolder(ctx, dir, labels)
 	if err != nil {
 		return err
 	}
@@ -51,8 +52,8 @@ func (p *plan) openFolder(ctx context.Context, dir string) error {
 	return p.openFiles(ctx, views, labels)
 }
 
-// unreadEnding matches the endings of files that may hold a view, in a format that is not read.
-var unreadEnding = regexp.MustCompile(`^\.(xls[xmb]?|ods|parquet|feather|arff|h5|hdf5|pkl|rds|rdata|dta|sav|dat|data|zip|7z|tar|tgz|bz2|xz|zst)$`)
+// unreadEnding matches more endings of files that may hold a view, in a format that is not read.
+var unreadEnding = regexp.MustCompile(`^\.(dat|data|zip|7z|tar|tgz|bz2|xz|zst)$`)
 
 // separateTargets takes files such as y.csv out of the views, and makes them
 // the labels if those are wanted. A file that the options name is left alone.
@@ -78,7 +79,11 @@ func (p *plan) looksLikeLabels(ctx context.Context, path string) bool {
 	if !isRegular(path) {
 		return false
 	}
-	if _, ending := splitName(path); ending == ".npy" {
+	_, ending := splitName(path)
+	if !formats[ending].isTable() && ending != ".npy" {
+		return false
+	}
+	if ending == ".npy" {
 		a, err := p.openArray(ctx, path)
 		if err != nil || !a.IsNumeric() || a.Cols > 1 {
 			return err == nil && !a.IsNumeric()
@@ -102,35 +107,43 @@ func (p *plan) looksLikeLabels(ctx context.Context, path string) bool {
 type folder struct{ views, labels, skipped []string }
 
 // listFolder sorts the files in dir, leaving out the one that is known to hold the labels.
-func listFolder(dir, labels string) (f folder, err error) {
+func (p *plan) listFolder(ctx context.Context, dir, labels string) (f folder, err error) {
 	entries, err := os.ReadDir(dir)
 	if err != nil {
 		return f, err
 	}
-	labelsInfo, _ := os.Stat(labels) // an error is reported when the file is opened
-	var stems, texts []string
+	labelsInfo, _ := stat(labels) // an error is reported when the file is opened
+	var stems, plain, texts []string
 	for _, e := range entries {
-		if stem, _ := splitName(e.Name()); !e.IsDir() {
-			stems = append(stems, stem)
+		if stem, ending := splitName(e.Name()); !e.IsDir() {
+			if stems = append(stems, stem); isPlainEnding(ending) && ending != ".txt" {
+				plain = append(plain, stem)
+			}
 		}
 	}
+	hasLabels := slices.ContainsFunc(plain, func(stem string) bool { return filename.RoleOf(stem) == filename.Labels })
 	for _, e := range entries {
-		name := e.Name()
+		name, path := e.Name(), filepath.Join(dir, e.Name())
 		stem, ending := splitName(name)
-		role := filename.RoleOf(stem)
-		readable := slices.Contains([]string{".csv", ".tsv", ".tab", ".npy", ".txt"}, ending)
-		info, err := os.Stat(filepath.Join(dir, name))
+		role, kind := filename.RoleOf(stem), formats[ending]
+		info, err := os.Stat(path)
 		switch {
 		case name[0] == '.' || strings.HasPrefix(name, "~$"): // hidden, or Excel's lock
-		case err == nil && (info.IsDir() || labelsInfo != nil && os.SameFile(info, labelsInfo)):
-		case !readable:
-			if isArchive(ending) || unreadEnding.MatchString(ending) {
+		case err == nil && labelsInfo != nil && os.SameFile(info, labelsInfo):
+		case err == nil && info.IsDir() && kind != parquetFormat:
+		case kind == unknownFormat:
+			if unreadEnding.MatchString(ending) || notRead(name, ending) != nil && !strings.HasPrefix(ending, ".json") {
 				f.skipped = append(f.skipped, name)
 			}
-		case role == filename.Labels:
+		case !isPlainEnding(ending) && (slices.Contains(plain, stem) || role == filename.Labels && hasLabels):
+			f.skipped = append(f.skipped, name) // the same table in another format
+		case role == filename.Labels && (kind.isTable() || kind == npyFormat):
 			f.labels = append(f.labels, name)
-		case role == filename.Other, filename.IsCopy(stem, stems):
+		case role == filename.Other, role == filename.Labels, filename.IsCopy(stem, stems), encodedLabels.MatchString(strings.ToLower(stem)),
+			kind == matFormat, kind == npzFormat && !p.isSciPy(ctx, path), kind == parquetFormat && !isRegular(path):
 			f.skipped = append(f.skipped, name)
+		case kind == workbookFormat && p.whyNotOneSheet(ctx, path) != "":
+			f.skipped = append(f.skipped, name+" ("+p.whyNotOneSheet(ctx, path)+")")
 		case ending == ".txt":
 			texts = append(texts, name)
 		default:
@@ -150,11 +163,42 @@ func listFolder(dir, labels string) (f folder, err error) {
 	return f, nil
 }
 
-func (f folder) noViews(dir string) error {
-	if len(f.skipped) == 0 {
-		return fmt.Errorf("%s has no .csv, .tsv or .npy file to read as a view", dir)
+// isPlainEnding reports whether a file is one that others with its name are taken to repeat.
+func isPlainEnding(ending string) bool {
+	return formats[ending] == textFormat || formats[ending] == npyFormat
+}
+
+// whyNotOneSheet says why a workbook is not one table, or returns "".
+func (p *plan) whyNotOneSheet(ctx context.Context, path string) string {
+	if !isRegular(path) {
+		return "it is not a regular file"
 	}
-	return fmt.Errorf("%s has no .csv, .tsv or .npy file to read as a view, only %s; give a .mat or .npz file itself, save a workbook as CSV, or name files with --view", dir, list(f.skipped))
+	var sheets []string
+	b, err := p.openBook(ctx, path)
+	if err == nil {
+		sheets, err = b.filled(ctx)
+	}
+	switch {
+	case err != nil:
+		return strings.TrimPrefix(err.Error(), path+": ")
+	case len(sheets) > 1:
+		return "it has several sheets"
+	}
+	return ""
+}
+
+func (f folder) noViews(dir string) error {
+	const none = "%s has no .csv, .tsv or .npy file, or other table or matrix, to read as a view"
+	for _, name := range f.skipped {
+		_, ending := splitName(name)
+		if err := notRead(name, ending); err != nil {
+			return fmt.Errorf(none+": %w", dir, err)
+		}
+	}
+	if len(f.skipped) == 0 {
+		return fmt.Errorf(none, dir)
+	}
+	return fmt.Errorf(none+", only %s; give a workbook, .mat or .npz file itself, or name files with --view", dir, list(f.skipped))
 }
 
 // naturalOrder compares names by their text and then by the number that ends them: X2 before X10.

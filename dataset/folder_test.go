@@ -46,7 +46,7 @@ func TestFolders(t *testing.T) {
 		{name: "--view", files: small.with("mask.csv", x), opts: Options{Views: views("m", "mask.csv")}, want: "m(u,v) 1 2; 3 4 | labels p q", quiet: true},
 
 		{name: "nothing", files: files{"notes.md": ""}, err: "has no .csv, .tsv or .npy file"},
-		{name: "only a workbook", files: files{"a.xlsx": ""}, err: "only a.xlsx … save a workbook as CSV"},
+		{name: "only a workbook", files: files{"a.xlsx": ""}, err: "only a.xlsx (it is not an .xlsx workbook"},
 		{name: "no such path", path: "absent", err: "absent: "},
 		{name: "two labels files", files: small.with("labels.tsv", "class\np\nq\n"), err: "labels.csv, labels.tsv … --labels"},
 		{name: "two files of one name", files: small.with("a.csv.gz", gzipped(x)), err: `both be named "a"`},

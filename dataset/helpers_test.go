@@ -35,6 +35,13 @@ func (f files) write(t testing.TB) (dir string) {
 	return dir
 }
 
+func writeFile(t testing.TB, dir, name string, contents []byte) {
+	t.Helper()
+	if err := os.WriteFile(filepath.Join(dir, name), contents, 0o644); err != nil {
+		t.Fatal(err)
+	}
+}
+
 // fixtures is absolute, since tests change directory.
 var fixtures, _ = filepath.Abs("../testdata/input")
 
@@ -78,7 +85,7 @@ func show(d *Data) string {
 	for _, v := range d.Views {
 		rows := make([]string, d.Rows())
 		for i := range rows {
-			rows[i] = strings.ReplaceAll(strings.Trim(fmt.Sprint(v.X.RawRowView(i)), "[]"), "NaN", "_")
+			rows[i] = strings.ReplaceAll(strings.Trim(fmt.Sprint(v.Row(i, nil)), "[]"), "NaN", "_")
 		}
 		parts = append(parts, fmt.Sprintf("%s(%s) %s", v.Name, strings.Join(v.Features, ","), strings.Join(rows, "; ")))
 	}
@@ -154,6 +161,7 @@ func (r reading) check(t *testing.T) {
 		t.Errorf("got the warnings %q, want none", d.Warnings)
 	}
 	checkStream(t, path, r.opts, 2)
+	checkRecall(t, path, d)
 }
 
 // checkStream checks that the batches of Stream are the rows that Load gives without labels.

@@ -18,11 +18,22 @@ func (p *plan) chooseIDColumns(ctx context.Context) error {
 	given, found := p.opts.ID != "" && p.opts.ID != none, false
 	for _, s := range tables {
 		s.dropOldIndexes()
+		known := noColumn
+		if !s.isLabels() {
+			known = p.like.recallColumns(s)
+		}
+		if s.pivoted || s.turned && s.Names[0] == "id" {
+			known = 0
+		}
 		if given {
 			if s.id = s.find(p.opts.ID); p.opts.ID == "1" && s.hasIndex() {
 				s.id = 0 // not the column that pandas named 1
 			}
 			found = found || s.id != noColumn
+		}
+		if s.id == noColumn && known != noColumn && p.opts.ID != none {
+			s.id, s.sureID = known, true
+			s.index = known == 0 && s.Names != nil && table.IsIndexName(s.Names[0]) && p.like.ID == ""
 		}
 		if s.id == noColumn && p.opts.ID != none {
 			s.id = s.guessID(p.opts.LabelColumn, tables)
@@ -35,7 +46,7 @@ func (p *plan) chooseIDColumns(ctx context.Context) error {
 			s.dropped[0] = true
 		}
 	}
-	if given && !found && len(p.sources) > 0 && !p.sources[0].isLabels() {
+	if given && !found && len(p.sources) > 0 && !p.sources[0].isLabels() && !p.sources[0].turned {
 		return fmt.Errorf("--id %q is not a column of %s; %s", p.opts.ID, p.sources[0].Path, p.sources[0].describeColumns())
 	}
 	if err := p.linkIDs(ctx); err != nil || p.opts.ID == none {
@@ -70,7 +81,7 @@ func (s *source) checkFlawedID(ctx context.Context, labelColumn string) error {
 	err := s.Visit(ctx, flawed[:1], func(line int, cells []string) bool {
 		switch id := cells[0]; {
 		case id == "":
-			flaw = s.Place(line, j) + ": the id is empty"
+			flaw = s.Place(line, j) + ": the id is empty" + s.ifUnits(line)
 		case lineOf[id] > 0:
 			flaw = fmt.Sprintf("%s: duplicate id %.60q, already on %s", s.Place(line, j), id, s.Line(lineOf[id]))
 		}
@@ -81,6 +92,14 @@ func (s *source) checkFlawedID(ctx context.Context, labelColumn string) error {
 		return err
 	}
 	return fmt.Errorf("%s: %s; correct it, or give --id %.60q to keep the rows as they are, or --id none", s.Path, flaw, s.name(j))
+}
+
+// ifUnits ends a message about a faulty line, if it is the first below the header.
+func (s *source) ifUnits(line int) string {
+	if s.Names == nil || line != s.FirstLine {
+		return ""
+	}
+	return "; if the line is a row of units, delete it"
 }
 
 // hasIndex reports whether the first column is the index that pandas or R wrote.
@@ -201,6 +220,6 @@ func (p *plan) reviewIDs(ctx context.Context, ids []string) {
 		seen[id] = true
 	}
 	if len(repeated) > 0 {
-		p.warn("%s: duplicate ids: %s; the rows were kept, in their order", p.files[0], quoted(repeated))
+		p.warn("%s: duplicate ids: %s; the rows were kept, in their order; give --long if each is one value of a sample", p.files[0], quoted(repeated))
 	}
 }

@@ -51,16 +51,26 @@ func (p *plan) matchRows(ctx context.Context) error {
 	for _, s := range p.sources {
 		s.gaps = table.SkipEmpty
 	}
-	if first.index || !table.IsIDName(p.idName) && p.opts.ID == "" {
+	if !first.sureID && (first.index || !table.IsIDName(p.idName) && p.opts.ID == "") {
 		p.warn("%s: %s was read as the id", first.Path, first.Describe(first.id))
 	}
 	return p.setRows(first.extent.Filled)
 }
 
 func (p *plan) withoutIDs(tables []keyed) string {
-	return list(slices.DeleteFunc(slices.Clone(p.files), func(path string) bool {
-		return slices.ContainsFunc(tables, func(t keyed) bool { return t.Path == path }) || p.ignored != nil && p.ignored.Path == path
-	}))
+	var paths []string
+	for _, b := range p.blocks {
+		paths = append(paths, b.path)
+	}
+	for _, s := range p.sources {
+		if !slices.ContainsFunc(tables, func(t keyed) bool { return t.source == s }) {
+			paths = append(paths, s.Path)
+		}
+	}
+	if p.labelArray != nil {
+		paths = append(paths, p.labelArray.path)
+	}
+	return list(slices.Compact(paths))
 }
 
 // readIDs returns the tables whose ids matter, with the ids unless all have the same.
@@ -90,7 +100,7 @@ func (p *plan) readIDs(ctx context.Context) (tables []keyed, err error) {
 }
 
 func (t *keyed) read(ctx context.Context, threads int) error {
-	r, err := t.NewReader(ctx, table.SkipEmpty, threads)
+	r, err := t.NewReader(ctx, table.SkipEmpty, threads, t.id)
 	if err != nil {
 		return err
 	}
@@ -205,7 +215,7 @@ func (p *plan) place(ctx context.Context, t keyed, rowOf map[string]int) error {
 			return ctx.Err()
 		}
 		if id == "" {
-			return fmt.Errorf("%s: %s: the id is empty", t.Path, t.Place(t.lines[i], t.id))
+			return fmt.Errorf("%s: %s: the id is empty%s", t.Path, t.Place(t.lines[i], t.id), t.ifUnits(t.lines[i]))
 		}
 		row, known := rowOf[key(id)]
 		switch {

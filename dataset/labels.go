@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,13 @@ const (
 	maxWhole = 1 << 53
 	// manyClasses are suspect if most of them have one row.
 	manyClasses = 20
+	// mostClasses are all that a data set with one label per class is believed to have.
+	mostClasses = 1000
 )
+
+// vagueLabel matches, after fold, what studies write where they have no label.
+var vagueLabel = regexp.MustCompile(`^[\[(<']*(unknown|unlabell?ed|missing|none|-*|n\.[ad]|nd|tbd|pending|indeterminate|undetermined|discrepancy|` +
+	`not (available|applicable|reported|evaluated|known|provided|collected|assessed|done|specified))[\])>]*$`)
 
 func labelValue(label string) (float64, bool) {
 	x, ok := number.Parse(label, '.')
@@ -78,7 +85,7 @@ func (p *plan) encodeLabels(ctx context.Context, texts []string) (labels []int, 
 		labels[i] = code[k]
 	}
 	p.reviewClasses(classes, rows)
-	return labels, classes, nil
+	return labels, classes, p.checkClasses(classes, rows, len(texts))
 }
 
 // countClasses returns the number of rows in each class, leaving out what means unknown.
@@ -170,8 +177,8 @@ func fold(name string) string {
 
 // reviewClasses warns of classes that may be mistakes.
 func (p *plan) reviewClasses(classes []string, rows map[string]int) {
-	var byCase, byForm, vague, broken []string
-	seen, singles := map[string]string{}, 0
+	var byCase, byForm, vague, fractions, lists, broken []string
+	seen := map[string]string{}
 	for _, name := range classes {
 		folded := fold(name)
 		if other, ok := seen[folded]; ok && strings.EqualFold(other, name) {
@@ -179,15 +186,20 @@ func (p *plan) reviewClasses(classes []string, rows map[string]int) {
 		} else if ok {
 			byForm = append(byForm, fmt.Sprintf("%.60q and %.60q", other, name))
 		}
-		if slices.Contains([]string{"unknown", "unlabeled", "unlabelled", "missing", "none", "-", ""}, folded) {
+		if vagueLabel.MatchString(folded) {
 			vague = append(vague, name)
+		}
+		if hasFractions([]string{name}) {
+			fractions = append(fractions, name)
+		}
+		if parts := strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune(";|,+&/", r) }); len(parts) > 1 && !hasFractions([]string{name}) &&
+			(strings.ContainsAny(name, ";|") || slices.ContainsFunc(parts, func(part string) bool { return rows[strings.TrimSpace(part)] > 0 })) {
+			lists = append(lists, name)
 		}
 		if strings.Contains(name, "\n") {
 			broken = append(broken, name)
 		}
-		if seen[folded] = name; rows[name] == 1 {
-			singles++
-		}
+		seen[folded] = name
 	}
 	path := p.labelPath()
 	if len(byCase) > 0 {
@@ -199,12 +211,38 @@ func (p *plan) reviewClasses(classes []string, rows map[string]int) {
 	if len(vague) > 0 {
 		p.warn("%s: %s was read as a class; give --unknown-label if it means that the label is unknown", path, quoted(vague))
 	}
+	if len(fractions) > 0 {
+		p.warn("%s: %s was read as a class; if the labels are measurements, cut them into a few ranges first", path, quoted(fractions))
+	}
+	if len(lists) > 0 {
+		p.warn("%s: %s was read as one class of its own, since a row cannot have several", path, quoted(lists))
+	}
 	if len(broken) > 0 {
 		p.warn("%s: a label spans several lines, so a quote may be misplaced: %s", path, quoted(broken))
 	}
-	if len(classes) > manyClasses && 2*singles > len(classes) {
-		p.warn("%s: %d of the %d classes have one row; check that the labels are not ids or measurements", path, singles, len(classes))
+}
+
+// checkClasses refuses labels that cannot be classes, since most occur once. Few
+// labels with one for each class are a fair use, and get a warning if there are many.
+func (p *plan) checkClasses(classes []string, rows map[string]int, total int) error {
+	if i := slices.IndexFunc(classes, func(name string) bool { return strings.ContainsRune(name, '\ufffd') }); i >= 0 && p.opts.Encoding != "" {
+		return fmt.Errorf("%s: the label %.60q has bytes that are not %s, so classes could be confused; correct --encoding", p.labelPath(), classes[i], p.opts.Encoding)
 	}
+	singles, many := 0, len(classes) > manyClasses
+	for _, n := range rows {
+		if n == 1 {
+			singles++
+		}
+	}
+	said := fmt.Sprintf("%s: %d of the %d classes have one row", p.labelPath(), singles, len(classes))
+	switch {
+	case 2*singles <= len(classes):
+	case hasFractions(classes) && len(classes) > someValues, many && 4*len(classes) > total, len(classes) > mostClasses:
+		return fmt.Errorf("%s, so the labels (%s) look like ids or measurements; cut measurements into a few ranges, or name other labels with --labels or --label-column", said, quoted(classes))
+	case many:
+		p.warn("%s; check that the labels are not ids or measurements", said)
+	}
+	return nil
 }
 
 func (p *plan) labelPath() string {

@@ -27,7 +27,7 @@ func TestLabels(t *testing.T) {
 		{labels: "TRUE FALSE TRUE", want: "TRUE FALSE TRUE"},
 		{labels: "007 1e3 =1+1 <b>", want: "007 1e3 =1+1 <b>"},
 		{labels: `"p,q" "r""s"`, want: `p,q r"s`},
-		{labels: "1.0 2.0 2.5", want: "1 2 2.5"},
+		{labels: "1.0 2.0 2.5", want: "1 2 2.5", warning: `"2.5" was read as a class … measurements`},
 		{labels: "1 1.0 2 1.000e+00", want: "1 1 2 1", warning: `one class: "1" and "1.0"`},
 		{labels: "1.1 1.10", want: "1.1 1.10", warning: `look alike … "1.1" and "1.10"`},
 		{labels: "cat Cat dog", want: "cat Cat dog", warning: `letter case … "Cat" and "cat"`},
@@ -95,7 +95,12 @@ func TestSuspectLabels(t *testing.T) {
 	checkReadings(t, []reading{
 		{name: "a copy among the features", files: files{"a.csv": view(3), "labels.csv": labels}, outline: "30 rows: a(u,code)", warning: `"code" … copy of the labels`},
 		{name: "no copy", files: files{"a.csv": view(6), "labels.csv": labels}, outline: "30 rows: a(u,code)", quiet: true},
-		{name: "ids for labels", files: files{"a.csv": view(3), "labels.csv": counted("class", n, "s%d")}, outline: "30 rows: a(u,code)", warning: "30 of the 30 classes have one row"},
+		{name: "ids for labels", files: files{"a.csv": view(3), "labels.csv": counted("class", n, "s%d")}, err: "30 of the 30 classes have one row … ids or measurements"},
+		{name: "one label per class", files: files{"a.csv": counted("id,u", 300, "s%d,0.5"), "labels.csv": counted("id,class", n, "s%[1]d,c%[1]d")}, outline: "300 rows: a(u)", warning: "30 of the 30 classes have one row"},
+		{name: "the labels' own numbers", files: files{"a.csv": view(3), "labels.csv": strings.NewReplacer("p", "1", "q", "2", "r", "3").Replace(labels)}, outline: "30 rows: a(u)", warning: `"code" was left out … copy of the labels`},
+		{name: "unless the view is named", files: files{"a.csv": view(3), "labels.csv": strings.NewReplacer("p", "1", "q", "2", "r", "3").Replace(labels)}, opts: Options{Views: views("a", "a.csv")}, outline: "30 rows: a(u,code)", warning: `"code" … may be a copy`},
+		{name: "the labels' own words", files: files{"a.csv": view(6), "b.csv": strings.Replace(labels, "class", "kind", 1), "labels.csv": labels}, outline: "30 rows: a(u,code)", warning: `view "b" was left out`},
+		{name: "a category that decides the class", files: files{"a.csv": strings.NewReplacer("class", "c", "p", "x", "q", "y", "r", "z").Replace(labels), "labels.csv": labels}, outline: "30 rows: a(c=x,c=y,c=z)", warning: `"c" … may be a copy`},
 	})
 }
 

@@ -95,8 +95,10 @@ func (p *plan) linkIDs(ctx context.Context) error {
 	return nil
 }
 
-// isNamedID reports whether the id of s is the one that the options name.
-func (p *plan) isNamedID(s *source) bool { return s.id != noColumn && s.id == s.find(p.opts.ID) }
+// isNamedID reports whether the id of s is beyond doubt, such as the one that the options name.
+func (p *plan) isNamedID(s *source) bool {
+	return s.id != noColumn && (s.sureID || s.id == s.find(p.opts.ID))
+}
 
 // mayBeID reports whether column j could still become the id of s.
 func (p *plan) mayBeID(s *source, j int) bool {
@@ -122,6 +124,7 @@ func (p *plan) anchors(tables []*source) []column {
 		for j := range s.Width {
 			named := len(shared) <= listed && slices.Contains(shared, j) || table.IsIDName(s.name(j)) || table.MayBeIDName(s.name(j))
 			switch c := (column{s, j}); {
+			case j == s.id && s.index && !s.hasOwnID():
 			case j == s.id && s.hasOwnID():
 				own = append(own, c)
 			case j != s.id && j != s.firstNamed() && !named && !s.isLabels() && !s.HoldsText(j), !p.mayBeID(s, j):
@@ -159,8 +162,10 @@ func (p *plan) follow(ctx context.Context, anchor column, tables []*source) (l l
 					return link{}, err
 				}
 			}
-			if n := ids.heldBy(column{s, j}); n > most || n == most && n > 0 && j == s.id {
-				best.j, most = j, n
+			if n := ids.heldBy(column{s, j}); n > 0 {
+				if n += len(s.Column(j)) * s.likeness(j, anchor); n > most {
+					best.j, most = j, n
+				}
 			}
 		}
 		if best.j == noColumn {
@@ -187,6 +192,22 @@ func (p *plan) follow(ctx context.Context, anchor column, tables []*source) (l l
 	return l, nil
 }
 
+// likeness ranks the columns of s that have the values of anchor. Any that
+// counts the rows has them by chance if they are small numbers.
+func (s *source) likeness(j int, anchor column) int {
+	switch name := s.name(j); {
+	case name != "" && name == anchor.name(anchor.j):
+		return 4
+	case table.IsIDName(name):
+		return 3
+	case j == s.id && s.hasOwnID():
+		return 2
+	case !table.Counts(s.Column(j)) || j != s.id:
+		return 1
+	}
+	return 0
+}
+
 // idSet is all the cells of a column.
 type idSet struct {
 	column
@@ -198,13 +219,21 @@ type idSet struct {
 func looseKey(id string) string { return spelledByR(key(id)) }
 
 func readIDSet(ctx context.Context, c column) (*idSet, error) {
-	set := &idSet{column: c, keys: map[string]bool{}}
+	set := newIDSet(c)
 	return set, c.Visit(ctx, []int{c.j}, func(_ int, cells []string) bool {
-		if !table.IsUnknown(cells[0]) {
-			set.list, set.keys[looseKey(cells[0])] = append(set.list, key(cells[0])), true
-		}
+		set.add(cells[0])
 		return true
 	})
+}
+
+func newIDSet(c column) *idSet { return &idSet{column: c, keys: map[string]bool{}} }
+
+func (set *idSet) add(cells ...string) {
+	for _, cell := range cells {
+		if !table.IsUnknown(cell) {
+			set.list, set.keys[looseKey(cell)] = append(set.list, key(cell)), true
+		}
+	}
 }
 
 // count returns how many different cells are in the set.
@@ -231,7 +260,8 @@ func (set *idSet) heldBy(c column) int {
 		}
 	case c.HoldsText(c.j):
 		need = sureTexts
-	case n >= need && set.isCrowded():
+	}
+	if n >= need && !c.HoldsText(c.j) && (c.j != c.id || set.j != set.id) && set.isCrowded() {
 		need = max(need, 9*distinct/10)
 	}
 	if n < need {

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"context"
-	"fmt"
 	"slices"
 )
 
@@ -29,7 +28,8 @@ func Load(ctx context.Context, path string, opts Options) (*Data, error) {
 	}
 	p.reviewIDs(ctx, d.IDs)
 	p.reviewViews(d.Views)
-	p.reviewLeaks(d)
+	p.recallCopies(d)
+	d.Reading = p.record(p.removeCopies(d))
 	d.Warnings = p.newWarnings()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -42,26 +42,36 @@ func Load(ctx context.Context, path string, opts Options) (*Data, error) {
 // a batch, and its error ends the stream. A warning comes in one batch only.
 //
 // Row counts and ids are checked before the first batch, and cells as they are
-// reached. Tables and .npy files take the memory of a batch, so a duplicate id
+// reached. Delimited, Parquet and .npy files take the memory of a batch, so a duplicate id
 // is noticed only in files whose ids differ. Those also need all the ids and up
-// to 256 MiB of rows. A .mat or .npz file is unpacked whole.
+// to 256 MiB of rows. Other formats, and tables that are
+// pivoted or turned, are held whole.
 func Stream(ctx context.Context, path string, opts Options, rows int, each func(*Data) error) error {
-	if rows < 1 {
-		return fmt.Errorf("a batch needs at least one row, not %d", rows)
-	}
+	return StreamPart(ctx, path, opts, func(s Shape) Part { return Part{End: s.Rows, Batch: rows} }, each)
+}
+
+// Part is rows First to End-1 of a data set, to be read Batch at a time.
+type Part struct{ First, End, Batch int }
+
+// StreamPart is Stream for the rows and the size of batch that choose picks once
+// the shape of the data is known. The cells of other rows are not parsed.
+func StreamPart(ctx context.Context, path string, opts Options, choose func(Shape) Part, each func(*Data) error) error {
 	opts.IgnoreLabels = true
-	p := &plan{opts: opts, batch: rows}
+	p := &plan{opts: opts, choose: choose}
 	defer p.close()
 	if err := p.make(ctx, path); err != nil {
 		return err
 	}
-	rows = min(rows, p.rows)
+	rows := min(p.part.Batch, p.rows)
 	step := rows
 	if p.joined {
 		step *= max(1, int(min(joinWindow, p.opts.MaxBytes)/int64(max(1, p.rowBytes()))/int64(rows)))
 	}
-	for lo := 0; lo < p.rows; lo += step {
-		d, _, err := p.read(ctx, lo, min(lo+step, p.rows))
+	for lo := p.part.First; lo < p.part.End; lo += step {
+		d, _, err := p.read(ctx, lo, min(lo+step, p.part.End))
+		if err == nil {
+			p.recallCopies(d)
+		}
 		for at := 0; err == nil && at < d.Rows(); at += rows {
 			batch := d.slice(at, min(at+rows, d.Rows()))
 			batch.Warnings = p.newWarnings()

@@ -68,9 +68,17 @@ type Options struct {
 	// Mask is the variable that says which rows have which views, or "none"
 	// (--mask). 1 means present, or absent if the name has ~ before it.
 	Mask string
-	// SamplesIn is "rows" or "columns": where the samples of an array are if
-	// its size allows both (--samples-in).
+	// SamplesIn is "rows" or "columns": where the samples of a table or an array
+	// are, if the ids or sizes allow both (--samples-in).
 	SamplesIn string
+	// Long names the columns of tables that have a row per value, as
+	// SAMPLE,FEATURE,VALUE or SAMPLE,FEATURE,VALUE,VIEW, or is "none" (--long).
+	Long string
+
+	// Like is the Data.Reading of earlier data. What the other options leave
+	// open is then read as it was there, and columns of text get the same
+	// features. A value that they did not have is missing, with a warning.
+	Like string
 
 	// Sparse stores a view in View.Sparse, not View.X, if it has 256 features
 	// or more and at most a tenth of its cells are not zero.
@@ -96,6 +104,9 @@ func (o Options) Validate() error {
 	}
 	if o.SkipRows < 0 {
 		errs = append(errs, fmt.Errorf("--skip-rows is %d, and cannot be negative", o.SkipRows))
+	}
+	if n := strings.Count(o.Long, ","); o.Long != "" && o.Long != none && n != 2 && n != 3 {
+		errs = append(errs, fmt.Errorf("--long is %q; give the columns SAMPLE,FEATURE,VALUE or SAMPLE,FEATURE,VALUE,VIEW, or none", o.Long))
 	}
 	if o.Delimiter != "" && o.delimiter() == 0 {
 		errs = append(errs, fmt.Errorf("--delimiter is %q; give tab, space, or one character that is not part of a number", o.Delimiter))

@@ -18,8 +18,10 @@ import (
 
 // plan is what is known of a data set before its values are read.
 type plan struct {
-	opts  Options
-	batch int // rows that are read at a time; 0 for all
+	opts Options
+	// A stream has choose, and the part that it chose.
+	choose func(Shape) Part
+	part   Part
 
 	rows  int
 	views []View // without values, unless they are sparse
@@ -29,6 +31,12 @@ type plan struct {
 	blocks  []*block  // the arrays that are views
 	ignored *source   // the labels file, if it is not to be read
 	wide    bool      // whether opts.Views selects columns of one table
+
+	like     record           // of Options.Like
+	books    map[string]*book // by path
+	spent    []*source        // tables as they were before they were pivoted or turned
+	long     []string         // the columns by which a table was pivoted
+	unturned []string         // the columns that were dropped before a table was turned
 
 	labelArray *labelArray
 	labelHint  string
@@ -58,10 +66,14 @@ func (p *plan) make(ctx context.Context, path string) error {
 	if p.opts.MaxBytes <= 0 {
 		p.opts.MaxBytes = defaultMaxBytes
 	}
+	if err := p.recall(); err != nil {
+		return err
+	}
 	archive, err := p.discover(ctx, path)
 	if err != nil {
 		return err
 	}
+	p.books = nil // their sheets have been read
 	if err := p.layOut(ctx); err != nil {
 		return err
 	}
@@ -91,6 +103,9 @@ func (p *plan) layOut(ctx context.Context) error {
 	if err := p.reconsiderCommas(ctx); err != nil {
 		return err
 	}
+	if err := p.reshape(ctx); err != nil {
+		return err
+	}
 	earlier := slices.Clone(p.warnings)
 	if err := p.survey(ctx); err != nil {
 		return err
@@ -112,17 +127,25 @@ func (p *plan) survey(ctx context.Context) error {
 }
 
 func (p *plan) admit() error {
+	shape := shapeOf(p.rows, p.views)
 	if p.opts.Admit != nil {
-		if err := p.opts.Admit(shapeOf(p.rows, p.views)); err != nil {
+		if err := p.opts.Admit(shape); err != nil {
 			return err
 		}
 	}
-	rows := p.rows
-	if p.batch > 0 {
-		rows = min(rows, p.batch)
+	if !p.streams() {
+		return p.checkSize(p.rows, p.rowBytes())
 	}
-	return p.checkSize(rows, p.rowBytes())
+	switch p.part = p.choose(shape); {
+	case p.part.Batch < 1:
+		return fmt.Errorf("a batch needs at least one row, not %d", p.part.Batch)
+	case p.part.First < 0 || p.part.End > p.rows:
+		return fmt.Errorf("rows %d to %d are not among the %d of the data", p.part.First, p.part.End-1, p.rows)
+	}
+	return p.checkSize(min(p.rows, p.part.Batch), p.rowBytes())
 }
+
+func (p *plan) streams() bool { return p.choose != nil }
 
 func (p *plan) checkSize(rows, rowBytes int) error {
 	what := fmt.Sprintf("%s: %d rows of %d features", p.files[0], rows, p.width())
@@ -153,9 +176,10 @@ func (p *plan) rowBytes() (n int) {
 func (p *plan) leastRowBytes(views ...View) (n int) {
 	for _, v := range views {
 		switch {
+		case p.streams():
 		case p.mayBeSparse(v):
 			n += entrySize
-		case p.batch == 0:
+		default:
 			n += floatSize * len(v.Features)
 		}
 	}
@@ -174,7 +198,7 @@ func (p *plan) addView(view View) (int, error) {
 func defaultName(feature int) string { return "x" + strconv.Itoa(feature+1) }
 
 // read returns rows lo to hi-1, and the text of their labels if there are any.
-// Unless the files are joined, lo must be where the last call ended.
+// Unless the files are joined, lo must not be before where the last call ended.
 func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, err error) {
 	d = &Data{Views: slices.Clone(p.views), IDName: p.idName, Files: p.files}
 	for i, v := range d.Views {
@@ -192,7 +216,7 @@ func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, 
 	switch {
 	case p.opts.IgnoreLabels:
 	case p.labelArray != nil:
-		if labels, err = p.labelArray.read(ctx, p.rows, p.opts.MaxBytes); err != nil {
+		if labels, err = p.readArrayLabels(ctx); err != nil {
 			return nil, nil, err
 		}
 	case p.labelSource() != nil:
@@ -213,6 +237,7 @@ func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, 
 			return nil, nil, err
 		}
 	}
+	p.reportUnseen()
 	return d, labels, nil
 }
 
@@ -249,6 +274,7 @@ func (p *plan) close() {
 
 // stat is os.Stat with a plainer error.
 func stat(path string) (fs.FileInfo, error) {
+	path, _ = splitSheet(path)
 	info, err := os.Stat(path)
 	if cause := errors.Unwrap(err); cause != nil {
 		return nil, fmt.Errorf("%s: %w", path, cause)

@@ -41,6 +41,7 @@ func (p *plan) mark(flag string, selections []string, marks func(*source) []bool
 				}
 			}
 			switch {
+			case slices.ContainsFunc(p.spent, func(s *source) bool { return slices.Contains(s.Names, item) }):
 			case len(from) == 0 && !p.opts.IgnoreLabels: // new rows need not have the columns that a fit dropped
 				return fmt.Errorf("%s %q matches no column of a table in %s%s", flag, item, list(p.files), backwards(item, tables...))
 			case len(from) > 1 && strings.Trim(item, "0123456789-:") == "":

@@ -3,9 +3,11 @@ package dataset
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/dataset/internal/parquetfile"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
@@ -18,8 +20,11 @@ type source struct {
 	*table.Table
 	opts     table.Options
 	viewName string // empty for the labels file
+	// Whether the table was made of one with a row per value, or per feature.
+	pivoted, turned bool
 
 	id, label int
+	sureID    bool       // whether the id is known and not guessed
 	index     bool       // whether the id column is the unnamed index of pandas or R
 	dropped   []bool     // per column
 	columns   []viewCols // the views that it holds
@@ -32,6 +37,7 @@ type source struct {
 	gaps   table.Gaps
 	place  []int // in a join, the row of the data set that each row is, or -1
 	reader *table.Reader
+	next   int // the row that reader is at, unless rows are joined
 }
 
 // viewCols lists the columns of a table that are the features of a view.
@@ -43,6 +49,7 @@ type viewCols struct {
 // reset takes their use from all columns.
 func (s *source) reset() {
 	s.id, s.label, s.index, s.columns, s.dropped = noColumn, noColumn, false, nil, make([]bool, s.Width)
+	s.sureID = false
 	s.categorical, s.categories = make([]bool, s.Width), map[int]*categories{}
 }
 
@@ -56,27 +63,53 @@ func (s *source) name(j int) string {
 	return s.Names[j]
 }
 
-func (p *plan) openTableView(ctx context.Context, path, name string) error {
+// render returns the text of a table that is not in a text file, or else nil.
+func (p *plan) render(ctx context.Context, path string) (*table.Rendition, error) {
+	kind, err := formatOf(path)
+	switch {
+	case kind == workbookFormat:
+		return p.openSheet(ctx, path)
+	case kind != parquetFormat:
+		return nil, err
+	}
+	f, budget, err := p.openBinary(path)
+	if err != nil {
+		return nil, err
+	}
+	r, err := parquetfile.Open(f, budget)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+func (p *plan) openTableView(ctx context.Context, path, name string) (err error) {
 	opts := p.opts.forTables()
 	if !p.wide {
 		opts.View = name
 	}
-	t, err := table.Open(ctx, path, opts)
+	if opts.From, err = p.render(ctx, path); err != nil {
+		return err
+	}
+	t, opts, err := p.openRecalled(ctx, path, opts)
 	if err != nil {
 		return err
 	}
 	s := &source{Table: t, opts: opts, viewName: name}
 	if !p.wide && len(p.opts.Views) == 0 && len(t.Names) > 2 && t.Names[1] == "label" && t.Names[2] == "confidence" {
 		p.warn("%s: not read as a view, since it holds predictions", path)
-		p.files = p.files[:len(p.files)-1]
+		p.files = slices.DeleteFunc(p.files, func(file string) bool { return file == path })
 		return nil
 	}
 	p.sources, p.parts = append(p.sources, s), append(p.parts, part{source: s})
 	return nil
 }
 
-func (p *plan) openLabelTable(ctx context.Context, path string) (*source, error) {
+func (p *plan) openLabelTable(ctx context.Context, path string) (_ *source, err error) {
 	opts := p.opts.forTables()
+	if opts.From, err = p.render(ctx, path); err != nil {
+		return nil, err
+	}
 	opts.Labels = true
 	opts.ExpectHeader = slices.ContainsFunc(p.sources, func(s *source) bool { return s.Names != nil })
 	t, err := table.Open(ctx, path, opts)
@@ -90,7 +123,8 @@ func (p *plan) glanceAtLabels(ctx context.Context, path string) {
 		return
 	}
 	if s, err := p.openLabelTable(ctx, path); err == nil {
-		p.ignored, p.files = s, append(p.files, path)
+		p.ignored = s
+		p.listFile(path)
 	}
 }
 
@@ -111,9 +145,6 @@ func (p *plan) countRows(ctx context.Context) error {
 		s, rowBytes := p.sources[i], 0
 		for _, v := range s.columns {
 			rowBytes += p.leastRowBytes(p.views[v.view])
-		}
-		if p.batch > 0 {
-			rowBytes = 0
 		}
 		s.extent, errs[i] = s.Count(ctx, s.id, rowBytes, p.opts.MaxBytes)
 	})
@@ -173,7 +204,9 @@ func (p *plan) readRows(ctx context.Context, s *source, sinks []table.Sink, lo, 
 		}
 	}
 	if !p.joined {
-		return s.reader.Read(hi-lo, inOrder, sinks)
+		skipped := lo - s.next
+		s.next = hi
+		return s.reader.Read(skipped+hi-lo, func(i int) int { return i - skipped }, sinks)
 	}
 	defer s.closeReader()
 	place := func(i int) int {

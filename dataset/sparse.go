@@ -103,7 +103,7 @@ func (p *plan) mayBeSparse(v View) bool {
 // A stream leaves alone what it can read a batch at a time.
 func (p *plan) readSparseViews(ctx context.Context) error {
 	for _, b := range p.blocks {
-		if !p.mayBeSparse(p.views[b.view]) || b.Sparse == nil && p.batch > 0 {
+		if !p.mayBeSparse(p.views[b.view]) || b.Sparse == nil && p.streams() {
 			continue
 		}
 		rows, err := p.compressBlock(ctx, b)
@@ -116,7 +116,7 @@ func (p *plan) readSparseViews(ctx context.Context) error {
 	}
 	for _, s := range p.sources {
 		for _, v := range s.columns {
-			if !p.mayBeSparse(p.views[v.view]) || p.batch > 0 {
+			if !p.mayBeSparse(p.views[v.view]) || p.streams() {
 				continue
 			}
 			rows, err := p.compressColumns(ctx, s, v.columns)
@@ -164,6 +164,9 @@ func (p *plan) compressBlock(ctx context.Context, b *block) (*sparseRows, error)
 	if b.Sparse != nil {
 		if slices.Contains(sentinels, 0) { // the cells that are not stored are missing
 			return nil, nil
+		}
+		if err := limit.Memory("its rows", floatSize*float64(n), p.opts.MaxBytes); err != nil {
+			return nil, err
 		}
 		return b.compressStored(b.ByRow(b.transpose), sentinels)
 	}

@@ -43,6 +43,16 @@ func (c Category) Value(row []float64) string {
 	return ""
 }
 
+// Columns returns the names of the columns of the view's table, in which a category is one.
+func (v View) Columns() (names []string) {
+	next := 0
+	for _, c := range v.Categories {
+		names = append(append(names, v.Features[next:c.First]...), c.Column)
+		next = c.First + len(c.Values)
+	}
+	return append(names, v.Features[next:]...)
+}
+
 // Matrix returns the view as the engine takes it.
 func (v View) Matrix() mat.Matrix {
 	if v.X != nil {

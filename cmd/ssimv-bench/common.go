@@ -72,7 +72,7 @@ func (f *dataFlags) optionsAt(path string) (dataset.Options, error) {
 
 func printWarnings(stderr io.Writer, warnings ...string) {
 	for _, w := range warnings {
-		fmt.Fprintln(stderr, "warning:", w)
+		fmt.Fprintln(stderr, "warning:", strings.ReplaceAll(printable(w), "\n", `\n`))
 	}
 }
 

@@ -34,6 +34,7 @@ func TestEveryDataFlagHasAnEffect(t *testing.T) {
 		"id":            {table: table, value: "v", want: "2 rows, id v, t[u] in 2"},
 		"drop":          {table: table, value: "u", want: "2 rows, t[v] in 2"},
 		"categorical":   {table: table, value: "u", want: "2 rows, t[u=1 u=3 v] in 2"},
+		"long":          {table: "who,what,much\np,u,1\np,v,2\n", value: "who,what,much", want: "1 rows, id who, t[u v] in 1"},
 		"unknown-label": {table: "u,class\n1,p\n2,q\n", value: "q", want: "2 rows, t[u] in 2, class p"},
 		"minus-one":     {table: "u,class\n1,1\n2,-1\n", value: "unknown", want: "2 rows, t[u] in 2, class 1"},
 		"na":            {table: "u\n1\n-999\n", value: "-999", want: "2 rows, t[u] in 1"},

@@ -36,16 +36,6 @@ func releaseViews(d *dataset.Data) {
 	}
 }
 
-// columnNames returns the columns of a view's table, in which a category is one.
-func columnNames(v dataset.View) (names []string) {
-	next := 0
-	for _, c := range v.Categories {
-		names = append(append(names, v.Features[next:c.First]...), c.Column)
-		next = c.First + len(c.Values)
-	}
-	return append(names, v.Features[next:]...)
-}
-
 // appendCells appends row i of a view. A category is written as its likeliest value.
 func appendCells(line []byte, v dataset.View, i int) []byte {
 	row, categories := v.Row(i, nil), v.Categories
@@ -81,7 +71,7 @@ func writeData(ctx context.Context, folder string, d *dataset.Data, threads int,
 		})
 	}
 	for v, view := range d.Views {
-		err := table(files[v], columnNames(view), func(line []byte, i int) []byte { return appendCells(line, view, i) })
+		err := table(files[v], view.Columns(), func(line []byte, i int) []byte { return appendCells(line, view, i) })
 		if err != nil {
 			return err
 		}

@@ -11,7 +11,9 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssimv-tsk/ssimv/bench"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/demodata"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 	"github.com/ssimv-tsk/ssimv/dataset"
@@ -44,7 +46,10 @@ Data: ` + demodata.Credit + ".",
 			if err != nil {
 				return err
 			}
-			truth := demodata.Hide(d, demoLabelled, demoMissing, opts.Seed)
+			truth, err := hideForDemo(d, opts.Seed)
+			if err != nil {
+				return err
+			}
 			if save != "" {
 				if err := saveDemo(cmd.Context(), save, d); err != nil {
 					return err
@@ -53,13 +58,30 @@ Data: ` + demodata.Credit + ".",
 			if err := runDemo(cmd.Context(), cmd.OutOrStdout(), d, truth, opts); err != nil || save == "" {
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "\nSaved the data, with its gaps, in %s. Next: ssimv-bench fit %[1]s --out results\n", save)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "\nSaved the data, with its gaps, in %s. Next: ssimv-bench fit %[1]s --out results\n", printable(save))
 			return err
 		},
 	}
 	cmd.Flags().StringVar(&save, "save", "", "also write the data, with its gaps, to the folder `DIR`, ready for fit")
 	cmd.Flags().Uint64Var(&opts.Seed, "seed", 0, "the seed `N` that picks what to hide")
 	return cmd
+}
+
+// hideForDemo takes labels and views out of d, as eval would, and returns the true labels.
+func hideForDemo(d *dataset.Data, seed uint64) (truth []int, err error) {
+	whole := bench.Data{Labels: d.Labels}
+	for _, v := range d.Views {
+		whole.Views = append(whole.Views, v.X)
+	}
+	split, err := whole.Hide(bench.Condition{Labelled: demoLabelled, Missing: demoMissing}, seed)
+	if err != nil {
+		return nil, err
+	}
+	for v, x := range split.Views {
+		d.Views[v].X = mat.DenseCopyOf(x)
+	}
+	d.Labels = split.Labels
+	return whole.Labels, nil
 }
 
 func runDemo(ctx context.Context, w io.Writer, d *dataset.Data, truth []int, opts engine.Options) error {

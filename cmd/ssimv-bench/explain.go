@@ -103,10 +103,10 @@ func (c *explainCommand) run(cmd *cobra.Command, modelPath, path string) error {
 // explainRow reads all the data, in batches: a fault after the row, such as views
 // of unequal length, can mean that the row itself was put together wrongly.
 func (c *explainCommand) explainRow(ctx context.Context, stderr io.Writer, model *engine.Model, path string, reading dataset.Options) (*explainedRow, error) {
-	matcher := viewMatcher{model: model.Names(), byColumns: len(reading.Views) == 0}
+	matcher := newViewMatcher(model, &reading)
 	row, seen := &explainedRow{Row: c.row}, 0
 	reading.MaxBytes = int64(c.memory.limit())
-	err := dataset.Stream(ctx, path, reading, matcher.batchRows(), func(d *dataset.Data) (err error) {
+	err := dataset.StreamPart(ctx, path, reading, matcher.allRows, func(d *dataset.Data) (err error) {
 		if printWarnings(stderr, d.Warnings...); seen == 0 {
 			warnings, err := matcher.match(d)
 			if err != nil {

@@ -206,7 +206,7 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.
 		return newPredictedRows(&result.Prediction, d.Classes, d.IDs, 0).write(ctx, w, c.opts.Threads)
 	})
 	if err == nil {
-		err = c.set.Write(modelFile, result.Model.Save)
+		err = c.set.Write(modelFile, withReading(result.Model, d).Save)
 	}
 	if err == nil && c.report {
 		err = c.set.Write(reportFile, func(w io.Writer) error { return report.Write(w, d, result) })

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -185,7 +184,7 @@ func (in inspection) write(out io.Writer) error {
 func inspectedNames(names ...string) string {
 	names = slices.Clone(names)
 	for i, name := range names {
-		if strings.ContainsFunc(name, unicode.IsControl) {
+		if printable(name) != name || strings.ContainsAny(name, "\t\n") {
 			names[i] = strconv.Quote(name)
 		}
 	}

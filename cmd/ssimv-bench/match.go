@@ -30,13 +30,29 @@ type viewMatch struct {
 	features []string // nil to match by position
 }
 
-// batchRows returns how many rows to read at once.
-func (m *viewMatcher) batchRows() int {
+// withReading returns the model with the record of how its data was read.
+func withReading(model *engine.Model, d *dataset.Data) *engine.Model { return model }
+
+// newViewMatcher also makes reading follow the model's record of how its data was read.
+func newViewMatcher(model *engine.Model, reading *dataset.Options) viewMatcher {
+	return viewMatcher{model: model.Names(), byColumns: len(reading.Views) == 0}
+}
+
+// batchRows returns how many rows of data of this shape to read at once.
+func (m *viewMatcher) batchRows(shape dataset.Shape) int {
 	width := len(m.model.Classes)
-	for _, features := range m.model.Features {
-		width += len(features)
+	for v, features := range shape.Features {
+		if shape.NonZeros != nil && shape.NonZeros[v] > 0 {
+			features = 1 + 2*shape.NonZeros[v]/shape.Rows // each with its column
+		}
+		width += features
 	}
 	return max(1, batchValues/width)
+}
+
+// allRows chooses the whole of a stream.
+func (m *viewMatcher) allRows(shape dataset.Shape) dataset.Part {
+	return dataset.Part{End: shape.Rows, Batch: m.batchRows(shape)}
 }
 
 // match settles the matches from the first batch, and returns what it assumed.

@@ -20,20 +20,33 @@ func newMergeCommand() *cobra.Command {
 	var results shardFlags
 	cmd := &cobra.Command{
 		Use:   "merge DIR|JOURNAL...",
-		Short: "Join the shards of eval or tune",
-		Long: `Read the journals that eval or tune wrote with --shard, and write the results
+		Short: "Join the shards of eval, tune or predict",
+		Long: `Read what eval, tune or predict wrote with --shard, and write the results
 that one run would have. It needs no data. If a shard is missing, unfinished or
-of another study, merge names it and writes nothing.`,
+of another job, merge names it and writes nothing.`,
 		Example: `  ssimv-bench merge study
   ssimv-bench merge from-laptop from-cluster --out study`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
 			if info, err := os.Stat(paths[0]); results.out == "" && (len(paths) > 1 || err == nil && !info.IsDir()) {
-				return usageError(errors.New("give --out, the folder for the results, unless the journals are one folder"))
+				return usageError(errors.New("give --out, the folder for the results, unless the shards are in one folder"))
 			}
 			results.out = cmp.Or(results.out, paths[0])
-			group, err := journal.Find(paths...)
+			parts, err := findParts(paths)
 			if err != nil {
+				return err
+			}
+			group, err := journal.Find(paths...)
+			switch {
+			case len(parts) > 0 && err == nil:
+				return fmt.Errorf("%s is a shard of predict, but there are journals of %s too; name the files of one job", parts[0].path(), group.Command)
+			case len(parts) > 0:
+				counts, err := mergeParts(cmd.Context(), parts, results.out, cmd.ErrOrStderr())
+				if err == nil {
+					counts.report(cmd, results.out, results.quiet)
+				}
+				return err
+			case err != nil:
 				return err
 			}
 			printWarnings(cmd.ErrOrStderr(), group.Warnings...)
@@ -52,7 +65,7 @@ of another study, merge names it and writes nothing.`,
 			return results.conclude(cmd.Context(), cmd.OutOrStdout(), func() (findings, error) { return found, nil })
 		},
 	}
-	cmd.Flags().StringVar(&results.out, "out", "", "the folder `DIR` for the results (default: the one folder of journals)")
+	cmd.Flags().StringVar(&results.out, "out", "", "the folder `DIR` for the results (default: the one folder of shards)")
 	addQuietFlag(cmd, &results.quiet)
 	return cmd
 }

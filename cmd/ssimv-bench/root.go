@@ -92,12 +92,12 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case out.err != nil:
 		err = fmt.Errorf("writing to standard output: %w", out.err)
 	case misused || !started:
-		fmt.Fprintf(stderr, "error: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
+		fmt.Fprintf(stderr, "error: %s\nSee '%s --help'.\n", printable(err.Error()), cmd.CommandPath())
 		return exitUsage
 	case ctx.Err() != nil:
 		err = errInterrupted
 	}
-	fmt.Fprintln(stderr, "error:", err)
+	fmt.Fprintln(stderr, "error:", printable(err.Error()))
 	return exitFailure
 }
 

@@ -46,13 +46,21 @@ func (f *shardFlags) register(cmd *cobra.Command) {
 // open checks that the named results could be written. Call close when done.
 func (f *shardFlags) open(results []string) (err error) {
 	if f.shard != journal.Whole {
-		if err := os.MkdirAll(f.out, 0o777); err != nil {
-			return fmt.Errorf("cannot write to the folder %s: %w", f.out, err)
+		if err := makeSharedFolder(f.out); err != nil {
+			return err
 		}
 	} else if f.set, err = output.Open(f.out); err != nil {
 		return err
 	}
 	return f.protect(results)
+}
+
+// makeSharedFolder makes the folder of shards, none of which may take it over.
+func makeSharedFolder(dir string) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return fmt.Errorf("cannot write to the folder %s: %w", dir, err)
+	}
+	return nil
 }
 
 // protect refuses a journal or results that would replace one of the inputs.
@@ -73,11 +81,15 @@ func (f *shardFlags) close() {
 
 func (f *shardFlags) journalPath() string { return filepath.Join(f.out, f.shard.FileName()) }
 
+// buildName names the program and its kernels, since other builds may round differently.
+func buildName() string {
+	return fmt.Sprintf("ssimv-bench %s (%s, %s)", programVersion(), runtime.GOARCH, blas.Backend())
+}
+
 // openJournal starts or resumes the journal, whose trials are of type T, of a
 // study that S describes.
 func openJournal[T, S any](f *shardFlags, command string, study S, stderr io.Writer) (*journal.Journal[T], error) {
-	build := fmt.Sprintf("ssimv-bench %s (%s, %s)", programVersion(), runtime.GOARCH, blas.Backend())
-	header, err := journal.NewHeader(command, f.shard, build, study)
+	header, err := journal.NewHeader(command, f.shard, buildName(), study)
 	if err != nil {
 		return nil, err
 	}
@@ -86,7 +98,7 @@ func openJournal[T, S any](f *shardFlags, command string, study S, stderr io.Wri
 		return nil, err
 	}
 	if printWarnings(stderr, j.Warnings...); len(j.Done) > 0 && !f.quiet {
-		fmt.Fprintf(stderr, "resuming: %s has %d finished trials\n", f.journalPath(), len(j.Done))
+		fmt.Fprintf(stderr, "resuming: %s has %d finished trials\n", printable(f.journalPath()), len(j.Done))
 	}
 	return j, nil
 }
@@ -97,7 +109,7 @@ func (f *shardFlags) conclude(ctx context.Context, stdout io.Writer, find func()
 		stdout = io.Discard
 	}
 	if f.set == nil {
-		_, err := fmt.Fprintf(stdout, "Finished shard %v. When all have finished, run: ssimv-bench merge %s\n", f.shard, f.out)
+		_, err := io.WriteString(stdout, finishedShard(f.shard, f.out))
 		return err
 	}
 	found, err := find()
@@ -114,6 +126,10 @@ func (f *shardFlags) conclude(ctx context.Context, stdout io.Writer, find func()
 	return err
 }
 
+func finishedShard(shard journal.Shard, dir string) string {
+	return fmt.Sprintf("Finished shard %v. When all have finished, run: ssimv-bench merge %s\n", shard, printable(dir))
+}
+
 func wroteTo(dir string, names []string) string {
-	return fmt.Sprintf("Wrote to %s: %s\n", dir, strings.Join(names, ", "))
+	return fmt.Sprintf("Wrote to %s: %s\n", printable(dir), strings.Join(names, ", "))
 }

@@ -24,7 +24,8 @@ type Array struct {
 	RowMajor bool
 
 	Sparse *Sparse
-	Texts  []string
+	// Texts are in UTF-8, or in any encoding if the file holds them as bytes.
+	Texts []string
 	// Cells holds the elements of a cell array, or the fields of a struct.
 	Cells  []*Array
 	Struct bool

@@ -71,6 +71,15 @@ func (b *Budget) Spend(n int64) error {
 // Read spends and reads n bytes. Its buffer grows as bytes arrive, so a false
 // claim costs little.
 func (b *Budget) Read(ctx context.Context, r io.Reader, n int64) ([]byte, error) {
+	data, err := b.ReadAtMost(ctx, r, n)
+	if err == nil && int64(len(data)) < n {
+		return nil, fmt.Errorf("it is cut short or damaged: %w", io.ErrUnexpectedEOF)
+	}
+	return data, err
+}
+
+// ReadAtMost is Read for a stream that may end sooner.
+func (b *Budget) ReadAtMost(ctx context.Context, r io.Reader, n int64) ([]byte, error) {
 	if err := b.Spend(n); err != nil {
 		return nil, err
 	}
@@ -83,8 +92,10 @@ func (b *Budget) Read(ctx context.Context, r io.Reader, n int64) ([]byte, error)
 		if len(data) == cap(data) {
 			data = append(make([]byte, 0, min(n, growth*have)), data...)
 		}
-		data = data[:min(cap(data), len(data)+readStep)]
-		if _, err := io.ReadFull(r, data[have:]); err != nil {
+		read, err := r.Read(data[have:min(cap(data), len(data)+readStep)])
+		if data = data[:len(data)+read]; err == io.EOF {
+			break
+		} else if err != nil {
 			return nil, fmt.Errorf("it is cut short or damaged: %w", err)
 		}
 	}

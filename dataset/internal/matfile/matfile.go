@@ -16,6 +16,7 @@ import (
 const (
 	headerSize = 128
 	tagSize    = 8
+	leadSize   = 32 // the flags and dimensions of a matrix
 	version5   = 0x0100
 	version73  = 0x0200
 
@@ -52,10 +53,13 @@ func Read(ctx context.Context, r io.ReaderAt, path string, budget *limit.Budget)
 func (p *parser) readVariables(r io.ReaderAt) (f File, err error) {
 	size := p.budget.FileSize
 	for at, count := int64(headerSize), 0; at < size; count++ {
-		var tag [tagSize]byte
-		n, _ := r.ReadAt(tag[:], at)
-		kind, length := p.order.Uint32(tag[:]), int64(p.order.Uint32(tag[4:]))
-		switch isVariable := n == tagSize && (kind == typeMatrix || kind == typeCompressed); {
+		var start [tagSize + leadSize]byte
+		n, _ := r.ReadAt(start[:], at)
+		kind, length := p.order.Uint32(start[:]), int64(p.order.Uint32(start[4:]))
+		if kind == typeMatrix && p.isOverstated(length, start[tagSize:]) {
+			length -= overstated
+		}
+		switch isVariable := n >= tagSize && (kind == typeMatrix || kind == typeCompressed); {
 		case !isVariable && count > 0:
 			f.Junk = size - at
 			return f, nil
@@ -102,9 +106,14 @@ func (p *parser) inflate(r io.Reader) ([]byte, error) {
 	if _, err := io.ReadFull(z, tag[:]); err != nil || p.order.Uint32(tag[:]) != typeMatrix {
 		return nil, errDamaged
 	}
-	body, err := p.budget.Read(p.ctx, z, int64(p.order.Uint32(tag[4:])))
+	length := int64(p.order.Uint32(tag[4:]))
+	body, err := p.budget.ReadAtMost(p.ctx, z, length)
 	if err != nil {
 		return nil, err
+	}
+	// Octave overstates the length a little for each short text, which takes at least 56 bytes.
+	if short := length - int64(len(body)); short%overstated != 0 || short/overstated > int64(len(body))/56 {
+		return nil, errors.New("it is cut short or damaged")
 	}
 	// Reaching the end, after at most some padding, verifies the checksum.
 	if _, err := io.CopyN(io.Discard, z, tagSize); err != io.EOF {

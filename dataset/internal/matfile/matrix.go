@@ -9,6 +9,7 @@ import (
 	"math"
 	"strings"
 	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
@@ -80,11 +81,26 @@ func (p *parser) next(body *[]byte) element {
 		return element{kind & 0xffff, b[4 : 4+short]}
 	}
 	length := int64(p.order.Uint32(b[4:]))
-	if b = b[tagSize:]; length > int64(len(b)) {
+	if b = b[tagSize:]; kind == typeMatrix && p.isOverstated(length, b) {
+		length -= overstated
+	}
+	if length > int64(len(b)) {
 		return element{}
 	}
 	*body = b[min(int64(len(b)), (length+7)&^7):]
 	return element{kind, b[:length]}
+}
+
+// overstated is the bytes that Octave adds to the length of a char matrix of 3 or 4 bytes.
+const overstated = 4
+
+// isOverstated reports whether a matrix that claims this length, and whose body starts so, is one of those.
+func (p *parser) isOverstated(length int64, body []byte) bool {
+	if length%8 != overstated || len(body) < leadSize || p.order.Uint32(body[tagSize:])&0xff != classChar {
+		return false
+	}
+	size := int64(p.order.Uint32(body[leadSize-8:])) * int64(p.order.Uint32(body[leadSize-4:]))
+	return size == 3 || size == 4
 }
 
 func (p *parser) typeOf(e element) (array.Type, error) {
@@ -164,7 +180,13 @@ func (p *parser) matrix(body []byte, depth int) (*array.Array, error) {
 	case class == classSparse:
 		err = p.sparse(a, body, flags&flagLogical != 0)
 	case class >= classDouble && class <= classUint64:
-		err = p.dense(a, p.next(&body))
+		rest := body
+		values := p.next(&rest)
+		if flags&flagLogical != 0 && len(rest) >= 2*tagSize { // Octave gives a sparse logical matrix the class of a dense one
+			err = p.sparse(a, body, true)
+		} else {
+			err = p.dense(a, values)
+		}
 	default:
 		a.Unreadable = isObject
 	}
@@ -226,7 +248,21 @@ func (p *parser) chars(a *array.Array, e element) error {
 	if err != nil {
 		return err
 	}
+	if e.kind == typeUTF8 && (len(units) == a.Rows*a.Cols || a.Rows == 1) { // Octave counts bytes, not characters
+		a.Texts, a.Cols = make([]string, a.Rows), 1
+		for i := range a.Texts {
+			row := make([]byte, 0, len(units)/a.Rows)
+			for k := i; k < len(units); k += a.Rows {
+				row = append(row, e.data[k])
+			}
+			a.Texts[i] = strings.Trim(string(row), " \x00")
+		}
+		return nil
+	}
 	if e.kind == typeUTF8 {
+		if !utf8.Valid(e.data) {
+			return errDamaged
+		}
 		units = units[:0]
 		for _, r := range string(e.data) {
 			units = append(units, int(r))

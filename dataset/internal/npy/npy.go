@@ -217,7 +217,7 @@ func decodeTexts(raw []byte, itemSize int, t array.Type) []string {
 			}
 			item = []byte(string(runes))
 		}
-		texts[i] = strings.ToValidUTF8(string(bytes.Trim(item, "\x00 ")), "\ufffd")
+		texts[i] = string(bytes.Trim(item, "\x00 "))
 	}
 	return texts
 }

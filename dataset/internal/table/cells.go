@@ -12,7 +12,7 @@ import (
 func (t *Table) Visit(ctx context.Context, columns []int, visit func(line int, cells []string) bool) error {
 	last := slices.Max(columns)
 	raw, cells := make([][]byte, last+1), make([]string, len(columns))
-	return t.eachRecord(ctx, func(line int, record []byte) (bool, error) {
+	return t.eachRecord(ctx, columns, func(line int, record []byte) (bool, error) {
 		clear(raw)
 		for i, j := 0, 0; j <= last && i <= len(record); j++ {
 			var err error
@@ -28,8 +28,8 @@ func (t *Table) Visit(ctx context.Context, columns []int, visit func(line int, c
 }
 
 // eachRecord calls visit with each record that is not empty, until it returns false or an error.
-func (t *Table) eachRecord(ctx context.Context, visit func(line int, record []byte) (bool, error)) error {
-	s, err := t.scan(ctx, t.start)
+func (t *Table) eachRecord(ctx context.Context, only []int, visit func(line int, record []byte) (bool, error)) error {
+	s, err := t.scan(ctx, t.start, only)
 	if err != nil {
 		return t.wrap(err)
 	}

@@ -44,7 +44,7 @@ func (t *Table) Count(ctx context.Context, id, rowBytes int, maxBytes int64) (Ex
 }
 
 func (t *Table) count(ctx context.Context, id, rowBytes int, maxBytes int64) (e Extent, err error) {
-	s, err := t.scan(ctx, t.start)
+	s, err := t.scan(ctx, t.start, []int{0, max(id, 0)})
 	if err != nil {
 		return e, err
 	}
@@ -85,12 +85,12 @@ func (t *Table) count(ctx context.Context, id, rowBytes int, maxBytes int64) (e 
 		}
 		if t.point == 0 && !t.opts.Labels && t.hasMark(record) && width(record, t.delimiter) <= limit.Columns {
 			if err := t.findPoint([][]string{t.split(record, t.delimiter)}); err != nil {
-				return e, fmt.Errorf("line %d: %w", s.line, err)
+				return e, fmt.Errorf("%s: %w", t.Line(s.line), err)
 			}
 		}
 	}
 	if totals == 1 && totalLine > 0 {
-		return e, fmt.Errorf("line %d is a row of totals, not a sample; delete it", totalLine)
+		return e, fmt.Errorf("%s is a row of totals, not a sample; delete it", t.Line(totalLine))
 	}
 	e.Numbered = numbering.counts()
 	return e, nil

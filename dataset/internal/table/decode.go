@@ -26,9 +26,9 @@ const signatureSize = 64
 
 // otherFormats are the signatures of files that get mistaken for text.
 var otherFormats = []struct{ signature, cause string }{
-	{"PK\x03\x04", "it is an Excel workbook or a zip archive; save each sheet as CSV, or unpack it"},
-	{"\xd0\xcf\x11\xe0", "it is an Excel workbook; save each sheet as CSV"},
-	{"PAR1\x15", "it is a Parquet file; save it as CSV or .npy"},
+	{"PK\x03\x04", "it is an Excel workbook or a zip archive; give a workbook the ending .xlsx, or unpack an archive"},
+	{"\xd0\xcf\x11\xe0", "it is an old Excel workbook; save it as .xlsx or CSV"},
+	{"PAR1\x15", "it is a Parquet file; give it the ending .parquet"},
 	{"\x89HDF", "it is an HDF5 file; save it as CSV or .npz"},
 	{"\x93NUMPY", "it is a NumPy file; unpack it and give it the ending .npy"},
 	{"MATLAB 5.0 MAT", "it is a MATLAB file; unpack it and give it the ending .mat"},
@@ -53,9 +53,9 @@ func Encoding(name string) (encoding.Encoding, error) {
 	return enc, nil
 }
 
-// decode returns the text of f: unpacked, without a byte-order mark, and in
+// Decode returns the text of f: unpacked, without a byte-order mark, and in
 // UTF-8 if its encoding is marked or named.
-func decode(f *os.File, size int64, encodingName string) (io.Reader, error) {
+func Decode(f *os.File, size int64, encodingName string) (io.Reader, error) {
 	r := bufio.NewReader(f)
 	head, _ := r.Peek(signatureSize) // an error comes back on the next read
 	if bytes.HasPrefix(head, []byte{0x1f, 0x8b}) {
@@ -86,6 +86,57 @@ func decode(f *os.File, size int64, encodingName string) (io.Reader, error) {
 		return nil, err
 	}
 	return enc.NewDecoder().Reader(r), nil
+}
+
+// Head returns the start of a file's text, or nothing if it has none.
+func Head(path string) []byte {
+	const size = 4 << 10
+	f, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer f.Close()
+	r, err := Decode(f, size, "")
+	if err != nil {
+		r = io.NewSectionReader(f, 0, size)
+	}
+	head, _ := io.ReadAll(io.LimitReader(r, size)) // an error is reported when the file is read
+	return head
+}
+
+// DecodeBytes returns texts, which are in the named encoding, in UTF-8. Without a
+// name they are taken for Windows-1252, which keeps any two of them apart.
+func DecodeBytes(texts []string, encodingName string) ([]string, error) {
+	decode := func(text string) (string, error) {
+		runes := make([]rune, len(text))
+		for i := range len(text) {
+			runes[i] = legacyRune(text[i])
+		}
+		return string(runes), nil
+	}
+	if encodingName != "" {
+		enc, err := Encoding(encodingName)
+		if err != nil {
+			return nil, err
+		}
+		decode = enc.NewDecoder().String
+	}
+	decoded := make([]string, len(texts))
+	for i, text := range texts {
+		var err error
+		if decoded[i], err = decode(text); err != nil || strings.ContainsRune(decoded[i], utf8.RuneError) {
+			return nil, fmt.Errorf("text %d, %.40q, is not in the encoding %s", i+1, text, encodingName)
+		}
+	}
+	return decoded, nil
+}
+
+// legacyRune reads a byte as Windows-1252, and the five that it lacks as Latin-1.
+func legacyRune(c byte) rune {
+	if r := charmap.Windows1252.DecodeByte(c); r != utf8.RuneError {
+		return r
+	}
+	return rune(c)
 }
 
 // utf16Order recognises UTF-16 by its mark, or by a zero in every other byte.
@@ -133,7 +184,7 @@ func (t *Table) text(cell []byte) string {
 	for len(cell) > 0 {
 		r, n := utf8.DecodeRune(cell)
 		if r == utf8.RuneError && n == 1 {
-			r = charmap.Windows1252.DecodeByte(cell[0])
+			r = legacyRune(cell[0])
 			t.legacy.Store(true)
 		}
 		if r == '\u00a0' {

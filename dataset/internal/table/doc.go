@@ -1,4 +1,5 @@
-// Package table reads delimited text: CSV, TSV and their dialects.
+// Package table reads delimited text: CSV, TSV and their dialects. Tables of any
+// other format or shape come as a [Rendition] in such text.
 //
 // A file is read in three steps. [Open] samples its first rows to find the
 // encoding, delimiter, decimal mark and header. [Table.Count] scans it without

@@ -30,7 +30,9 @@ func (t *Table) takeHeader(rows []row) []row {
 	if titles > 0 {
 		t.start = rows[titles].first - 1
 		t.TitleLines = t.start
-		t.note("skipped the title above line %d, starting %.40q", t.start+1, t.text(rows[0].record))
+		if i := slices.IndexFunc(rows[:titles], func(r row) bool { return contentOf(r.record, t.delimiter) == filled }); i >= 0 {
+			t.note("skipped the title above %s, starting %.40q", t.Line(t.start+1), t.text(rows[i].record))
+		}
 	}
 	if header == noHeader {
 		return rows[titles:]

@@ -34,8 +34,13 @@ func (t *Table) isNumericHeader(rows []row) bool {
 		}
 		cells = cells[1:]
 	}
+	pieced := !isNumbering(cells) && len(cells) == t.Width && t.isPiecedNumbering(rows)
+	if pieced && len(body) > 2 && countDecimalColumns(cells, body) > 1 {
+		t.note("%s, which counts 0, 1, …, was read as the header; give --header no if it is data", t.Line(rows[0].first))
+		return true
+	}
 	if !isNumbering(cells) || isEvenlySpaced(body[0]) {
-		t.MayHaveHeader = isNumbering(cells) || isEvenlySpaced(cells) && !isEvenlySpaced(body[0])
+		t.MayHaveHeader = isNumbering(cells) || pieced && slices.Contains(cells, "2") || isEvenlySpaced(cells) && !isEvenlySpaced(body[0])
 		return false
 	}
 	// Whole numbers above columns that are all written with decimals are names.
@@ -43,7 +48,7 @@ func (t *Table) isNumericHeader(rows []row) bool {
 		return slices.ContainsFunc(cells, func(cell string) bool { return isNumber(cell) && !strings.ContainsAny(cell, ".,eE") })
 	})
 	if len(cells) >= SureNumbering || decimals && len(cells) > 1 && len(body) > 2 {
-		t.note("line %d, which counts 0, 1, …, was read as the header; give --header no if it is data", rows[0].first)
+		t.note("%s, which counts 0, 1, …, was read as the header; give --header no if it is data", t.Line(rows[0].first))
 		return true
 	}
 	t.MayHaveHeader = true
@@ -57,6 +62,35 @@ func isNumbering(cells []string) bool {
 		}
 	}
 	return true
+}
+
+// isPiecedNumbering reports whether rows[0] is like 0,1,2,0 or 0,1,2,kind, as
+// pandas names the columns of arrays that were put side by side.
+func (t *Table) isPiecedNumbering(rows []row) bool {
+	next := 0
+	for j, cell := range rows[0].cells {
+		switch {
+		case cell == strconv.Itoa(next):
+			next++
+		case cell == "0":
+			next = 1
+		case !t.isText(cell) || recursIn(rows, 0, j):
+			return false
+		}
+	}
+	return slices.Contains(rows[0].cells, "1")
+}
+
+// countDecimalColumns counts the columns that have a whole number on top, and only numbers with decimals below.
+func countDecimalColumns(top []string, body [][]string) (n int) {
+	for j, name := range top {
+		cells := column(body, j)
+		if isNumber(name) && slices.ContainsFunc(cells, isNumber) &&
+			!slices.ContainsFunc(cells, func(cell string) bool { return isNumber(cell) && !strings.ContainsAny(cell, ".,eE") }) {
+			n++
+		}
+	}
+	return n
 }
 
 // isEvenlySpaced reports whether many cells rise or fall in equal steps, as years or wavelengths do.

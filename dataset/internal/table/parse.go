@@ -30,7 +30,7 @@ func (t *Table) parseRow(c *chunk, s span, sinks []Sink) error {
 	i := s.start
 	for j := range sinks {
 		if i > s.end {
-			return t.ragged(c, s)
+			return t.ragged(c.text[s.start:s.end], s.line)
 		}
 		sink := &sinks[j]
 		if fast && sink.Numbers != nil {
@@ -45,8 +45,8 @@ func (t *Table) parseRow(c *chunk, s span, sinks []Sink) error {
 			return t.explain(c, s, j, err)
 		}
 	}
-	if i <= s.end && len(sinks) == t.Width && !(t.padded && strings.Trim(string(text[i:s.end]), string(delimiter)+` "`) == "") {
-		return t.ragged(c, s)
+	if i <= s.end && len(sinks) == t.Width && !t.isPadding(text[i:s.end]) {
+		return t.ragged(c.text[s.start:s.end], s.line)
 	}
 	return nil
 }
@@ -137,10 +137,24 @@ func (t *Table) Describe(j int) string {
 }
 
 // Line names a line in a message.
-func (t *Table) Line(line int) string { return "line " + strconv.Itoa(line) }
+func (t *Table) Line(line int) string {
+	if r := t.opts.From; r != nil && r.Line != nil {
+		return r.Line(line)
+	}
+	return "line " + strconv.Itoa(line)
+}
 
 // Place names the cell of a line in column j.
-func (t *Table) Place(line, j int) string { return t.Line(line) + ", " + t.Describe(j) }
+func (t *Table) Place(line, j int) string {
+	r := t.opts.From
+	switch {
+	case r == nil || r.Place == nil:
+		return t.Line(line) + ", " + t.Describe(j)
+	case t.Names == nil:
+		return r.Place(line, j, "")
+	}
+	return r.Place(line, j, t.Names[j])
+}
 
 // explain adds the place of an error in column j, and its likely fix.
 func (t *Table) explain(c *chunk, s span, j int, err error) error {
@@ -149,7 +163,7 @@ func (t *Table) explain(c *chunk, s span, j int, err error) error {
 		return fmt.Errorf("%s: %w", t.Place(s.line, j), err)
 	}
 	if n := width(c.text[s.start:s.end], t.delimiter); n != t.Width && !t.padded {
-		return t.ragged(c, s)
+		return t.ragged(c.text[s.start:s.end], s.line)
 	}
 	column := strconv.Itoa(j + 1)
 	if t.Names != nil && t.Names[j] != "" {
@@ -169,14 +183,14 @@ func (t *Table) explain(c *chunk, s span, j int, err error) error {
 		fix = fmt.Sprintf("the decimal mark in this file is %q, which --decimal changes, and thousands must have no separator", string(t.point))
 	case t.HoldsText(j):
 		fix = fmt.Sprintf("write plain numbers, leave the column out with --drop %s, or name it with --categorical, --id or --label-column", column)
-	case s.line == t.firstLine:
+	case s.line == t.FirstLine:
 		fix += "; if the line is a header, title or row of units, delete it or give --skip-rows and --header"
 	}
 	return fmt.Errorf("%s: %w; %s", t.Place(s.line, j), err, fix)
 }
 
-func (t *Table) ragged(c *chunk, s span) error {
-	n := width(c.text[s.start:s.end], t.delimiter)
+func (t *Table) ragged(record []byte, line int) error {
+	n := width(record, t.delimiter)
 	others, fix := "the other rows have", ""
 	if t.Names != nil {
 		others = "the header has"
@@ -184,5 +198,5 @@ func (t *Table) ragged(c *chunk, s span) error {
 	if n > t.Width && t.delimiter == ',' {
 		fix = "; a cell with a comma in it needs quotes, or --decimal , if the file is one column"
 	}
-	return fmt.Errorf("line %d, column %d: the row is ragged: it has %d columns and %s %d%s", s.line, min(n, t.Width)+1, n, others, t.Width, fix)
+	return fmt.Errorf("%s, column %d: the row is ragged: it has %d columns and %s %d%s", t.Line(line), min(n, t.Width)+1, n, others, t.Width, fix)
 }

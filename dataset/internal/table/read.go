@@ -51,9 +51,10 @@ type chunk struct {
 
 type span struct{ start, end, line, row int }
 
-// NewReader starts at the first row. Count must have been called.
-func (t *Table) NewReader(ctx context.Context, gaps Gaps, threads int) (*Reader, error) {
-	s, err := t.scan(ctx, t.start)
+// NewReader starts at the first row. Count must have been called. If any
+// columns are listed, only those may have sinks.
+func (t *Table) NewReader(ctx context.Context, gaps Gaps, threads int, only ...int) (*Reader, error) {
+	s, err := t.scan(ctx, t.start, only)
 	if err != nil {
 		return nil, t.wrap(err)
 	}

@@ -18,7 +18,7 @@ const bufferSize = 128 << 10
 // scanner cuts a file into records. It takes LF, CRLF, CRCRLF and CR for line ends.
 type scanner struct {
 	ctx  context.Context
-	file *os.File
+	file io.Closer
 	r    io.Reader
 
 	buf     []byte // buf[pos:] is unread, and has only LF line ends
@@ -33,19 +33,25 @@ type scanner struct {
 	line      int // the line on which the latest record starts, from 1
 }
 
-// scan opens the file to read the records after its first skip lines.
-func (t *Table) scan(ctx context.Context, skip int) (*scanner, error) {
+// scan opens the table to read the records after its first skip lines. Unless
+// only is nil, cells in other columns than those will be ignored.
+func (t *Table) scan(ctx context.Context, skip int, only []int) (*scanner, error) {
+	s := &scanner{ctx: ctx, delimiter: t.delimiter, skip: skip, buf: make([]byte, 0, min(bufferSize, t.size+signatureSize))}
+	if t.opts.From != nil {
+		text := t.opts.From.Open(only)
+		s.file, s.r = text, text
+		return s, nil
+	}
 	f, err := os.Open(t.Path)
 	if err != nil {
 		return nil, err
 	}
-	r, err := decode(f, t.size, t.opts.Encoding)
-	if err != nil {
+	if s.r, err = Decode(f, t.size, t.opts.Encoding); err != nil {
 		f.Close()
 		return nil, err
 	}
-	buf := make([]byte, 0, min(bufferSize, t.size+signatureSize))
-	return &scanner{ctx: ctx, file: f, r: r, buf: buf, delimiter: t.delimiter, skip: skip}, nil
+	s.file = f
+	return s, nil
 }
 
 func (s *scanner) close() { s.file.Close() }

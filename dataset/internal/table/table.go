@@ -24,6 +24,9 @@ const (
 	maxSampleBytes   = 4 << 20
 )
 
+// arff starts the first line of an ARFF file that is not a comment.
+const arff = "@relation "
+
 // Options overrides what Open would detect.
 type Options struct {
 	Delimiter byte
@@ -40,6 +43,14 @@ type Options struct {
 	Labels bool
 	// ExpectHeader settles whether a first label that no other row has is the header.
 	ExpectHeader bool
+	// From, if set, is read in place of the file, whose path is then only a name.
+	From *Rendition
+}
+
+// SameDialect reports whether two sets of options read the same cells from a text.
+func (o Options) SameDialect(other Options) bool {
+	return o.Delimiter == other.Delimiter && o.Decimal == other.Decimal && o.Encoding == other.Encoding &&
+		o.Header == other.Header && o.NoHeader == other.NoHeader && o.SkipRows == other.SkipRows
 }
 
 // Table is a file whose layout is known.
@@ -50,6 +61,8 @@ type Table struct {
 	Names []string
 	// TitleLines is the number of lines above the header or the data.
 	TitleLines int
+	// FirstLine is that of the first row of data that is not blank.
+	FirstLine int
 	// MayHaveHeader says that the first row was taken for data but could be a header.
 	MayHaveHeader bool
 
@@ -59,7 +72,6 @@ type Table struct {
 	point     byte // 0 until a number shows it
 	padded    bool // whether rows end in empty cells beyond Width
 	start     int  // lines above the data
-	firstLine int  // of the first row that is not blank
 	sentinels []float64
 	sample    [][]string // the first rows that are whole and not empty
 	notes     []string
@@ -75,11 +87,18 @@ type row struct {
 
 // Open finds the layout of the file at path. It keeps no file open.
 func Open(ctx context.Context, path string, opts Options) (*Table, error) {
-	info, err := os.Stat(path)
-	if err != nil {
+	t := &Table{Path: path}
+	if r := opts.From; r != nil {
+		opts, t.size = r.settle(opts), r.Size
+		for _, note := range r.Notes {
+			t.note("%s", note)
+		}
+	} else if info, err := os.Stat(path); err == nil {
+		t.size = info.Size()
+	} else {
 		return nil, err
 	}
-	t := &Table{Path: path, opts: opts, size: info.Size(), delimiter: opts.Delimiter, point: opts.Decimal}
+	t.opts, t.delimiter, t.point = opts, opts.Delimiter, opts.Decimal
 	t.sentinels = Sentinels(opts.Missing)
 	if err := t.detect(ctx); err != nil {
 		return nil, t.wrap(err)
@@ -117,7 +136,7 @@ func (t *Table) detect(ctx context.Context) error {
 	t.Width, _ = usualWidth(rows, t.delimiter)
 	rows = t.takeHeader(rows)
 	if len(rows) > 0 {
-		t.firstLine = rows[0].first
+		t.FirstLine = rows[0].first
 	}
 	t.trimPadding(rows)
 	for _, r := range rows {
@@ -132,7 +151,7 @@ func (t *Table) detect(ctx context.Context) error {
 }
 
 func (t *Table) readSample(ctx context.Context) ([]row, error) {
-	s, err := t.scan(ctx, t.opts.SkipRows)
+	s, err := t.scan(ctx, t.opts.SkipRows, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -147,7 +166,13 @@ func (t *Table) readSample(ctx context.Context) ([]row, error) {
 			return nil, err
 		}
 		if bytes.Contains(record, []byte{0, 0, 0, 0}) && len(rows) == 0 {
-			return nil, errors.New("it is not a text file; the formats read are CSV, TSV, .npy, .npz and .mat")
+			return nil, errors.New("it is not a text file; the formats read are CSV, TSV, .xlsx, Parquet, .npy, .npz, .mat, Matrix Market and LIBSVM")
+		}
+		if bytes.HasPrefix(record, []byte("%%MatrixMarket")) {
+			return nil, errors.New("it is a Matrix Market file; give it the ending .mtx")
+		}
+		if len(record) > len(arff) && bytes.EqualFold(record[:len(arff)], []byte(arff)) {
+			return nil, errors.New("it is an ARFF file, which is not read; keep the lines below @data, under a header of the attributes' names")
 		}
 		if contentOf(record, '\t') != blank {
 			rows = append(rows, row{record: bytes.Clone(record), first: s.line, last: s.lines})
@@ -180,6 +205,14 @@ func (t *Table) trimPadding(rows []row) {
 
 // Column returns the first cells of column j.
 func (t *Table) Column(j int) []string { return column(t.sample, j) }
+
+// FirstRow returns the first cells of all columns, or nil if there are none.
+func (t *Table) FirstRow() []string {
+	if len(t.sample) == 0 {
+		return nil
+	}
+	return t.sample[0]
+}
 
 func column(rows [][]string, j int) []string {
 	cells := make([]string, len(rows))
@@ -219,6 +252,9 @@ func (t *Table) kinds(cells []string) (numbers, texts int) {
 	}
 	return numbers, texts
 }
+
+// IsLegacy reports whether a cell read so far was not UTF-8.
+func (t *Table) IsLegacy() bool { return t.legacy.Load() }
 
 // Notes returns the decisions taken so far that a user should know of.
 func (t *Table) Notes() []string {

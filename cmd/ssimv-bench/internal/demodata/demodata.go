@@ -4,8 +4,6 @@ import (
 	_ "embed"
 	"encoding/csv"
 	"fmt"
-	"math"
-	"math/rand/v2"
 	"strconv"
 	"strings"
 
@@ -56,28 +54,3 @@ func Load() (*dataset.Data, error) {
 	}
 	return d, nil
 }
-
-// Hide takes one view from the share missing of d's rows, and leaves the share
-// labelled of each class its label, but at least one row. It returns the true labels.
-func Hide(d *dataset.Data, labelled, missing float64, seed uint64) (truth []int) {
-	random := rand.New(rand.NewPCG(seed, 0))
-	for at, i := range random.Perm(d.Rows())[:share(missing, d.Rows())] {
-		row := d.Views[at%len(d.Views)].X.RawRowView(i)
-		for j := range row {
-			row[j] = math.NaN()
-		}
-	}
-	members := make([][]int, len(d.Classes))
-	for _, i := range random.Perm(d.Rows()) {
-		members[d.Labels[i]] = append(members[d.Labels[i]], i)
-	}
-	truth = append(truth, d.Labels...)
-	for _, rows := range members {
-		for _, i := range rows[max(1, share(labelled, len(rows))):] {
-			d.Labels[i] = -1
-		}
-	}
-	return truth
-}
-
-func share(fraction float64, of int) int { return int(math.Round(fraction * float64(of))) }

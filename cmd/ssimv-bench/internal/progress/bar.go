@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 	"time"
+	"unicode"
 
 	"golang.org/x/term"
 )
@@ -68,7 +69,15 @@ func Start(w io.Writer, quiet bool) *Bar {
 func (b *Bar) Set(work string, done float64) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.work, b.done = work, done
+	b.work, b.done = strings.Map(harmless, work), done
+}
+
+// harmless replaces a character that a terminal would obey, as in the name of a file.
+func harmless(r rune) rune {
+	if unicode.IsControl(r) {
+		return '?'
+	}
+	return r
 }
 
 // Write prints whole lines, such as warnings, above the bar.
