@@ -186,6 +186,9 @@ func (p *plan) unequalRows() error {
 		})) {
 		hint = "if the samples are in columns, give --samples-in columns; " + hint
 	}
+	if p.longHint != "" {
+		hint = p.longHint + "; " + hint
+	}
 	if len(p.opts.Views) == 0 && len(p.parts) > 1 {
 		hint += "; if a file is not a view, move it away or name the views with --view"
 	}

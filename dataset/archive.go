@@ -164,7 +164,7 @@ func (p *plan) findArrayViews(ar *archive) error {
 		p.warn("%s: no variable has a usual name for views, so these were taken: %s; --view names others", ar.path, describeAll(views))
 	}
 	for _, a := range views {
-		if err := p.addVariable(ar, a, ""); err != nil {
+		if err := p.addVariable(ar, a, p.like.nameOf(a.Name)); err != nil {
 			return err
 		}
 	}

@@ -35,6 +35,7 @@ var (
 // tally is the different cells of a column, as far as it was read.
 type tally struct {
 	rows           map[string]int // of each cell that is not missing
+	empty          int            // the rows of those that are
 	limit          int            // reading stopped beyond so many
 	words, numbers int            // the different cells of each kind
 }
@@ -59,7 +60,7 @@ func (t *tally) use() use {
 	mostly := func(is func(string) bool) bool {
 		return 2*len(slices.DeleteFunc(slices.Clone(cells), is)) < len(cells)
 	}
-	few := len(cells) <= t.limit && (len(cells) <= 2 || len(cells) < known && len(cells) <= max(someValues, known/2))
+	few := len(cells) <= t.limit && (len(cells) <= 2 && known >= t.empty || len(cells) < known && len(cells) <= max(someValues, known/2))
 	switch {
 	case t.words == 0:
 		return asNumbers
@@ -111,6 +112,7 @@ func (s *source) tallyColumns(ctx context.Context, columns []int) error {
 // add counts a cell, and reports whether more could change the column's use.
 func (t *tally) add(of *table.Table, cell string) bool {
 	if of.NoCategory(cell) {
+		t.empty++
 		return true
 	}
 	if t.rows[cell]++; t.rows[cell] == 1 {
@@ -163,6 +165,9 @@ func (p *plan) sortOutText(ctx context.Context, s *source, view string, columns 
 			continue
 		case asCategory:
 			s.categories[j] = p.newCategories(s, j, slices.Collect(maps.Keys(t.rows)))
+			if values := s.categories[j].values; len(values) == 1 && t.empty > 0 {
+				p.warn("%s: %s holds only %.60q and missing cells, which tells nothing; if an empty cell means no, write that", s.Path, s.Describe(j), values[0])
+			}
 		}
 		kept = append(kept, j)
 	}

@@ -56,17 +56,17 @@ func (p *plan) discover(ctx context.Context, path string) (*archive, error) {
 	case !kind.isTable() && len(p.opts.Views) > 0:
 		return nil, fmt.Errorf("%s is one view, which --view cannot split; leave the path out to name several files with --view", path)
 	}
-	return nil, p.openOneTable(ctx, path, p.opts.Labels)
+	return nil, p.openOneTable(ctx, Source{From: path}, p.opts.Labels)
 }
 
 // openOneTable opens the only file of views. labels may be a file or one of its columns.
-func (p *plan) openOneTable(ctx context.Context, path, labels string) error {
+func (p *plan) openOneTable(ctx context.Context, table Source, labels string) error {
 	p.wide = true
-	p.labelHint = fmt.Sprintf("%s has no column named class, label or target; name the column with --label-column, or a file with --labels", path)
+	p.labelHint = fmt.Sprintf("%s has no column named class, label or target; name the column with --label-column, or a file with --labels", table.From)
 	if labels != "" && !isFile(labels) && p.opts.LabelColumn == "" {
 		labels, p.opts.LabelColumn = "", labels
 	}
-	return p.openFiles(ctx, []Source{{From: path}}, labels)
+	return p.openFiles(ctx, []Source{table}, labels)
 }
 
 func isRegular(path string) bool {

@@ -42,7 +42,7 @@ func (p *plan) openFolder(ctx context.Context, dir string) error {
 			return found.noViews(dir)
 		}
 		for _, name := range found.views {
-			views = append(views, Source{From: filepath.Join(dir, name)})
+			views = append(views, Source{p.like.nameOf(name), filepath.Join(dir, name)})
 		}
 		if len(found.skipped) > 0 {
 			p.warn("%s: not read as views: %s; to use one, name every view with --view", dir, list(found.skipped))

@@ -36,6 +36,7 @@ type plan struct {
 	books    map[string]*book // by path
 	spent    []*source        // tables as they were before they were pivoted or turned
 	long     []string         // the columns by which a table was pivoted
+	longHint string           // for a table that looks long but has further columns
 	unturned []string         // the columns that were dropped before a table was turned
 
 	labelArray *labelArray

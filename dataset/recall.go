@@ -291,14 +291,22 @@ func (r *record) columnUses(view string) map[string][]string {
 	return uses
 }
 
-// recallSources names the files, sheets or variables that were named, as far as they exist.
+// recallSources names the files, sheets or variables that were named, if all of them exist.
 func (p *plan) recallSources(exists func(name string) bool) {
 	if p.opts.Labels == "" && p.like.Labels != "" && exists(p.like.Labels) {
 		p.opts.Labels = p.like.Labels
 	}
-	if len(p.opts.Views) == 0 {
-		p.opts.Views = slices.DeleteFunc(slices.Clone(p.like.Sources), func(v Source) bool { return !exists(v.From) })
+	if len(p.opts.Views) == 0 && !slices.ContainsFunc(p.like.Sources, func(v Source) bool { return !exists(v.From) }) {
+		p.opts.Views = p.like.Sources
 	}
+}
+
+// nameOf returns the name that the view in this file, sheet or variable was given, or "".
+func (r *record) nameOf(from string) string {
+	if i := slices.IndexFunc(r.Sources, func(v Source) bool { return v.From == from }); i >= 0 {
+		return r.Sources[i].Name
+	}
+	return ""
 }
 
 // recallVariables does the same for an archive, and for its mask and ids.

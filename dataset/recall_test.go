@@ -45,6 +45,7 @@ func TestNewDataIsReadLikeTheOld(t *testing.T) {
 		{name: "turned no more", old: files{"a.csv": "gene,p,q\ng1,1,2\ng2,3,4\n"}, opts: Options{SamplesIn: "columns"}, new: files{"a.csv": "id,g1,g2\ns,5,6\n"}, want: "a(g1,g2) 5 6 | id s"},
 		{name: "turned now", old: files{"a.csv": "id,g1,g2\np,1,2\n"}, new: files{"a.csv": "gene,s\ng1,5\ng2,6\n"}, want: "a(g1,g2) 5 6 | id s"},
 		{name: "a long table without a feature", old: files{"a.csv": "id,feature,value\np,u,1\np,v,2\n"}, new: files{"a.csv": "id,feature,value\ns,v,3\n"}, want: "a(u,v) _ 3 | id s"},
+		{name: "some of the named files", old: files{"a.csv": "u\n1\n", "b.csv": "v\n1\n"}, opts: Options{Views: views("x", "a.csv", "z", "b.csv")}, new: files{"a.csv": "u\n2\n", "z.csv": "v\n3\n"}, want: "x(u) 2 | z(v) 3"},
 		{name: "fewer indices", old: files{"a.svm": "1 0:1 2:1\n"}, new: files{"a.svm": "1 1:5\n"}, want: "a(x1,x2,x3) 0 5 0"},
 		{name: "more indices", old: files{"a.svm": "1 2:1\n"}, new: files{"a.svm": "1 1:5 3:1\n"}, want: "a(x1,x2) 5 0", warning: "beyond the model's 2 features"},
 		{name: "indices from 0", old: files{"a.svm": "1 2:1\n"}, new: files{"a.svm": "1 0:5\n"}, err: "counted from 1"},

@@ -77,6 +77,7 @@ func (p *plan) findLong(s *source) (l table.Long, found, named bool) {
 		}
 		return l, true, true
 	}
+	certain := true
 	for j, name := range s.Names {
 		var role *int
 		switch {
@@ -92,11 +93,27 @@ func (p *plan) findLong(s *source) (l table.Long, found, named bool) {
 			role = &l.Sample
 		}
 		if role == nil || *role != noColumn {
-			return l, false, false
+			certain = false
+		} else {
+			*role = j
 		}
-		*role = j
 	}
-	return l, p.opts.Long == "" && min(l.Sample, l.Feature, l.Value) >= 0 && s.HoldsText(l.Feature), false
+	found = p.opts.Long == "" && min(l.Sample, l.Feature, l.Value) >= 0 && s.HoldsText(l.Feature)
+	if found && !certain {
+		p.longHint = fmt.Sprintf("if %s has a row per value, give --long %s", s.Path, strings.Join(longNames(s, l), ","))
+		p.warn("%s", p.longHint)
+	}
+	return l, found && certain, false
+}
+
+// longNames returns the columns of a long table as Options.Long lists them.
+func longNames(s *source, l table.Long) (names []string) {
+	for _, j := range []int{l.Sample, l.Feature, l.Value, l.View} {
+		if j != noColumn {
+			names = append(names, s.Names[j])
+		}
+	}
+	return names
 }
 
 // pivot replaces s, if it is a long table, by a table for each of its views.
@@ -123,18 +140,15 @@ func (p *plan) pivot(ctx context.Context, s *source) error {
 		return fmt.Errorf("%s names its views in %s, so --view cannot split it", s.Path, s.Describe(l.View))
 	}
 	p.wide = p.wide && l.View == noColumn
-	p.long = nil
-	for _, j := range []int{l.Sample, l.Feature, l.Value, l.View} {
-		if j != noColumn {
-			p.long, s.dropped[j] = append(p.long, s.Names[j]), true
-		}
-	}
+	p.long = longNames(s, l)
 	p.warnings = append(p.warnings, s.Notes()...)
 	if !named {
 		p.warn("%s was read as a long table, with a row per value, as by --long %s; --long none reads it as it is", s.Path, strings.Join(p.long, ","))
 	}
 	var unused []string
-	for _, j := range s.free(func(j int) bool { return j != label && !table.IsIndexName(s.Names[j]) }) {
+	for _, j := range s.free(func(j int) bool {
+		return j != label && !slices.Contains(p.long, s.Names[j]) && !table.IsIndexName(s.Names[j])
+	}) {
 		unused = append(unused, s.Describe(j))
 	}
 	if p.spent = append(p.spent, s); len(unused) > 0 {

@@ -23,6 +23,7 @@ func TestSamplesInColumns(t *testing.T) {
 		{name: "--samples-in rows", files: in("id,p,q,r\ng1,1,2,3\ng2,4,5,6\n"), opts: Options{SamplesIn: "rows"}, err: "none of its ids"},
 		{name: "labels without ids", files: files{"a.csv": "gene,p,q,r\ng1,1,2,3\ng2,4,5,6\n", "labels.csv": "class\nx\ny\nx\n"}, err: "unequal … --samples-in columns"},
 		{name: "a bad cell", files: in("gene,p,q,r\ng1,1,2,3\ng2,4,5,x\n"), err: `a.csv: line 3 ("g2"), column 4 ("r"): "x" is not a number`},
+		{name: "a row of totals", files: in("gene,p,q,r\ng1,1,2,3\nTotal,1,2,3\n"), err: "line 3 is a row of totals"},
 		{name: "a ragged row", files: in("gene,p,q,r\ng1,1,2,3\ng2,4,5\ng3,1,2,3\n"), err: "a.csv: line 3, column 4: the row is ragged"},
 	})
 }
@@ -43,6 +44,7 @@ func TestLongTables(t *testing.T) {
 		{name: "no feature", files: one(long + "q,,9\n"), err: `line 5, column 2 ("feature"): the cell is empty`},
 		{name: "a bad value", files: one(long + "r,v,x\n"), err: `line 5, column 3 ("value") of "v": "x" is not a number`},
 		{name: "other names", files: one("id,what,much\np,u,1\np,v,2\n").with("labels.csv", "id,class\np,cat\n"), err: "duplicate id … --long"},
+		{name: "a further column", files: one("sample,feature,value,day\np,u,1,1\np,v,2,1\n").with("labels.csv", "class\ncat\n"), err: "give --long sample,feature,value"},
 		{name: "--long is absent", files: one(long), opts: Options{Long: "a,b,c"}, err: `--long "a,b,c": no table`},
 	})
 }

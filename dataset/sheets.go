@@ -17,6 +17,9 @@ import (
 // sheetPath matches book.xlsx[sheet], which stands for a sheet wherever a file can be named.
 var sheetPath = regexp.MustCompile(`(?is)^(.+\.xls[xm])\[([^\[\]]+)\]$`)
 
+// notesSheet matches more names of sheets that describe the others.
+var notesSheet = regexp.MustCompile(`(?i)^(about|cover|contents|description|instructions|legend|(data )?dictionary)$`)
+
 // splitSheet returns the file of a path, and the sheet if it names one.
 func splitSheet(path string) (file, sheet string) {
 	if m := sheetPath.FindStringSubmatch(path); m != nil {
@@ -133,7 +136,7 @@ func (p *plan) openWorkbook(ctx context.Context, path string) error {
 	}
 	isSheet := func(name string) bool { return b.find(name) != "" }
 	if len(names) == 1 && len(b.Hidden) == 0 {
-		return p.openOneTable(ctx, path, p.opts.Labels)
+		return p.openOneTable(ctx, Source{From: path}, p.opts.Labels)
 	}
 	p.recallSources(isSheet)
 	labels := p.opts.Labels
@@ -143,7 +146,7 @@ func (p *plan) openWorkbook(ctx context.Context, path string) error {
 	var views []Source
 	skipped := slices.Clone(b.Hidden)
 	for _, name := range names {
-		role := filename.RoleOf(name)
+		role := filename.RoleOf(strings.ReplaceAll(name, " ", ""))
 		isLabels := role == filename.Labels || role == filename.Target && p.looksLikeLabels(ctx, b.pathOf(name))
 		switch {
 		case b.pathOf(name) == labels:
@@ -151,10 +154,10 @@ func (p *plan) openWorkbook(ctx context.Context, path string) error {
 			if labels = b.pathOf(name); role != filename.Labels && !p.opts.IgnoreLabels {
 				p.warn("the labels were read from %s", labels)
 			}
-		case isLabels, role == filename.Other:
+		case isLabels, role == filename.Other, notesSheet.MatchString(name):
 			skipped = append(skipped, name)
 		default:
-			views = append(views, Source{From: b.pathOf(name)})
+			views = append(views, Source{p.like.nameOf(name), b.pathOf(name)})
 		}
 	}
 	switch named := len(p.opts.Views) > 0; {
@@ -170,7 +173,7 @@ func (p *plan) openWorkbook(ctx context.Context, path string) error {
 			p.warn("%s: sheets not read as views: %s; to use one, name every view with --view", path, quoted(skipped))
 		}
 		if len(views) == 1 {
-			return p.openOneTable(ctx, views[0].From, labels)
+			return p.openOneTable(ctx, views[0], labels)
 		}
 	}
 	if labels != "" && !isFile(labels) && p.opts.LabelColumn == "" {

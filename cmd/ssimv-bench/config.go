@@ -83,7 +83,7 @@ func withWholeNumbers(text []byte) ([]byte, error) {
 		return nil, fmt.Errorf("line %d: %w", lineAt(syntax.Offset), err)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("line %d: the file ends before a brace, bracket or quote is closed", lineAt(int64(len(text))))
+		return nil, fmt.Errorf("line %d: unexpected EOF: a brace, bracket or quote is not closed", lineAt(int64(len(text))))
 	}
 	if rest := bytes.TrimLeft(text[decoder.InputOffset():], " \t\r\n"); len(rest) > 0 {
 		return nil, fmt.Errorf("line %d: there is text after the closing brace", lineAt(int64(len(text)-len(rest)+1)))

@@ -74,7 +74,7 @@ func TestInspectWarnsOfWhatWouldStopAFit(t *testing.T) {
 func TestInspectShortensListsAndQuotesControlCharacters(t *testing.T) {
 	table := "u,class\n1,\x1b[2J\n"
 	for i := range inspectedClasses + 1 {
-		table += fmt.Sprintf("1,c%d\n", i)
+		table += fmt.Sprintf("1,c%d\n2,c%[1]d\n", i)
 	}
 	got := mustRun(t, "inspect", writeFolder(t, map[string]string{"a.csv": table})).stdout
 	if !strings.Contains(got, "and 2 more") || !strings.Contains(got, `"\x1b[2J"`) {

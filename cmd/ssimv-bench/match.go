@@ -11,6 +11,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/filename"
 )
 
+// readingKey is the metadata in which a model keeps the dataset.Data.Reading of its fit.
+const readingKey = "reading"
+
 // A viewMatcher decides which of a model's views each view of new data is. The
 // engine then matches the columns by name.
 type viewMatcher struct {
@@ -31,10 +34,13 @@ type viewMatch struct {
 }
 
 // withReading returns the model with the record of how its data was read.
-func withReading(model *engine.Model, d *dataset.Data) *engine.Model { return model }
+func withReading(model *engine.Model, d *dataset.Data) *engine.Model {
+	return model.WithMetadata(readingKey, d.Reading)
+}
 
 // newViewMatcher also makes reading follow the model's record of how its data was read.
 func newViewMatcher(model *engine.Model, reading *dataset.Options) viewMatcher {
+	reading.Like = model.Metadata(readingKey)
 	return viewMatcher{model: model.Names(), byColumns: len(reading.Views) == 0}
 }
 

@@ -21,9 +21,6 @@ import (
 // batchValues features and scores are held at once: 16 MiB, enough to keep every thread busy.
 const batchValues = 2 << 20
 
-// readingKey is the metadata in which a model keeps the dataset.Data.Reading of its fit.
-const readingKey = "reading"
-
 // A predictCommand holds the flags of predict, and the state of its one run.
 type predictCommand struct {
 	data    dataFlags

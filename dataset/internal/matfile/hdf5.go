@@ -9,6 +9,7 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"strconv"
@@ -28,7 +29,8 @@ const (
 	slowBytes = 200 << 10
 )
 
-// reply is what the child writes to its standard output.
+// reply is what the child writes to its standard output. The numbers of its
+// dense arrays follow it, since gob limits the size of a message.
 type reply struct {
 	Variables []node
 	Error     string
@@ -37,8 +39,16 @@ type reply struct {
 // node is an Array in a form that gob can send.
 type node struct {
 	Array array.Array
-	Raw   []byte
+	Size  int // of raw
 	Cells []node
+	raw   []byte
+}
+
+func writeNumbers(w io.Writer, nodes []node) {
+	for _, n := range nodes {
+		w.Write(n.raw) // Flush reports an error
+		writeNumbers(w, n.Cells)
+	}
 }
 
 func init() {
@@ -54,7 +64,8 @@ func init() {
 		r = reply{Error: err.Error()}
 	}
 	out := bufio.NewWriter(os.Stdout)
-	if gob.NewEncoder(out).Encode(r) != nil || out.Flush() != nil {
+	err = gob.NewEncoder(out).Encode(r)
+	if writeNumbers(out, r.Variables); err != nil || out.Flush() != nil {
 		os.Exit(1)
 	}
 	os.Exit(0)
@@ -78,7 +89,12 @@ func readHDF5(ctx context.Context, path string, budget *limit.Budget) ([]*array.
 		return nil, fmt.Errorf("cannot start the reader of v7.3 files: %w", err)
 	}
 	var r reply
-	decodeErr := gob.NewDecoder(out).Decode(&r)
+	var arrays []*array.Array
+	in := bufio.NewReader(out) // which keeps gob from reading beyond its message
+	decodeErr := gob.NewDecoder(in).Decode(&r)
+	if decodeErr == nil {
+		arrays, decodeErr = rebuild(r.Variables, in, budget)
+	}
 	out.Close() // frees a child that is still writing
 	switch err := child.Wait(); {
 	case ctx.Err() != nil:
@@ -88,24 +104,26 @@ func readHDF5(ctx context.Context, path string, budget *limit.Budget) ([]*array.
 	case r.Error != "":
 		return nil, errors.New(r.Error)
 	}
-	return rebuild(r.Variables)
+	return arrays, nil
 }
 
 // rebuild turns nodes into arrays. It checks them, since a damaged file may
 // have corrupted the child's memory.
-func rebuild(nodes []node) (arrays []*array.Array, err error) {
+func rebuild(nodes []node, numbers io.Reader, budget *limit.Budget) (arrays []*array.Array, err error) {
 	for _, n := range nodes {
 		a := &n.Array
 		switch {
 		case a.Sparse != nil:
 			err = a.Sparse.Check(a.Rows, a.Cols)
-		case n.Raw != nil:
-			a.Data = bytes.NewReader(n.Raw)
-			if float64(len(n.Raw)) != float64(a.Rows)*float64(a.Cols)*float64(a.Type.Size) {
-				err = errDamaged
+		case n.Size != 0:
+			if n.Size < 0 || float64(n.Size) != float64(a.Rows)*float64(a.Cols)*float64(a.Type.Size) || budget.Spend(int64(n.Size)) != nil {
+				return nil, errDamaged
 			}
+			raw := make([]byte, n.Size)
+			_, err = io.ReadFull(numbers, raw)
+			a.Data = bytes.NewReader(raw)
 		default:
-			a.Cells, err = rebuild(n.Cells)
+			a.Cells, err = rebuild(n.Cells, numbers, budget)
 		}
 		if err != nil {
 			return nil, err

@@ -29,6 +29,7 @@ import "C"
 import (
 	"context"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"unsafe"
@@ -81,7 +82,7 @@ func readWithMatio(path string, budget *limit.Budget) ([]node, error) {
 		nodes = append(nodes, n)
 	}
 	if C.hasFailed() != 0 {
-		return nil, fmt.Errorf("%w: libmatio cannot read all of it", errDamaged)
+		return nil, errors.New("libmatio cannot list its variables, as happens if one is a function handle or the file is damaged; in MATLAB, save only the views and labels, or write it with save -v7")
 	}
 	return nodes, nil
 }
@@ -169,7 +170,7 @@ func (p *parser) convert(v *C.matvar_t) (n node, err error) {
 		a.Sparse, err = p.convertSparse((*C.mat_sparse_t)(v.data), uint32(v.data_type))
 	default:
 		e := view(uint32(v.data_type), v.data, int(v.nbytes))
-		n.Raw = e.data
+		n.raw, n.Size = e.data, len(e.data)
 		a.Type, err = p.typeOf(e)
 	}
 	return n, err

@@ -179,6 +179,8 @@ func (t *Table) explain(c *chunk, s span, j int, err error) error {
 	}, string(cell))
 	fix := "correct it, give --na if it means missing or --categorical if the values are categories, or leave the column out with --drop " + column
 	switch {
+	case isNumber(digits) && t.opts.From != nil && t.opts.From.Decimal == '.':
+		fix = "write it as a number, with a decimal point and no separator between thousands"
 	case isNumber(digits):
 		fix = fmt.Sprintf("the decimal mark in this file is %q, which --decimal changes, and thousands must have no separator", string(t.point))
 	case t.HoldsText(j):

@@ -43,11 +43,12 @@ func (t *Table) Transpose(ctx context.Context, columns []int, rowNames bool, max
 			lines[1+k] = AppendCell(nil, []byte(t.Names[j]))
 		}
 	}
-	features := 0
+	features, total := 0, false
 	err := t.eachRow(ctx, func(line int, cells [][]byte) error {
 		if features++; features > limit.Columns {
 			return fmt.Errorf("it has more than %d rows, too many to be features", limit.Columns)
 		}
+		total = rowNames && isTotal(cells[0])
 		for k := range lines {
 			var cell []byte
 			switch {
@@ -68,6 +69,9 @@ func (t *Table) Transpose(ctx context.Context, columns []int, rowNames bool, max
 	})
 	if err != nil {
 		return nil, err
+	}
+	if total {
+		return nil, t.wrap(fmt.Errorf("%s is a row of totals, not a feature; delete it", t.Line(origins[len(origins)-1])))
 	}
 	r := t.derive(lines)
 	r.Line = func(line int) string { return t.Describe(columns[min(max(line-2, 0), len(columns)-1)]) }
