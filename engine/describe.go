@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
@@ -10,11 +11,17 @@ import (
 func (m *Model) Describe() *Description {
 	core := &m.core
 	return &Description{
-		Classes: slices.Clone(core.Classes), Power: core.Sharpening.Power, ClassFactors: slices.Clone(core.Sharpening.Factor), Calibrated: core.Calibrated(),
+		Classes: slices.Clone(core.Classes), Power: core.Sharpening.Power, ClassFactors: slices.Clone(core.Sharpening.Factor), Calibrated: core.Calibrated(), DoubtsFar: core.DoubtsFar,
 		Bases: convert(core.Describe(), func(b model.RuleBase) RuleBase {
-			features := convert(b.Features, func(f model.Feature) Feature { return Feature(f) })
-			return RuleBase{Views: b.Views, Weight: b.Weight, Features: features, Rules: convert(b.Rules, newRule)}
+			return RuleBase{Views: b.Views, Weight: b.Weight, Shares: b.Shares, Features: convert(b.Features, newFeature), Rules: convert(b.Rules, newRule)}
 		}),
+	}
+}
+
+func newFeature(f model.Feature) Feature {
+	return Feature{
+		View: f.View, Name: f.Name, Column: f.Column, Mean: f.Mean, Spread: f.Spread,
+		Clip: f.Clip, Importance: f.Importance, Transform: (*FeatureTransform)(f.Transform),
 	}
 }
 
@@ -38,13 +45,20 @@ type Description struct {
 	ClassFactors []float64 `json:"class_factors"`
 	// Calibrated is as in [Model.Calibrated].
 	Calibrated bool `json:"calibrated"`
+	// DoubtsFar says that a far row gets the confidence of a guess, 1/C.
+	DoubtsFar bool `json:"doubts_far,omitempty"`
 }
 
-// A RuleBase is a set of rules that votes on the rows that have all its Views.
+// A RuleBase is a set of rules that votes on the rows that have all its Views,
+// unless it has Shares.
 type RuleBase struct {
 	Views []string `json:"views"`
 	// Weight is the size of its vote.
 	Weight float64 `json:"weight"`
+	// Shares, if not empty, has a share for each of Views. The base then votes on every
+	// row, with Weight times the square of the sum of the shares of the row's views. It
+	// reads the features of the other views at their Mean.
+	Shares []float64 `json:"shares,omitempty"`
 	// Features has the most telling first. Those that were constant in training
 	// affect nothing, and are left out.
 	Features []Feature `json:"features"`
@@ -57,17 +71,49 @@ type Feature struct {
 	Name string `json:"name"`
 	// Column is its place in the view, from 0.
 	Column int `json:"column"`
-	// Mean is its mean in training, which stands in for a missing cell.
+	// Mean is its mean in training, which stands in for a missing cell. For a
+	// logged feature it is the value at the mean logarithm, and for one that is mostly
+	// 0 in a sparse view it is 0.
 	Mean float64 `json:"mean"`
 	// Spread is its standard deviation in training; in a view with one shared
 	// scale, the root mean square of those in the view.
 	Spread float64 `json:"spread"`
-	// Clip, with "clipped" scaling, is the least and greatest value that the
-	// rules see.
+	// Clip, if not empty, is the least and greatest value that the rules see.
 	Clip []float64 `json:"clip,omitempty"`
 	// Importance is the mean of its share in telling the rules apart and its
 	// share in their slopes. A base's importances sum to 1.
 	Importance float64 `json:"importance"`
+	// Transform, if not nil, has what else happens to a value before the rules read it.
+	Transform *FeatureTransform `json:"transform,omitempty"`
+}
+
+// A FeatureTransform lists the steps that a value x takes, in order. A zero field
+// skips its step. A feature's Clip applies just before Shift.
+type FeatureTransform struct {
+	// Sentinels are values that mean a missing cell.
+	Sentinels []float64 `json:"sentinels,omitempty"`
+	// Size multiplies x by Size / (exp(m) − 1), where m, unless it is 0, is the mean of
+	// log(1 + x) over the row's cells in the view's features.
+	Size float64 `json:"size,omitempty"`
+	// Length raises 1 + x to the power Length / n, where n, unless it is 0, is the
+	// Euclidean length of IDF·log(1 + x) over the row's cells in the view's features.
+	Length float64 `json:"length,omitempty"`
+	IDF    float64 `json:"idf,omitempty"`
+	// Fill stands in for a missing cell, in place of the mean, in a row that has the view.
+	Fill *float64 `json:"fill,omitempty"`
+	// Shift makes the rules read a logarithm: see [Feature.Curve].
+	Shift float64 `json:"shift,omitempty"`
+}
+
+// Curve returns what memberships and slopes read for the value x: x itself or, with
+// a Shift of c, Mean + (Mean + c)·log((max(x, 0) + c) / (Mean + c)). That is close to
+// x near the mean, so spreads, sigmas and slopes are in the data's units there.
+func (f Feature) Curve(x float64) float64 {
+	if f.Transform == nil || f.Transform.Shift == 0 {
+		return x
+	}
+	c := f.Transform.Shift
+	return f.Mean + (f.Mean+c)*(math.Log(max(x, 0)+c)-math.Log(f.Mean+c))
 }
 
 // A Rule reads "IF every condition holds THEN the output for each class is its
@@ -84,7 +130,8 @@ type Rule struct {
 	Then []Linear `json:"then"`
 }
 
-// A Condition is a fuzzy set, with membership exp(−((x − Centre) / Sigma)² / 2).
+// A Condition is a fuzzy set, with membership exp(−((x − Centre) / Sigma)² / 2),
+// where both x and Centre first pass through [Feature.Curve].
 type Condition struct {
 	// Feature repeats the feature's name.
 	Feature string `json:"feature"`
@@ -95,7 +142,8 @@ type Condition struct {
 	Sigma  float64 `json:"sigma"`
 }
 
-// Linear is the function Intercept + Σ Slopes[j]·x[j] of a base's Features.
+// Linear is the function Intercept + Σ Slopes[j]·x[j] of a base's Features, each
+// passed through [Feature.Curve].
 type Linear struct {
 	Intercept float64   `json:"intercept"`
 	Slopes    []float64 `json:"slopes"`

@@ -34,7 +34,7 @@ type Explanation struct {
 	// Rules has every rule of the bases that voted, by falling Share × Strength.
 	Rules []FiredRule `json:"rules"`
 	// Features has the features of the present views, by falling size of their
-	// contribution to Label.
+	// contribution to Label. It leaves out the zeros of a sparse view, which add nothing.
 	Features []FeatureEffect `json:"features"`
 }
 
@@ -57,7 +57,7 @@ type FeatureEffect struct {
 	Name string `json:"name"`
 	// Value is the row's, or nil if the cell is missing.
 	Value *float64 `json:"value"`
-	// Mean is the feature's mean in training.
+	// Mean is as in [Feature].
 	Mean float64 `json:"mean"`
 	// Contribution is what the value's distance from the mean adds to the
 	// outputs, through the slopes of the rules that fired.
@@ -67,8 +67,11 @@ type FeatureEffect struct {
 // Explain explains the prediction for one row, counted from 0, of views that
 // are as for [Model.Predict]. A row with no view has [NoLabel], and no rules.
 func (m *Model) Explain(views []View, row int) (*Explanation, error) {
-	e, err := m.core.Explain(modelInputs(views), row)
-
+	inputs, err := modelInputs(views)
+	if err != nil {
+		return nil, err
+	}
+	e, err := m.core.Explain(inputs, row)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -16,25 +18,65 @@ import (
 // error and not an enormous score matrix.
 const maxClasses = 1 << 16
 
-// absent reports whether m is nil, or a nil pointer such as (*mat.Dense)(nil).
+// absent reports whether m is nil, a nil pointer such as (*mat.Dense)(nil), or a
+// Sparse of either.
 func absent(m mat.Matrix) bool {
-	v := reflect.ValueOf(m)
-	return !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil()
+	if v := reflect.ValueOf(m); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
+		return true
+	}
+	switch s := m.(type) {
+	case Sparse:
+		return absent(s.Matrix)
+	case *Sparse:
+		return absent(s.Matrix)
+	}
+	return false
 }
 
 // raw returns m's values, without a copy if it is dense.
-func raw(m mat.Matrix) blas.Matrix {
+func raw(m mat.Matrix) preprocess.Raw {
 	if dense, ok := m.(mat.RawMatrixer); ok {
-		return dense.RawMatrix()
+		return preprocess.Raw{Matrix: design.FromDense(dense.RawMatrix())}
 	}
 	rows, cols := m.Dims()
+	if s, ok := asSparse(m); ok {
+		return preprocess.NewSparse(rows, cols, s.lacks(), s.DoNonZero)
+	}
 	x := blas.New(rows, cols)
 	for i := range rows {
 		for j := range cols {
 			x.Data[i*x.Stride+j] = m.At(i, j)
 		}
 	}
-	return x
+	return preprocess.Raw{Matrix: design.FromDense(x)}
+}
+
+// storedEntries returns how many non-zeros each view will keep, or −1 for one that
+// will be dense. It reads a view at most once. names is from checkViews, and
+// settings are resolved.
+func storedEntries(views []mat.Matrix, names Names, settings Settings) []int {
+	entries := slices.Repeat([]int{-1}, len(views))
+	if settings.Scaling != "auto" {
+		return entries
+	}
+	for v, m := range views {
+		var census preprocess.Census
+		choices := settings.Transforms.choices(names.Views[v])
+		if s, ok := asSparse(m); ok {
+			for _, lacks := range s.lacks() {
+				if !lacks {
+					census.Rows++
+				}
+			}
+			s.DoNonZero(func(_, _ int, value float64) { census.Add(value) })
+		} else {
+			census = new(raw(m)).Census(choices)
+		}
+		if sparse, _ := census.Storage(names.Features[v], len(names.Features[v]), choices); sparse {
+			entries[v] = census.Entries
+		}
+	}
+	return entries
 }
 
 func numbered(prefix string, first, n int) []string {
@@ -64,6 +106,9 @@ func checkViews(views []mat.Matrix, given Names) (rows int, names Names, err err
 		}
 		if absent(views[v]) {
 			return 0, names, fmt.Errorf("view %q is nil", name)
+		}
+		if err := checkMissing(views[v], name); err != nil {
+			return 0, names, err
 		}
 		n, d := views[v].Dims()
 		if v == 0 {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -29,6 +30,62 @@ func (s Sparse) At(i, j int) float64 {
 		return math.NaN()
 	}
 	return s.Matrix.At(i, j)
+}
+
+// DoNonZero calls visit for the entries of the rows that have the view.
+func (s Sparse) DoNonZero(visit func(i, j int, v float64)) {
+	lacks := s.lacks()
+	if entries, sparse := s.Matrix.(mat.NonZeroDoer); sparse {
+		entries.DoNonZero(func(i, j int, v float64) {
+			if !lacks[i] {
+				visit(i, j, v)
+			}
+		})
+		return
+	}
+	rows, cols := s.Dims()
+	for i := range rows {
+		for j := 0; j < cols && !lacks[i]; j++ {
+			if v := s.Matrix.At(i, j); v != 0 {
+				visit(i, j, v)
+			}
+		}
+	}
+}
+
+// lacks returns whether each row is missing.
+func (s Sparse) lacks() []bool {
+	rows, _ := s.Dims()
+	lacks := make([]bool, rows)
+	for _, i := range s.Missing {
+		lacks[i] = true
+	}
+	return lacks
+}
+
+// asSparse returns m as a Sparse, if it is one or can list its non-zeros.
+func asSparse(m mat.Matrix) (Sparse, bool) {
+	switch s := m.(type) {
+	case Sparse:
+		return s, true
+	case *Sparse:
+		return *s, true
+	case mat.NonZeroDoer:
+		return Sparse{Matrix: m}, true
+	}
+	return Sparse{}, false
+}
+
+// checkMissing checks the missing rows of a view, if it is a Sparse.
+func checkMissing(m mat.Matrix, view string) error {
+	s, _ := asSparse(m)
+	rows, _ := m.Dims()
+	for _, i := range s.Missing {
+		if i < 0 || i >= rows {
+			return fmt.Errorf("view %q lists row %d as missing, but its rows are numbered from 0 to %d", view, i, rows-1)
+		}
+	}
+	return nil
 }
 
 // T returns the transpose.

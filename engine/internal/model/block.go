@@ -1,13 +1,13 @@
 package model
 
 import (
-	"math"
 	"slices"
 	"sync"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
@@ -19,85 +19,20 @@ const farFactor = 2.25
 type block struct {
 	ws                       compute.Workspace
 	outputs, weights, remote compute.Buffer
+	columns                  []int // of one sparse row, with its values
+	values                   []float64
 
 	size   int          // rows in the block
 	loaded []loadedRows // per rule base
 }
 
-// loadedRows are the rows of a block on which one rule base votes.
-type loadedRows struct {
-	rows  []int       // their places in the block, ascending
-	x     blas.Matrix // [1, z] for each
-	space compute.Buffer
-}
-
 var blocks = sync.Pool{New: func() any { return new(block) }} // sync.Pool needs any
-
-// load scales the rows [lo, hi), and flags in far those that clipping would
-// disguise. It reports whether no value is infinite.
-func (b *block) load(m *Model, inputs []matched, lo, hi int, far []bool) bool {
-	b.size = hi - lo
-	for len(b.loaded) < len(m.Bases) {
-		b.loaded = append(b.loaded, loadedRows{})
-	}
-	for v := range inputs {
-		in, s, l := &inputs[v], &m.Views[v].Transform, &b.loaded[v]
-		l.rows, l.x = l.rows[:0], l.space.Matrix(b.size, len(s.Mean)+1)
-		for i := lo; i < min(hi, in.x.Rows); i++ {
-			x, out := in.row(i, &b.ws.Work), blas.Row(l.x, len(l.rows))
-			if !s.ApplyPlain(out[1:], x) {
-				if !preprocess.HasView(x) {
-					continue
-				}
-				if slices.ContainsFunc(x, func(v float64) bool { return math.IsInf(v, 0) }) {
-					return false
-				}
-				s.Apply(out[1:], x)
-				far[i-lo] = far[i-lo] || s.ClipsFar(x)
-			}
-			out[0], l.rows = 1, append(l.rows, i-lo)
-		}
-		l.x = blas.Rows(l.x, 0, len(l.rows))
-	}
-	if len(m.Bases) > len(inputs) {
-		b.loaded[len(inputs)].join(b.loaded[:len(inputs)], b.size)
-	}
-	return true
-}
-
-// join sets l to the rows that have every view, with the views side by side.
-func (l *loadedRows) join(views []loadedRows, size int) {
-	l.rows = append(l.rows[:0], views[0].rows...)
-	width := 1
-	for _, v := range views {
-		if width += v.x.Cols - 1; len(v.rows) < size {
-			l.rows = slices.DeleteFunc(l.rows, func(i int) bool {
-				_, found := slices.BinarySearch(v.rows, i)
-				return !found
-			})
-		}
-	}
-	l.x = l.space.Matrix(len(l.rows), width)
-	first := 1
-	for _, v := range views {
-		from := 0
-		for at, i := range l.rows {
-			for v.rows[from] != i {
-				from++
-			}
-			out := blas.Row(l.x, at)
-			out[0] = 1
-			copy(out[first:], blas.Row(v.x, from)[1:])
-		}
-		first += v.x.Cols - 1
-	}
-}
 
 // fire returns the firing strengths of a base's rules on the inputs x, and the
 // remoteness of each row.
-func (b *block) fire(base *Base, x blas.Matrix) (mu blas.Matrix, remote []float64) {
+func (b *block) fire(base *Base, x design.Matrix) (mu blas.Matrix, remote []float64) {
 	mu, remote = b.ws.Strengths.Matrix(x.Rows, base.Antecedents.Rules()), b.remote.Slice(x.Rows)
-	base.Antecedents.Fire(mu, remote, compute.ColumnsFrom(x, 1), b.ws.Work.Slice(len(x.Data)))
+	base.Antecedents.FireInputs(&b.ws, mu, remote, x)
 	return mu, remote
 }
 
@@ -109,8 +44,9 @@ func (b *Base) farBound() float64 {
 	return farFactor * max(b.Reach, min(1, preprocess.ViewVariance/(2*narrowest)))
 }
 
-// predict fills the rows of p from lo on with the loaded block's results.
-func (b *block) predict(m *Model, p *Prediction, lo int) {
+// predict fills the rows of p from lo on with the loaded block's results. bounds
+// has each base's farBound.
+func (b *block) predict(m *Model, bounds []float64, p *Prediction, lo int) {
 	outputs, weights := b.outputs.Matrix(b.size, len(m.Classes)), b.weights.Slice(b.size)
 	clear(outputs.Data)
 	clear(weights)
@@ -120,11 +56,12 @@ func (b *block) predict(m *Model, p *Prediction, lo int) {
 			continue
 		}
 		mu, remote := b.fire(base, l.x)
-		f, bound := b.ws.Narrow.Matrix(mu.Rows, outputs.Cols), base.farBound()
-		fuzzy.Evaluate(&b.ws, f, l.x, mu, base.Consequents)
+		f, bound := b.ws.Narrow.Matrix(mu.Rows, outputs.Cols), bounds[at]
+		fuzzy.EvaluateInputs(&b.ws, f, l.x, mu, base.Consequents)
 		for at, i := range l.rows {
-			blas.Axpy(base.Weight, blas.Row(f, at), blas.Row(outputs, i))
-			if weights[i] += base.Weight; remote[at] > bound {
+			vote := b.vote(base, i)
+			blas.Axpy(vote, blas.Row(f, at), blas.Row(outputs, i))
+			if weights[i] += vote; remote[at] > bound {
 				p.Far[lo+i] = true
 			}
 		}
@@ -138,5 +75,8 @@ func (b *block) predict(m *Model, p *Prediction, lo int) {
 		compute.Scale(output, 1/weight)
 		m.Sharpening.Score(scores, output)
 		p.Labels[lo+i], p.Confidence[lo+i] = compute.Argmax(scores), m.Calibration.Confidence(output, scores)
+		if m.DoubtsFar && p.Far[lo+i] {
+			p.Confidence[lo+i] = 1 / float64(len(m.Classes))
+		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
@@ -16,6 +17,7 @@ type (
 	RuleBase struct {
 		Views    []string
 		Weight   float64
+		Shares   []float64
 		Features []Feature
 		Rules    []Rule
 	}
@@ -25,6 +27,13 @@ type (
 		Mean, Spread float64
 		Clip         []float64
 		Importance   float64
+		Transform    *FeatureTransform
+	}
+	FeatureTransform struct {
+		Sentinels         []float64
+		Size, Length, IDF float64
+		Fill              *float64
+		Shift             float64
 	}
 	Rule struct {
 		Class   int
@@ -61,7 +70,7 @@ type baseInput struct {
 func (m *Model) describeBase(b *Base) RuleBase {
 	inputs := m.varyingInputs(b)
 	b.rank(inputs)
-	base := RuleBase{Views: m.viewNames(b), Weight: b.Weight, Features: make([]Feature, len(inputs)), Rules: make([]Rule, b.Antecedents.Rules())}
+	base := RuleBase{Views: m.viewNames(b), Weight: b.Weight, Shares: slices.Clone(b.Shares), Features: make([]Feature, len(inputs)), Rules: make([]Rule, b.Antecedents.Rules())}
 	for k := range base.Rules {
 		base.Rules[k] = m.describeThen(b, k, inputs)
 	}
@@ -73,7 +82,7 @@ func (m *Model) describeBase(b *Base) RuleBase {
 			centres[k] = blas.Row(b.Antecedents.Centres(), k)[in.place]
 		}
 		for k, term := range terms(centres) {
-			sigma := math.Sqrt(blas.Row(b.Antecedents.Widths(), k)[in.place]) / in.transform.Factor[in.Column]
+			sigma := math.Sqrt(blas.Row(b.Antecedents.Widths(), k)[in.place]) / in.transform.Slope(in.Column)
 			base.Rules[k].If[j] = Condition{in.Name, term, finite(in.transform.Original(in.Column, centres[k])), finite(sigma)}
 		}
 	}
@@ -97,18 +106,42 @@ func (m *Model) varyingInputs(b *Base) (inputs []baseInput) {
 			if s.Factor[j] == 0 {
 				continue
 			}
-			f := Feature{View: view.Name, Name: name, Column: j, Mean: s.Mean[j]}
+			f := Feature{View: view.Name, Name: name, Column: j, Mean: s.Original(j, 0), Transform: describeTransform(s, j)}
 			if s.Low != nil {
 				f.Clip = []float64{s.Low[j], s.High[j]}
 			}
 			inputs = append(inputs, baseInput{f, s, offset + j})
 		}
 		for at := first; at < len(inputs); at++ {
-			inputs[at].Spread = finite(math.Sqrt(preprocess.ViewVariance/float64(len(inputs)-first)) / s.Factor[inputs[at].Column])
+			inputs[at].Spread = finite(math.Sqrt(preprocess.ViewVariance/float64(len(inputs)-first)) / s.Slope(inputs[at].Column))
 		}
 		offset += len(view.Features)
 	}
 	return inputs
+}
+
+// describeTransform returns nil for a feature that is at most clipped.
+func describeTransform(t *preprocess.Transform, j int) *FeatureTransform {
+	var f FeatureTransform
+	switch {
+	case t.Words():
+		f.Length, f.IDF, f.Shift = t.Typical, t.Weight[j], 1
+	case t.Sized():
+		f.Size = t.Typical
+	}
+	if t.Sentinels != nil {
+		f.Sentinels = slices.Clone(t.Sentinels[j])
+	}
+	if t.Fill != nil && t.Fill[j] != nil {
+		f.Fill = new(*t.Fill[j])
+	}
+	if t.Logged(j) {
+		f.Shift = t.Shift[j]
+	}
+	if f.Sentinels == nil && f.Fill == nil && f.Size == 0 && f.Shift == 0 {
+		return nil
+	}
+	return &f
 }
 
 // describeThen returns rule k with its conditions yet to be filled in.
@@ -121,7 +154,7 @@ func (m *Model) describeThen(b *Base, k int, inputs []baseInput) Rule {
 		centre := blas.Row(b.Antecedents.Centres(), k)[in.place]
 		for c, p := range b.coefficients(k, in.place+1) {
 			f := &rule.Then[c]
-			f.Slopes[j] = finite(p * in.transform.Factor[in.Column])
+			f.Slopes[j] = finite(p * in.transform.Slope(in.Column))
 			f.Intercept = finite(f.Intercept - finite(f.Slopes[j]*in.Mean))
 			f.AtCentre += p * centre
 		}
@@ -139,7 +172,7 @@ func (m *Model) classify(b *Base, rules []Rule) {
 			blas.Row(x, at)[0] = 1
 			copy(blas.Row(x, at)[1:], blas.Row(centres, lo+at))
 		}
-		mu, _ := scratch.fire(b, x)
+		mu, _ := scratch.fire(b, design.FromDense(x))
 		f := blas.New(x.Rows, len(m.Classes))
 		fuzzy.Evaluate(&scratch.ws, f, x, mu, b.Consequents)
 		for at := range x.Rows {
@@ -176,7 +209,7 @@ func (b *Base) rank(inputs []baseInput) {
 	for j, share := range shares(importance) {
 		inputs[j].Importance = share
 	}
-	slices.SortStableFunc(inputs, func(a, b baseInput) int { return cmp.Compare(b.Importance, a.Importance) })
+	slices.SortFunc(inputs, func(a, b baseInput) int { return cmp.Or(cmp.Compare(b.Importance, a.Importance), a.place-b.place) })
 }
 
 // shares divides non-negative values by their sum, in place.

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -22,13 +23,9 @@ type exportedRules struct {
 	Bases        []struct {
 		Views    []string
 		Weight   float64
-		Features []struct {
-			View   string
-			Column int
-			Mean   float64
-			Clip   []float64
-		}
-		Rules []struct {
+		Shares   []float64
+		Features []exportedFeature
+		Rules    []struct {
 			If   []struct{ Centre, Sigma float64 }
 			Then []struct {
 				Intercept float64
@@ -38,35 +35,95 @@ type exportedRules struct {
 	}
 }
 
+type exportedFeature struct {
+	View      string
+	Column    int
+	Mean      float64
+	Clip      []float64
+	Transform struct {
+		Sentinels                []float64
+		Size, Length, IDF, Shift float64
+		Fill                     *float64
+	}
+}
+
+// cell returns the feature's value in a row that has its view, or NaN if it is missing.
+func (f *exportedFeature) cell(row map[string][]float64) float64 {
+	if x := row[f.View][f.Column]; !slices.Contains(f.Transform.Sentinels, x) {
+		return x
+	}
+	return math.NaN()
+}
+
+func (f *exportedFeature) curve(x float64) float64 {
+	if c := f.Transform.Shift; c > 0 {
+		return f.Mean + (f.Mean+c)*math.Log((max(x, 0)+c)/(f.Mean+c))
+	}
+	return x
+}
+
+// exportedInputs returns what the rules read of a base's features.
+func exportedInputs(features []exportedFeature, row map[string][]float64) (inputs []float64) {
+	logs, cells, squares := map[string]float64{}, map[string]float64{}, map[string]float64{}
+	for _, f := range features {
+		if row[f.View] != nil && !math.IsNaN(f.cell(row)) {
+			u := math.Log1p(max(f.cell(row), 0))
+			logs[f.View] += u
+			cells[f.View]++
+			squares[f.View] += math.Pow(f.Transform.IDF*u, 2)
+		}
+	}
+	for _, f := range features {
+		if row[f.View] == nil {
+			inputs = append(inputs, f.Mean)
+			continue
+		}
+		x, t := f.cell(row), f.Transform
+		if t.Size > 0 && logs[f.View] > 0 {
+			x *= t.Size / math.Expm1(logs[f.View]/cells[f.View])
+		}
+		if t.Length > 0 && squares[f.View] > 0 {
+			x = math.Pow(1+x, t.Length/math.Sqrt(squares[f.View])) - 1
+		}
+		if math.IsNaN(x) && t.Fill != nil {
+			x = *t.Fill
+		}
+		if math.IsNaN(x) {
+			x = f.Mean
+		} else if f.Clip != nil {
+			x = min(max(x, f.Clip[0]), f.Clip[1])
+		}
+		inputs = append(inputs, f.curve(x))
+	}
+	return inputs
+}
+
 // outputs evaluates the rules on a row, given as the views that it has.
 func (r *exportedRules) outputs(row map[string][]float64) []float64 {
 	outputs, votes := make([]float64, len(r.ClassFactors)), 0.0
 	for _, base := range r.Bases {
-		if slices.ContainsFunc(base.Views, func(view string) bool { return row[view] == nil }) {
-			continue
-		}
-		var x, logs []float64
-		for _, f := range base.Features {
-			value := row[f.View][f.Column]
-			if math.IsNaN(value) {
-				value = f.Mean
-			} else if f.Clip != nil {
-				value = min(max(value, f.Clip[0]), f.Clip[1])
+		share := 1.0
+		for v, view := range base.Views {
+			if row[view] == nil && base.Shares == nil {
+				share = 0
+			} else if row[view] == nil {
+				share -= base.Shares[v]
 			}
-			x = append(x, value)
 		}
+		weight, x := base.Weight*share*share, exportedInputs(base.Features, row)
+		var logs []float64
 		for k, rule := range base.Rules {
 			logs = append(logs, 0)
 			for j, set := range rule.If {
-				logs[k] -= math.Pow((x[j]-set.Centre)/set.Sigma, 2) / 2
+				logs[k] -= math.Pow((x[j]-base.Features[j].curve(set.Centre))/set.Sigma, 2) / 2
 			}
 		}
 		for k, rule := range base.Rules {
 			for c, f := range rule.Then {
-				outputs[c] += base.Weight * math.Exp(logs[k]-floats.LogSumExp(logs)) * (f.Intercept + floats.Dot(f.Slopes, x))
+				outputs[c] += weight * math.Exp(logs[k]-floats.LogSumExp(logs)) * (f.Intercept + floats.Dot(f.Slopes, x))
 			}
 		}
-		votes += base.Weight
+		votes += weight
 	}
 	floats.Scale(1/votes, outputs)
 	return outputs
@@ -94,27 +151,40 @@ func TestExportedRulesGiveTheModelsOutputs(t *testing.T) {
 	training.x(1).SetCol(0, slices.Repeat([]float64{7}, 240))
 	training.withGaps()
 	for name, settings := range blobSettings() {
-		m, rows := training.fit(t, engine.Options{Settings: settings}), blobRows(1, 60).withGaps()
-		text, err := json.Marshal(m.Describe())
-		var rules exportedRules
-		if err := cmp.Or(err, json.Unmarshal(text, &rules)); err != nil {
-			t.Fatal(err)
+		t.Run(name, func(t *testing.T) {
+			checkExportedRules(t, training.fit(t, engine.Options{Settings: settings}), blobRows(1, 60).withGaps())
+		})
+	}
+}
+
+// checkExportedRules compares the model's results with those computed from its JSON.
+func checkExportedRules(t *testing.T, m *engine.Model, rows blobs) {
+	t.Helper()
+	text, err := json.Marshal(m.Describe())
+	var rules exportedRules
+	if err := cmp.Or(err, json.Unmarshal(text, &rules)); err != nil {
+		t.Fatal(err)
+	}
+	p := blobPredict(t, m, rows.views, 0)
+	for i := range rows.truth {
+		row := make(map[string][]float64)
+		for v, view := range rows.views {
+			if values := rows.x(v).RawRowView(i); preprocess.HasView(values) {
+				row[view.Name] = values
+			}
 		}
-		p := blobPredict(t, m, rows.views, 0)
-		for i := range rows.truth {
-			row := make(map[string][]float64)
-			for v, view := range rows.views {
-				if values := rows.x(v).RawRowView(i); !math.IsNaN(values[0]) {
-					row[view.Name] = values
-				}
-			}
-			outputs := rules.outputs(row)
-			if want := blobExplain(t, m, rows.views, i).Outputs; !blobsClose(outputs, want, 1e-9) {
-				t.Fatalf("%s, row %d: the JSON gives outputs %v; the model %v", name, i, outputs, want)
-			}
-			if got, want := rules.scores(outputs), p.Scores.RawRowView(i); !blobsClose(got, want, 1e-9) {
-				t.Fatalf("%s, row %d: the JSON gives scores %v; the model %v", name, i, got, want)
-			}
+		outputs, e := rules.outputs(row), blobExplain(t, m, rows.views, i)
+		if !blobsClose(outputs, e.Outputs, 1e-9) {
+			t.Fatalf("row %d: the JSON gives outputs %v; the model %v", i, outputs, e.Outputs)
+		}
+		for _, f := range e.Features {
+			floats.Add(e.Baseline, f.Contribution)
+		}
+		if !blobsClose(outputs, e.Baseline, 1e-9) {
+			t.Fatalf("row %d: the features add up to %v; want %v", i, e.Baseline, outputs)
+		}
+		if got, want := rules.scores(outputs), p.Scores.RawRowView(i); !blobsClose(got, want, 1e-9) {
+			t.Fatalf("row %d: the JSON gives scores %v; the model %v", i, got, want)
 		}
 	}
 }

@@ -21,6 +21,14 @@ type encoder []byte
 
 func (e *encoder) count(n int) { *e = binary.LittleEndian.AppendUint32(*e, uint32(n)) }
 
+func (e *encoder) flag(set bool) {
+	if set {
+		e.count(1)
+	} else {
+		e.count(0)
+	}
+}
+
 func (e *encoder) numbers(values ...float64) {
 	for _, v := range values {
 		*e = binary.LittleEndian.AppendUint64(*e, math.Float64bits(v))
@@ -94,6 +102,14 @@ func (d *decoder) count(size int) int {
 		return 0
 	}
 	return int(n)
+}
+
+func (d *decoder) flag() bool {
+	n := binary.LittleEndian.Uint32(d.take(countSize))
+	if n > 1 {
+		d.fail(fmt.Errorf("a flag is %d; want 0 or 1", n))
+	}
+	return n == 1
 }
 
 func (d *decoder) number() float64 {

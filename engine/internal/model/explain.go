@@ -49,7 +49,7 @@ func (m *Model) Explain(views []Input, row int) (*Explanation, error) {
 	}
 	for v, in := range inputs {
 		if in.x.Rows > 0 {
-			inputs[v].x = blas.Rows(in.x, row, row+1)
+			inputs[v].x = in.x.Slice(row, row+1)
 		}
 	}
 	p, err := m.predict(context.Background(), inputs, 1, 1)
@@ -74,48 +74,61 @@ func (m *Model) Explain(views []Input, row int) (*Explanation, error) {
 
 func (m *Model) perClass() []float64 { return make([]float64, len(m.Classes)) }
 
-// listFeatures fills in the views and the features of the loaded row, and returns
-// where each present view starts in e.Features.
-func (m *Model) listFeatures(e *Explanation, b *block, inputs []matched) (first []int) {
+// listFeatures fills in the views and the features of the loaded row, but for those
+// of a sparse view that are 0 and add nothing. It returns the place in e.Features of
+// each listed feature, by view and column.
+func (m *Model) listFeatures(e *Explanation, b *block, inputs []matched) map[[2]int]int {
+	places := make(map[[2]int]int)
 	for v, view := range m.Views {
-		if first = append(first, len(e.Features)); len(b.loaded[v].rows) == 0 {
+		if len(b.loaded[v].rows) == 0 {
 			e.Missing = append(e.Missing, view.Name)
 			continue
 		}
 		e.Present = append(e.Present, view.Name)
-		for j, value := range inputs[v].row(0, &b.ws.Work) {
-			f := FeatureEffect{View: view.Name, Name: view.Features[j], Mean: view.Transform.Mean[j], Contribution: m.perClass()}
-			if !math.IsNaN(value) {
+		t := &view.Transform
+		for j, value := range inputs[v].row(0, &b.ws) {
+			if t.Sparse && value == 0 && t.Mean[j] == 0 {
+				continue
+			}
+			f := FeatureEffect{View: view.Name, Name: view.Features[j], Mean: t.Original(j, 0), Contribution: m.perClass()}
+			if !t.IsMissing(j, value) {
 				f.Value = &value
 			}
-			e.Features = append(e.Features, f)
+			places[[2]int{v, j}], e.Features = len(e.Features), append(e.Features, f)
 		}
 	}
-	return first
+	return places
 }
 
 // attribute shares the outputs of the loaded row among rules and features.
-func (m *Model) attribute(e *Explanation, b *block, first []int) {
+func (m *Model) attribute(e *Explanation, b *block, places map[[2]int]int) {
 	total := 0.0
-	for at, base := range m.Bases {
-		total += base.Weight * float64(len(b.loaded[at].rows))
+	for at := range m.Bases {
+		total += b.vote(&m.Bases[at], 0)
 	}
 	for at, base := range m.Bases {
 		x := b.loaded[at].x
 		if x.Rows == 0 {
 			continue
 		}
-		mu, _ := b.fire(&base, x)
-		effects := e.Features[first[base.Views[0]]:] // a base's views are adjacent
-		for k, strength := range mu.Data {
-			rule := FiredRule{Base: at, Rule: k, Share: base.Weight / total, Strength: strength, Contribution: m.perClass()}
-			for j, z := range blas.Row(x, 0) {
-				part := e.Baseline
-				if j > 0 {
-					part = effects[j-1].Contribution
+		parts := [][]float64{e.Baseline} // what each input adds to; nil for one that is 0
+		for _, v := range base.Views {
+			for j := range m.Views[v].Features {
+				parts = append(parts, nil)
+				if place, listed := places[[2]int{v, j}]; listed {
+					parts[len(parts)-1] = e.Features[place].Contribution
 				}
-				blas.Axpy(rule.Share*strength*z, base.coefficients(k, j), part)
-				blas.Axpy(rule.Share*strength*z, base.coefficients(k, j), rule.Contribution)
+			}
+		}
+		mu, _ := b.fire(&base, x)
+		inputs, share := blas.Row(x.ToDense(), 0), b.vote(&base, 0)/total
+		for k, strength := range mu.Data {
+			rule := FiredRule{Base: at, Rule: k, Share: share, Strength: strength, Contribution: m.perClass()}
+			for j, z := range inputs {
+				if z != 0 {
+					blas.Axpy(share*strength*z, base.coefficients(k, j), parts[j])
+					blas.Axpy(share*strength*z, base.coefficients(k, j), rule.Contribution)
+				}
 			}
 			blas.Axpy(1, rule.Contribution, e.Outputs)
 			e.Rules = append(e.Rules, rule)

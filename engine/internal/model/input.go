@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
@@ -14,28 +13,41 @@ import (
 type Input struct {
 	Name     string
 	Features []string
-	X        *blas.Matrix // nil if the view is left out
+	X        *preprocess.Raw // nil if the view is left out
 }
 
 // A matched is an Input paired with one of the model's views.
 type matched struct {
-	x blas.Matrix // no rows if the view was left out
+	x preprocess.Raw // no rows if the view was left out
 	// column gives the column of x for each of the model's features; nil if they
 	// are in order.
 	column []int
+	// feature is the inverse of column.
+	feature []int
 }
 
-// row returns row i with its values in the model's order, in space if need be.
-func (in *matched) row(i int, space *compute.Buffer) []float64 {
-	x := blas.Row(in.x, i)
+// row returns row i with its values in the model's order, in ws if need be.
+func (in *matched) row(i int, ws *compute.Workspace) []float64 {
+	x := in.x.DenseRow(i, &ws.Inputs)
 	if in.column == nil {
 		return x
 	}
-	ordered := space.Slice(len(x))
+	ordered := ws.Work.Slice(len(x))
 	for j, at := range in.column {
 		ordered[j] = x[at]
 	}
 	return ordered
+}
+
+// entries returns the values of row i that are not 0, and the model's features that
+// they are of. It reuses two empty slices.
+func (in *matched) entries(i int, features []int, values []float64) ([]int, []float64) {
+	if features, values = in.x.AppendRow(features, values, i); in.feature != nil {
+		for e, at := range features {
+			features[e] = in.feature[at]
+		}
+	}
+	return features, values
 }
 
 // match returns a matched input for each of the model's views, and the row count.
@@ -64,6 +76,10 @@ func (m *Model) match(views []Input) (inputs []matched, rows int, err error) {
 		inputs[v].x, rows = x, x.Rows
 		if inputs[v].column, err = matchColumns(m.Views[v].Features, view.Features, x.Cols); err != nil {
 			return nil, 0, fmt.Errorf("view %q %w", view.Name, err)
+		}
+		inputs[v].feature = slices.Clone(inputs[v].column)
+		for j, at := range inputs[v].column {
+			inputs[v].feature[at] = j
 		}
 	}
 	if rows == 0 {
@@ -112,7 +128,7 @@ func (m *Model) infinityIn(inputs []matched) error {
 		for j, at := range in.column {
 			names[at] = m.Views[v].Features[j]
 		}
-		if err := preprocess.InfinityIn(in.x, m.Views[v].Name, names); err != nil {
+		if err := in.x.Infinity(m.Views[v].Name, names); err != nil {
 			return err
 		}
 	}

@@ -37,7 +37,8 @@ type View struct {
 	Transform preprocess.Transform
 }
 
-// A Base is one TSK system. It votes on the rows that have all its views.
+// A Base is one TSK system. Unless it has Shares, it votes on the rows that have
+// all its views.
 type Base struct {
 	Views       []int   // indices of the views whose scaled features z it reads, side by side
 	Weight      float64 // a

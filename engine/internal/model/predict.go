@@ -28,9 +28,9 @@ func (m *Model) Predict(ctx context.Context, views []Input, threads int) (*Predi
 
 func (m *Model) predict(ctx context.Context, inputs []matched, n, threads int) (*Prediction, error) {
 	p := &Prediction{Labels: make([]int, n), Scores: mat.NewDense(n, len(m.Classes), nil), Confidence: make([]float64, n), Far: make([]bool, n)}
-	widest := 1
-	for _, b := range m.Bases {
-		widest = max(widest, b.Antecedents.Rules()*len(m.Classes), b.Antecedents.Centres().Cols)
+	widest, bounds := 1, make([]float64, len(m.Bases))
+	for at, b := range m.Bases {
+		widest, bounds[at] = max(widest, b.Antecedents.Rules()*len(m.Classes), b.Antecedents.Centres().Cols), b.farBound()
 	}
 	var infinite atomic.Bool
 	err := parallel.For(ctx, threads, n, compute.BlockRows(widest), func(_, lo, hi int) {
@@ -40,7 +40,7 @@ func (m *Model) predict(ctx context.Context, inputs []matched, n, threads int) (
 			infinite.Store(true)
 			return
 		}
-		block.predict(m, p, lo)
+		block.predict(m, bounds, p, lo)
 	})
 	if err != nil {
 		return nil, err

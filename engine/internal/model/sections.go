@@ -11,6 +11,9 @@ import (
 // new name, and not a new format version.
 var sections = []section{
 	metadataSection,
+	transformsSection,
+	sharesSection,
+	doubtSection,
 }
 
 // A section stores some optional fields of a model.

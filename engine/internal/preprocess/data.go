@@ -1,6 +1,7 @@
 package preprocess
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,14 +10,18 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"gonum.org/v1/gonum/mat"
 )
 
-// An Input is one raw view, with a row of NaN where a row lacks it.
+// An Input is one raw view.
 type Input struct {
 	Name     string
 	Features []string
-	X        blas.Matrix
+	// X has a row of NaN where a row lacks the view. Raw, if not nil, takes its place.
+	X       blas.Matrix
+	Raw     *Raw
+	Choices Choices
 }
 
 // Data holds the input's rows that have some view, numbered afresh from 0. It
@@ -31,21 +36,38 @@ type Data struct {
 // New learns a transform of the given kind for each input, and scales its rows.
 // The inputs have the same number of rows.
 func New(pool *compute.Pool, log *trace.Log, inputs []Input, kind string) (*Data, error) {
-	d, present := &Data{InputRows: inputs[0].X.Rows}, make([][]bool, len(inputs))
-	for v, in := range inputs {
-		present[v] = make([]bool, d.InputRows)
+	d := new(Data)
+	sources := make([][]int32, len(inputs))
+	var some []bool
+	for at, in := range inputs {
+		if in.Raw == nil {
+			in.Raw = &Raw{Matrix: design.FromDense(in.X)}
+		}
+		if at == 0 {
+			d.InputRows, some = in.Raw.Rows, make([]bool, in.Raw.Rows)
+		}
+		present := make([]bool, d.InputRows)
 		pool.Each(d.InputRows, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
 			for i := lo; i < hi; i++ {
-				present[v][i] = HasView(blas.Row(in.X, i))
+				present[i] = in.Raw.Has(i)
 			}
 		})
+		v := &View{Name: in.Name, Features: in.Features}
+		if sources[at] = compute.Filter(compute.UpTo(d.InputRows), func(i int32) bool { return present[i] }); len(sources[at]) > 0 {
+			var err error
+			if sources[at], err = v.learn(pool, log, in, sources[at], kind); err != nil {
+				return nil, err
+			}
+		}
+		for _, i := range sources[at] {
+			some[i] = true
+		}
+		d.Views = append(d.Views, v)
 	}
 	if err := pool.Ctx.Err(); err != nil {
 		return nil, err
 	}
-	d.Source = compute.Filter(compute.UpTo(d.InputRows), func(i int32) bool {
-		return slices.ContainsFunc(present, func(has []bool) bool { return has[i] })
-	})
+	d.Source = compute.Filter(compute.UpTo(d.InputRows), func(i int32) bool { return some[i] })
 	if len(d.Source) == 0 {
 		return nil, errors.New("every value of every view is missing")
 	}
@@ -53,39 +75,73 @@ func New(pool *compute.Pool, log *trace.Log, inputs []Input, kind string) (*Data
 		log.Warnf("rows with no view at all, and so no prediction: %d", empty)
 	}
 	d.All = compute.UpTo(len(d.Source))
-	for v, in := range inputs {
-		view, err := d.newView(pool, log, in, present[v], kind)
-		if err != nil {
-			return nil, err
+	for at, v := range d.Views {
+		if len(sources[at]) == 0 {
+			return nil, fmt.Errorf("view %q is missing from every row; leave it out", v.Name)
 		}
-		d.Views = append(d.Views, view)
+		v.number(d.Source, sources[at])
 	}
-	return d, pool.Ctx.Err()
+	return d, nil
 }
 
-func (d *Data) newView(pool *compute.Pool, log *trace.Log, in Input, present []bool, kind string) (*View, error) {
-	v := &View{Name: in.Name, Features: in.Features, place: make([]int32, len(d.All))}
-	v.Observed = compute.Filter(d.All, func(i int32) bool { return present[d.Source[i]] })
-	v.Missing = compute.Filter(d.All, func(i int32) bool { return !present[d.Source[i]] })
-	if len(v.Observed) == 0 {
-		return nil, fmt.Errorf("view %q is missing from every row; leave it out", v.Name)
+// learn fits the view's transform to the given rows of the input, and stores them
+// scaled. It returns those that prove to have the view.
+func (v *View) learn(pool *compute.Pool, log *trace.Log, in Input, rows []int32, kind string) ([]int32, error) {
+	var census Census
+	var sparse, words bool
+	if kind == "auto" {
+		census = in.Raw.Census(in.Choices)
+		sparse, words = census.Storage(in.Features, in.Raw.Cols, in.Choices)
 	}
-	for at, i := range slices.Concat(v.Observed, v.Missing) {
-		v.place[i] = int32(at)
+	var stray int
+	if sparse {
+		x := in.Raw.compressed(rows, census.Entries)
+		if slices.ContainsFunc(x.Value, func(v float64) bool { return math.IsInf(v, 0) }) {
+			return nil, in.Raw.Infinity(v.Name, v.Features)
+		}
+		if words {
+			v.Transform = fitWords(x)
+		} else {
+			v.Transform = fitSparse(x)
+		}
+		stray = v.storeSparse(x)
+	} else {
+		x := in.Raw.dense()
+		low, high := ranges(pool, x, rows, new(Transform))
+		if math.IsInf(slices.Min(low), 0) || math.IsInf(slices.Max(high), 0) {
+			return nil, cmp.Or(pool.Ctx.Err(), in.Raw.Infinity(v.Name, v.Features))
+		}
+		if kind == "auto" {
+			v.Transform, rows = fitAuto(pool, x, rows, low, high, in.Choices)
+		} else {
+			v.Transform = fitFixed(pool, x, rows, low, high, kind)
+		}
+		stray = v.storeDense(pool, x, rows)
 	}
-	low, high := ranges(pool, in.X)
-	if math.IsInf(slices.Min(low), 0) || math.IsInf(slices.Max(high), 0) {
-		return nil, InfinityIn(in.X, v.Name, v.Features)
+	v.warn(log, in.Choices, stray)
+	return rows, pool.Ctx.Err()
+}
+
+// warn reports what the view's transform guesses at or cannot do.
+func (v *View) warn(log *trace.Log, choices Choices, stray int) {
+	t := &v.Transform
+	for _, value := range t.SentinelValues() {
+		log.Warnf(`view %q: %s recurs far from all other values, and is read as a missing cell; confirm that with --na=%[2]s, or set "sentinels" to "off" in the setting "transforms"`, v.Name, FormatValue(value))
 	}
-	sources := compute.Filter(d.Source, func(i int32) bool { return present[i] })
-	v.Transform = fitTransform(pool, in.X, sources, low, high, kind)
-	if stray := v.fillObserved(pool, in.X, sources); stray > 0 {
+	if t.Fill != nil && choices.Fill == Auto {
+		log.Warnf(`view %q: features look cut off at a limit, so their missing cells are filled with values beyond it; if cells are missing by chance, set "fill" to "mean" in the setting "transforms"`, v.Name)
+	}
+	if choices.Words == On && !t.Words() || choices.Sizes == On && !t.Sized() && !t.Sparse {
+		log.Warnf(`view %q does not hold counts, so "words" and "sizes" in the setting "transforms" leave it alone`, v.Name)
+	}
+	if stray > 0 && t.Sparse {
+		log.Warnf("view %q: missing cells read as 0, or as the mean of a feature that is seldom 0: %d", v.Name, stray)
+	} else if stray > 0 {
 		log.Warnf("view %q: missing cells filled with their feature's mean: %d", v.Name, stray)
 	}
 	if v.Constant() {
 		log.Warnf("view %q is constant, and says nothing about the classes", v.Name)
 	}
-	return v, nil
 }
 
 // ToInputRows returns x with a row for each of the input's, which is 0 for a row

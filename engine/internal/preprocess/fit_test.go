@@ -46,16 +46,16 @@ func TestScalings(t *testing.T) {
 
 func TestAutoScalingSharesAScaleOnlyAmongSparseFeatures(t *testing.T) {
 	for want, value := range map[string]func(i, j int, v float64) float64{
-		"shared": func(_, j int, v float64) float64 { return max(v-1, 0) * float64(1+j%2) },
+		"shared": func(_, j int, v float64) float64 { return max(v-0.2, 0) * float64(1+j%2) },
 		"zscore": func(_, j int, v float64) float64 { return v * float64(1+j%2) },
-		"":       func(_, j int, v float64) float64 { return max(v-1, 0) * float64(1+j/59*100) }, // one is in another unit
+		"":       func(_, j int, v float64) float64 { return min(v+0.2, 0) * float64(1+j/59*100) }, // one is in another unit
 	} {
 		d := enginetest.NewToy(200, 2, 0, 60)
 		d.Edit(0, value)
 		factors := func(kind string) []float64 {
 			return firstView(t, d, kind).Transform.Factor
 		}
-		if want = cmp.Or(want, "zscore"); !slices.Equal(factors("auto"), factors(want)) {
+		if want = cmp.Or(want, "zscore"); !floats.EqualApprox(factors("auto"), factors(want), 1e-12) {
 			t.Errorf("auto scaling is not %s", want)
 		}
 	}

@@ -1,7 +1,7 @@
 package preprocess
 
 import (
-	"math"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -18,28 +18,58 @@ const donorShare = 0.5
 func (d *Data) Impute(pool *compute.Pool, views []mat.Matrix, scores blas.Matrix) ([]*mat.Dense, error) {
 	imputed := make([]*mat.Dense, len(views))
 	for at, v := range d.Views {
-		imputed[at] = mat.DenseCopyOf(views[at])
+		imputed[at] = denseCopy(views[at])
+		for i := range d.InputRows {
+			if row, found := slices.BinarySearch(d.Source, int32(i)); !found || !v.Has(int32(row)) {
+				fillNaN(imputed[at].RawRowView(i))
+			}
+		}
 		means := d.classMeans(pool, v, scores)
 		pool.Each(len(d.All), compute.RowGrain, func(ws *compute.Workspace, lo, hi int) {
-			donors := ws.Work.Slice(v.Width())
 			for _, i := range d.All[lo:hi] {
 				source := int(d.Source[i])
-				row := imputed[at].RawRowView(source)
-				v.CopyRow(donors, i)
-				for j := range row {
-					if !math.IsNaN(row[j]) {
-						continue
-					}
-					z := blas.Dot(blas.Row(scores, source), blas.Row(means, j))
-					if !v.Has(i) {
-						z += donorShare * (donors[j] - z)
-					}
-					row[j] = v.Transform.Original(j, z)
-				}
+				v.impute(imputed[at].RawRowView(source), i, blas.Row(scores, source), means, ws.Work.Slice(v.Width()))
 			}
 		})
 	}
 	return imputed, pool.Ctx.Err()
+}
+
+// denseCopy reads a sparse matrix by its entries, since At may have to search them.
+func denseCopy(m mat.Matrix) *mat.Dense {
+	entries, sparse := m.(mat.NonZeroDoer)
+	if !sparse {
+		return mat.DenseCopyOf(m)
+	}
+	rows, cols := m.Dims()
+	x := mat.NewDense(rows, cols, nil)
+	entries.DoNonZero(func(i, j int, v float64) { x.RawRowView(i)[j] += v })
+	return x
+}
+
+// impute fills the gaps in x, the input's values of a row with the given class scores.
+func (v *View) impute(x []float64, row int32, scores []float64, means blas.Matrix, donors []float64) {
+	t, size := &v.Transform, 1.0
+	if t.Sized() && v.Has(row) {
+		size = t.size(x) / t.Typical
+	}
+	v.CopyRow(donors, row)
+	for j, value := range x {
+		if !t.IsMissing(j, value) {
+			continue
+		}
+		if v.Has(row) && t.Fill != nil && t.Fill[j] != nil {
+			x[j] = finite(size * *t.Fill[j])
+			continue
+		}
+		z := blas.Dot(scores, blas.Row(means, j))
+		if !v.Has(row) && v.filled.Rows > 0 {
+			z += donorShare * (donors[j] - z)
+		}
+		if x[j] = finite(size * t.Original(j, z)); t.Logged(j) || t.Words() {
+			x[j] = max(x[j], 0)
+		}
+	}
 }
 
 // classMeans returns the d×C means of a view's scaled features by class, each

@@ -1,6 +1,8 @@
 package preprocess
 
 import (
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
@@ -57,6 +59,9 @@ func (vs Views) Extended(space *compute.Buffer, rows []int32) blas.Matrix {
 // it lacks, even if it has donors. Each view's features are multiplied by its
 // scale, unless scales is nil. A dense result is in space.
 func (vs Views) Design(space *compute.Buffer, rows []int32, scales []float64) design.Matrix {
+	if vs.IsSparse() {
+		return vs.sparseDesign(rows, scales)
+	}
 	x := space.Matrix(len(rows), vs.Width()+1)
 	for at, i := range rows {
 		out := blas.Row(x, at)
@@ -71,4 +76,47 @@ func (vs Views) Design(space *compute.Buffer, rows []int32, scales []float64) de
 		}
 	}
 	return design.FromDense(x)
+}
+
+// IsSparse reports whether any view is.
+func (vs Views) IsSparse() bool { return slices.ContainsFunc(vs, (*View).IsSparse) }
+
+func (vs Views) sparseDesign(rows []int32, scales []float64) design.Matrix {
+	entries := len(rows)
+	for _, v := range vs {
+		for _, i := range rows {
+			if v.Has(i) {
+				_, values := v.stored(i)
+				entries += len(values)
+			}
+		}
+	}
+	x := newCSR(len(rows), vs.Width()+1, entries)
+	for _, i := range rows {
+		x.Column, x.Value = append(x.Column, 0), append(x.Value, 1)
+		offset := 1
+		for n, v := range vs {
+			if first := len(x.Value); v.Has(i) {
+				columns, values := v.stored(i)
+				if AppendEntries(&x, offset, columns, values); scales != nil {
+					compute.Scale(x.Value[first:], scales[n])
+				}
+			}
+			offset += v.Width()
+		}
+		x.Start = append(x.Start, len(x.Value))
+	}
+	return x
+}
+
+// AppendEntries appends a row's stored values to the last row of the sparse x, with
+// offset added to their columns. Nil columns are 0, 1, 2 and so on.
+func AppendEntries(x *design.Matrix, offset int, columns []int, values []float64) {
+	x.Value = append(x.Value, values...)
+	for j := range values {
+		if columns != nil {
+			j = columns[j]
+		}
+		x.Column = append(x.Column, offset+j)
+	}
 }

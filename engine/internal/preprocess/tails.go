@@ -1,0 +1,170 @@
+package preprocess
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+const (
+	// A feature's bulk is its values but for the wildShare farthest from the median.
+	// Values at the median do not count, so the rare ones of a 0/1 feature are bulk.
+	wildShare = 0.025
+	// A value is wild at wildFactor times the bulk's radius: 9 standard deviations of
+	// a normal law.
+	wildFactor = 4
+	// clipSpreads is where a feature with no wild value is clipped, in standard
+	// deviations. It is also how far beyond the training range a value is far.
+	clipSpreads = 4
+
+	// A logarithm is taken if skewness is over leastSkew, and falls by leastSkewGain.
+	// It is measured on skewQuantiles of the values.
+	leastSkew, leastSkewGain, skewQuantiles = 0.5, 0.05, 1024
+	// heavySkew is the skewness of non-zeros from which features that share a scale
+	// may be logged. Pixels and rectified activations are well below it.
+	heavySkew = 4
+	// Shifts below leastShiftAtZero of the mean are tried only while they keep zeros
+	// near the least other value.
+	leastShiftAtZero = 0.01
+	// LargestShift and its inverse bound a shift, and the values that are logged.
+	LargestShift = 1e100
+)
+
+// shifts are those tried, as shares of the feature's mean.
+var shifts = []float64{1, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9}
+
+// A bulk is where nearly all of a feature's values lie.
+type bulk struct{ median, radius float64 }
+
+// bulkOf has an infinite radius if the values are too few or alike to tell.
+func bulkOf(sorted []float64, curve func(float64) float64) bulk {
+	const fewest = 10
+	if len(sorted) == 0 {
+		return bulk{0, math.Inf(1)}
+	}
+	first, last := span(sorted, sorted[len(sorted)/2])
+	b, others := bulk{curve(sorted[first]), math.Inf(1)}, len(sorted)-(last-first)
+	if others < fewest {
+		return b
+	}
+	lo, hi := 0, len(sorted)-1
+	for range 1 + int(math.Ceil(wildShare*float64(others))) {
+		if below, above := b.median-curve(sorted[lo]), curve(sorted[hi])-b.median; below > above {
+			b.radius, lo = below, lo+1
+		} else {
+			b.radius, hi = above, hi-1
+		}
+	}
+	return b
+}
+
+// chooseShift returns the c for which log(x + c) is least skewed, or 0 if the
+// feature is better left alone. Its values are not negative.
+func chooseShift(sorted []float64, always bool, space *compute.Buffer) (shift float64) {
+	if !hasLevels(sorted, 3) {
+		return 0
+	}
+	b := bulkOf(sorted, func(x float64) float64 { return x })
+	work := space.Slice(2 * skewQuantiles)
+	x := thin(work[:0], sorted, skewQuantiles)
+	for i, v := range x {
+		x[i] = min(v, b.median+wildFactor*b.radius)
+	}
+	mean, best := compute.Sum(x)/float64(len(x)), skewness(x)
+	if !always && !(best > leastSkew) {
+		return 0
+	}
+	if best -= leastSkewGain; always {
+		best = math.Inf(1)
+	}
+	_, zeros := span(sorted, 0)
+	logs := work[skewQuantiles:][:len(x)]
+	for _, share := range shifts {
+		c := share * mean
+		if c < 1/LargestShift || share < leastShiftAtZero && (zeros > 0 && c < sorted[zeros]/2 || c < sorted[0]/100) {
+			break
+		}
+		for i, v := range x {
+			logs[i] = math.Log(v + c)
+		}
+		skew := skewness(logs)
+		if math.Abs(skew) < best {
+			best, shift = math.Abs(skew), c
+		}
+		if skew < 0 {
+			break // a smaller shift would only lower it further
+		}
+	}
+	return shift
+}
+
+// chooseShifts returns a shift for each feature, or nil if none is logged. Features
+// lie in [low, high].
+func chooseShifts(pool *compute.Pool, s sample, low, high []float64, always bool) []float64 {
+	shift := make([]float64, len(low))
+	pool.Each(len(shift), 8, func(ws *compute.Workspace, lo, hi int) {
+		for j := lo; j < hi; j++ {
+			if low[j] >= 0 && high[j] < LargestShift {
+				shift[j] = chooseShift(s.columns[j], always, &ws.Work)
+			}
+		}
+	})
+	if slices.Max(shift) == 0 {
+		return nil
+	}
+	return shift
+}
+
+// heavyTailed reports whether the positive values of all features, taken together,
+// are as skewed as intensities are.
+func (s sample) heavyTailed() bool {
+	var positive []float64
+	for _, values := range s.columns {
+		_, zeros := span(values, 0)
+		positive = append(positive, values[zeros:]...)
+	}
+	return skewness(positive) > heavySkew
+}
+
+// fence sets Low and High to the range [low, high] without its wild values, so that
+// those have little part in a feature's mean and spread.
+func (t *Transform) fence(s sample, low, high []float64) []bulk {
+	t.Low, t.High = slices.Clone(low), slices.Clone(high)
+	bulks := make([]bulk, len(low))
+	for j, values := range s.columns {
+		b := bulkOf(values, func(x float64) float64 { return t.curve(j, x) })
+		if bulks[j] = b; b.radius > 0 {
+			t.Low[j] = max(low[j], t.uncurve(j, b.median-wildFactor*b.radius))
+			t.High[j] = min(high[j], t.uncurve(j, b.median+wildFactor*b.radius))
+		}
+	}
+	return bulks
+}
+
+// clip moves Low and High from the fences to clipSpreads standard deviations, but
+// never into the bulk. A feature with wild values keeps its fences, since a rare
+// class may live in its tails.
+func (t *Transform) clip(bulks []bulk, spread, low, high []float64) {
+	for j, b := range bulks {
+		if t.Low[j] > low[j] || t.High[j] < high[j] {
+			continue
+		}
+		least := min(t.Mean[j]-clipSpreads*spread[j], max(b.median-b.radius, t.curve(j, low[j])))
+		most := max(t.Mean[j]+clipSpreads*spread[j], min(b.median+b.radius, t.curve(j, high[j])))
+		t.Low[j], t.High[j] = t.uncurve(j, least), t.uncurve(j, most)
+		if t.Logged(j) {
+			t.Low[j] = max(t.Low[j], 0)
+		}
+	}
+}
+
+// markNear sets NearLow and NearHigh, some way beyond the training range [low, high].
+func (t *Transform) markNear(spread, low, high []float64) {
+	t.NearLow, t.NearHigh = make([]float64, len(low)), make([]float64, len(low))
+	for j := range low {
+		least, most := t.curve(j, low[j]), t.curve(j, high[j])
+		slack := max(clipSpreads*spread[j], most/2-least/2)
+		t.NearLow[j], t.NearHigh[j] = min(t.uncurve(j, least-slack), low[j]), max(t.uncurve(j, most+slack), high[j])
+	}
+}
