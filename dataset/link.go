@@ -154,7 +154,7 @@ func (p *plan) follow(ctx context.Context, anchor column, tables []*source) (l l
 	for _, s := range tables {
 		best, most := column{s, noColumn}, 0
 		for j := 0; j < s.Width && s != anchor.source; j++ {
-			if !p.mayBeID(s, j) {
+			if ids != nil && j != s.id && ids.count(s.Column(j)) == 0 || !p.mayBeID(s, j) {
 				continue
 			}
 			if ids == nil {
@@ -215,8 +215,6 @@ type idSet struct {
 	keys map[string]bool // by looseKey
 }
 
-// looseKey is the same for an id and for what pandas or R make of it.
-func looseKey(id string) string { return spelledByR(key(id)) }
 
 func readIDSet(ctx context.Context, c column) (*idSet, error) {
 	set := newIDSet(c)
@@ -237,13 +235,14 @@ func (set *idSet) add(cells ...string) {
 }
 
 // count returns how many different cells are in the set.
-func (set *idSet) count(cells []string) (n int) {
-	for _, cell := range slices.Compact(slices.Sorted(slices.Values(cells))) {
-		if !table.IsUnknown(cell) && set.keys[looseKey(cell)] {
-			n++
+func (set *idSet) count(cells []string) int {
+	found := map[string]bool{}
+	for _, cell := range cells {
+		if set.keys[looseKey(cell)] && !table.IsUnknown(cell) {
+			found[cell] = true
 		}
 	}
-	return n
+	return len(found)
 }
 
 // heldBy returns how many of the first cells of c are in the set, or 0 if that could be chance.

@@ -250,6 +250,9 @@ func (r *record) isTurned(s *source, lone bool) (turned, known bool) {
 
 // recallColumns drops the columns of s that were not used, and returns that of its id, or noColumn.
 func (r *record) recallColumns(s *source) (id int) {
+	if r.Tables == nil {
+		return noColumn
+	}
 	if t := r.twinOf(s); t != nil {
 		for _, j := range t.Unused {
 			s.dropped[j] = true

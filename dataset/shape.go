@@ -22,6 +22,9 @@ var (
 	idleColumn = regexp.MustCompile(`(?i)^(group|units?)$`)
 )
 
+// longWidth is the most columns of a table that is taken for long unasked.
+const longWidth = 16
+
 // reshape pivots the long tables, and then turns those that have their samples in columns.
 func (p *plan) reshape(ctx context.Context) error {
 	for _, s := range slices.Clone(p.sources) {
@@ -59,7 +62,7 @@ func (p *plan) reshape(ctx context.Context) error {
 // findLong returns the columns of s if it is a long table, and whether they were named rather than detected.
 func (p *plan) findLong(s *source) (l table.Long, found, named bool) {
 	l = table.Long{Sample: noColumn, Feature: noColumn, Value: noColumn, View: noColumn, Label: noColumn}
-	if s.Names == nil || p.opts.Long == none {
+	if s.Names == nil || p.opts.Long == none || s.Width > longWidth && p.opts.Long == "" && p.like.Long == nil {
 		return l, false, false
 	}
 	s.reset()
@@ -215,7 +218,7 @@ func (p *plan) hasSamplesInColumns(ctx context.Context, s *source) (bool, error)
 		return turn, nil
 	}
 	top, first := s.topRow(), s.Column(0)
-	if !asked && (s.Names == nil && !s.HoldsText(0) || hasFractions(top) || !table.Distinct(top[1:]) || len(top) <= sureTexts) {
+	if !asked && (s.Names == nil && !s.HoldsText(0) || hasFractions(top) || len(top) <= sureTexts) {
 		return false, nil
 	}
 	// Only the labels are read through. Of other views, the first rows must do.
@@ -233,10 +236,11 @@ func (p *plan) hasSamplesInColumns(ctx context.Context, s *source) (bool, error)
 					return false, err
 				}
 			}
-			switch inHeader := ids.count(top[1:]); {
-			case other.isLabels() && s.listsDown(ids):
+			if other.isLabels() && s.listsDown(ids) {
 				return false, nil
-			case inHeader < sureTexts, 2*inHeader < min(len(top)-1, len(ids.keys)):
+			}
+			switch inHeader := ids.count(top[1:]); {
+			case inHeader < sureTexts, 2*inHeader < min(len(top)-1, len(ids.keys)), !mostlyDistinct(top):
 			case other.HoldsText(j) || s.HoldsText(0) && inHeader >= sureNumbers && top[1] != "0":
 				if !asked {
 					p.warn("%s was read with its samples in columns, since its header has the ids in %v; --samples-in changes that", s.Path, ids.column)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/james-bowman/sparse"
 
@@ -116,7 +117,7 @@ func (p *plan) readSparseViews(ctx context.Context) error {
 	}
 	for _, s := range p.sources {
 		for _, v := range s.columns {
-			if !p.mayBeSparse(p.views[v.view]) || p.streams() {
+			if !p.mayBeSparse(p.views[v.view]) || p.streams() || s.startsFull(v.columns) {
 				continue
 			}
 			rows, err := p.compressColumns(ctx, s, v.columns)
@@ -129,6 +130,19 @@ func (p *plan) readSparseViews(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// startsFull reports whether most of the first cells in a spread of columns are not zero.
+func (s *source) startsFull(columns []int) bool {
+	lead := 0
+	for k := range sparseWidth {
+		for _, cell := range s.Column(columns[k*len(columns)/sparseWidth]) {
+			if lead--; strings.ContainsAny(cell, "123456789") {
+				lead += 2
+			}
+		}
+	}
+	return lead > 0
 }
 
 // compress gathers n rows that read stores, some at a time, in values. It

@@ -29,6 +29,15 @@ func spelledByR(id string) string {
 	}, id)
 }
 
+// looseKey is the same for an id and for what pandas or R make of it.
+func looseKey(id string) string {
+	id = key(id)
+	if digits := strings.TrimPrefix(id, "X"); digits != "" && !strings.ContainsFunc(digits, func(r rune) bool { return r < '0' || r > '9' }) {
+		return digits
+	}
+	return spelledByR(id)
+}
+
 // isFromR reports whether all ids are as R would spell them, and some show its marks.
 func isFromR(ids []string) bool {
 	return slices.ContainsFunc(ids, func(id string) bool { return strings.HasPrefix(id, "X") || strings.Contains(id, ".") }) &&
@@ -62,7 +71,7 @@ func (p *plan) restoreSpelling(tables []keyed) {
 	for _, t := range fromR {
 		n, spelled, restored := 0, "", ""
 		for i, id := range t.ids {
-			if original := meant[id]; original != "" && original != id {
+			if original := meant[looseKey(id)]; original != "" && original != id {
 				if n++; n == 1 {
 					spelled, restored = id, original
 				}
