@@ -2,10 +2,16 @@
 //
 // [Load] reads a whole data set and [Stream] reads it in batches. Both take
 //
-//   - a folder with one CSV, TSV or .npy file per view, and labels.csv;
+//   - a folder with one table or matrix per view, and labels.csv;
 //   - one table, which [Options] can split into views by its columns;
+//   - a workbook with a sheet per view;
 //   - one MATLAB .mat file or NumPy .npz file; or
 //   - no path, and files named one by one in [Options].
+//
+// A table is delimited text, a sheet or a Parquet file, with a row per sample,
+// per feature or per value. A matrix is a NumPy, SciPy, Matrix Market or LIBSVM
+// file. A column of text becomes a [Category], and with Options.Sparse a view
+// of mostly zeros stays sparse. Options.Like reads new data as earlier data was.
 //
 // Files whose rows have ids are joined by them. Other files are matched row by
 // row, and a row that lacks a view is a row of missing cells.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
@@ -82,17 +83,33 @@ func (p *plan) linkIDs(ctx context.Context) error {
 		if c.id == c.j {
 			continue
 		}
-		if c.id != noColumn && (c.index || table.Counts(c.Column(c.id))) {
-			c.dropped[c.id] = true
-		}
-		c.id, c.index = c.j, false
+		c.makeID()
 		other := best.columns[0]
 		if other == c {
 			other = best.columns[1]
 		}
 		p.warn("%v was read as the id, since it has the values of %v; --id changes that", c, other)
 	}
+	// A namesake of an id is one too. If its values are not the same, joining says so.
+	for _, owner := range tables {
+		for _, s := range tables {
+			if !owner.hasOwnID() || owner.index || s.id != noColumn && !s.index {
+				continue
+			}
+			if j := s.find(owner.name(owner.id)); j != noColumn && s.name(j) != "" && p.mayBeID(s, j) {
+				column{s, j}.makeID()
+			}
+		}
+	}
 	return nil
+}
+
+// makeID makes c the id of its table, in place of any that only counted the rows.
+func (c column) makeID() {
+	if c.id != noColumn && (c.index || table.Counts(c.Column(c.id))) {
+		c.dropped[c.id] = true
+	}
+	c.id, c.index = c.j, false
 }
 
 // isNamedID reports whether the id of s is beyond doubt, such as the one that the options name.
@@ -212,9 +229,8 @@ func (s *source) likeness(j int, anchor column) int {
 type idSet struct {
 	column
 	list []string
-	keys map[string]bool // by looseKey
+	keys map[string]bool // by looseKey, in lower case
 }
-
 
 func readIDSet(ctx context.Context, c column) (*idSet, error) {
 	set := newIDSet(c)
@@ -229,7 +245,7 @@ func newIDSet(c column) *idSet { return &idSet{column: c, keys: map[string]bool{
 func (set *idSet) add(cells ...string) {
 	for _, cell := range cells {
 		if !table.IsUnknown(cell) {
-			set.list, set.keys[looseKey(cell)] = append(set.list, key(cell)), true
+			set.list, set.keys[strings.ToLower(looseKey(cell))] = append(set.list, key(cell)), true
 		}
 	}
 }
@@ -238,7 +254,7 @@ func (set *idSet) add(cells ...string) {
 func (set *idSet) count(cells []string) int {
 	found := map[string]bool{}
 	for _, cell := range cells {
-		if set.keys[looseKey(cell)] && !table.IsUnknown(cell) {
+		if set.keys[strings.ToLower(looseKey(cell))] && !table.IsUnknown(cell) {
 			found[cell] = true
 		}
 	}

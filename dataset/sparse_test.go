@@ -63,7 +63,7 @@ func TestASparseViewTakesTheMemoryOfItsEntries(t *testing.T) {
 	path := files{"a.mtx": lines(fmt.Sprintf("%%%%MatrixMarket matrix coordinate real general\n%d %[1]d %[1]d", n), n,
 		func(i int) string { return fmt.Sprint(i+1, n-i, 1) })}.write(t)
 	d, err := Load(t.Context(), path, Options{Sparse: true, MaxBytes: 16 << 20})
-	if err != nil || d.Views[0].Sparse.At(n-1, 0) != 1 {
+	if err != nil || d.Views[0].At(n-1, 0) != 1 || d.Views[0].Matrix().At(0, n-1) != 1 {
 		t.Fatal(err)
 	}
 	if _, err := Load(t.Context(), path, Options{MaxBytes: 16 << 20}); err == nil {

@@ -6,6 +6,8 @@ import (
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/engine"
 )
 
 // View is one group of features.
@@ -53,16 +55,12 @@ func (v View) Columns() (names []string) {
 	return append(names, v.Features[next:]...)
 }
 
-// Matrix returns the view as the engine takes it.
+// Matrix returns the view as the engine takes it: X, or an [engine.Sparse].
 func (v View) Matrix() mat.Matrix {
 	if v.X != nil {
 		return v.X
 	}
-	x := mat.NewDense(v.rows(), len(v.Features), nil)
-	for i := range v.rows() {
-		v.Row(i, x.RawRowView(i))
-	}
-	return x
+	return engine.Sparse{Matrix: v.Sparse, Missing: v.Missing}
 }
 
 func (v View) rows() (n int) {
@@ -84,6 +82,17 @@ func (v View) Has(row int) bool {
 }
 
 func isNumber(x float64) bool { return !math.IsNaN(x) }
+
+// At returns a cell, which is NaN if it is missing.
+func (v View) At(row, feature int) float64 {
+	switch {
+	case v.X != nil:
+		return v.X.At(row, feature)
+	case !v.Has(row):
+		return math.NaN()
+	}
+	return v.Sparse.At(row, feature)
+}
 
 // Row returns row i: that of X, or else scratch, filled with it. scratch may be nil.
 func (v View) Row(i int, scratch []float64) []float64 {

@@ -29,6 +29,9 @@ func viewNames(d *dataset.Data) (names []string) {
 	return names
 }
 
+// keepsSparse reports whether views that are mostly zeros can stay sparse.
+func (c *fitCommand) keepsSparse() bool { return false }
+
 // releaseViews takes the values out of d, so that their memory can be freed.
 func releaseViews(d *dataset.Data) {
 	for v := range d.Views {

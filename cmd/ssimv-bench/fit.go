@@ -90,7 +90,7 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	if c.opts, err = c.solver.options(); err != nil {
 		return err
 	}
-	c.opts.Impute, reading.Threads = c.imputed, c.opts.Threads
+	c.opts.Impute, reading.Threads, reading.Sparse = c.imputed, c.opts.Threads, c.keepsSparse()
 	c.memory.guard(&reading, func(s dataset.Shape) int64 { return c.estimate(s, fewestClasses) })
 	defer c.memory.release()
 
@@ -169,7 +169,7 @@ func (c *fitCommand) estimate(shape dataset.Shape, classes int) int64 {
 
 // admit checks the memory again, now that the classes are known.
 func (c *fitCommand) admit(d *dataset.Data) error {
-	shape := loadedShape(d)
+	shape := d.Shape()
 	c.summary.MemoryEstimate = c.estimate(shape, len(d.Classes))
 	return c.memory.admit(shape, c.summary.MemoryEstimate)
 }

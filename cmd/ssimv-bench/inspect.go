@@ -68,8 +68,8 @@ func newInspectCommand() *cobra.Command {
 		Long: `Read DATA as fit would, and show its views, which rows lack which views, the
 labels per class, and every decision that was taken about the files.
 
-DATA is a folder with a file per view and labels.csv, one table, or a .mat or
-.npz file. Leave it out to name the files with --view and --labels.`,
+DATA is a folder with a file per view and labels.csv, one table, a workbook, or
+a .mat or .npz file. Leave it out to name the files with --view and --labels.`,
 		Example: `  ssimv-bench inspect data/
   ssimv-bench inspect study.csv --view clinical=age:bmi --view 'genes=gene_*' --labels diagnosis
   ssimv-bench inspect sports.mat --mask 'miss30{2}' --json`,
@@ -80,7 +80,7 @@ DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 			if err != nil {
 				return err
 			}
-			opts.MaxBytes = int64(memory.limit())
+			opts.MaxBytes, opts.Sparse = int64(memory.limit()), true
 			d, err := dataset.Load(cmd.Context(), path, opts)
 			if err != nil {
 				return err

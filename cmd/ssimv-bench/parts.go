@@ -37,8 +37,9 @@ type part struct {
 }
 
 // A predictJob is what decides the predictions. All shards must have the same.
+// Its texts are digests.
 type predictJob struct {
-	Model  string `json:"model"` // checksums
+	Model  string `json:"model"`
 	Data   string `json:"data"`
 	Flags  string `json:"flags"`
 	Shards int    `json:"shards"`
@@ -92,12 +93,6 @@ func copyFiles(w io.Writer, paths ...string) error {
 		}
 	}
 	return nil
-}
-
-func sumFiles(paths ...string) (string, error) {
-	var sum checksum
-	err := copyFiles(&sum, paths...)
-	return sum.String(), err
 }
 
 // findParts reads the parts in the given folders, and those given themselves.

@@ -44,7 +44,7 @@ func TestMergedShardsOfPredictAreOneRun(t *testing.T) {
 func TestMergeRefusesShardsOfPredictThatDoNotFit(t *testing.T) {
 	data, model, other, out := writeFolder(t, sampleFiles(60, 2)), t.TempDir(), t.TempDir(), t.TempDir()
 	mustRun(t, "fit", data, "--out", model, "--rules", "2")
-	mustRun(t, "fit", data, "--out", other, "--rules", "3")
+	mustRun(t, "fit", data, "--out", other, "--rules", "2", "--beta1", "0.37") // a file of the same size
 	second := func(args ...string) {
 		mustRun(t, append([]string{"predict", "--shard", "2/2", "--out", out}, args...)...)
 	}

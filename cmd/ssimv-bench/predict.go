@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
 	"fmt"
 	"io"
 	"os"
@@ -159,7 +161,7 @@ func (c *predictCommand) writeWhole(ctx context.Context, path string, reading da
 
 // writeShard writes the shard's files. The only shard is merged at once, as that of eval is.
 func (c *predictCommand) writeShard(ctx context.Context, path string, reading dataset.Options) error {
-	var allSum, farSum, modelSum checksum
+	var allSum, farSum checksum
 	paths := c.shardPaths()
 	err := output.WriteFile(paths[0], func(all io.Writer) error {
 		return output.WriteFile(paths[1], func(far io.Writer) error {
@@ -169,12 +171,12 @@ func (c *predictCommand) writeShard(ctx context.Context, path string, reading da
 	if err != nil {
 		return err
 	}
-	dataSum, err := sumFiles(c.inputs...)
-	if err := cmp.Or(err, c.model.Save(&modelSum)); err != nil {
+	job, err := c.job()
+	if err != nil {
 		return err
 	}
 	p := part{
-		Shard: c.shard, Job: predictJob{modelSum.String(), dataSum, c.data.given(), c.shard.Count}, Build: buildName(),
+		Shard: c.shard, Job: job, Build: buildName(),
 		Header: int64(len(c.header)), Sums: []string{allSum.String(), farSum.String()}, Counts: c.counts, dir: c.out,
 	}
 	if err := output.WriteFile(paths[2], func(w io.Writer) error { return writeJSON(w, p) }); err != nil || c.shard != journal.Whole {
@@ -182,6 +184,14 @@ func (c *predictCommand) writeShard(ctx context.Context, path string, reading da
 	}
 	_, err = mergeParts(ctx, []part{p}, c.out, c.bar)
 	return err
+}
+
+func (c *predictCommand) job() (predictJob, error) {
+	// A model ends in its own CRC, which gives all models of one size the same checksum.
+	model, data := sha256.New(), checksum{}
+	err := cmp.Or(c.model.Save(model), copyFiles(&data, c.inputs...))
+	flags := sha256.Sum256([]byte(c.data.given()))
+	return predictJob{hex.EncodeToString(model.Sum(nil)), data.String(), hex.EncodeToString(flags[:]), c.shard.Count}, err
 }
 
 // stream predicts the shard's rows batch by batch, and writes every row to all and the far ones to far too.

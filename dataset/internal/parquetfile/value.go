@@ -92,7 +92,7 @@ func appendFloat(line []byte, x float64, bits int) []byte {
 	switch {
 	case math.IsNaN(x):
 		return append(line, '?')
-	case x == math.Trunc(x) && math.Abs(x) < 1e15:
+	case x == math.Trunc(x) && math.Abs(x) < 1<<24, x == math.Trunc(x) && math.Abs(x) < 1<<53 && bits == 64:
 		return strconv.AppendInt(line, int64(x), 10)
 	}
 	return strconv.AppendFloat(line, x, 'g', -1, bits)

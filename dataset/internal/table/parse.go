@@ -202,3 +202,8 @@ func (t *Table) ragged(record []byte, line int) error {
 	}
 	return fmt.Errorf("%s, column %d: the row is ragged: it has %d columns and %s %d%s", t.Line(line), min(n, t.Width)+1, n, others, t.Width, fix)
 }
+
+// isPadding reports whether the rest of a record, beyond the table's width, may be there.
+func (t *Table) isPadding(rest []byte) bool {
+	return t.padded && strings.Trim(string(rest), string(t.delimiter)+` "`) == ""
+}
