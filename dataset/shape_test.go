@@ -11,6 +11,7 @@ func TestSamplesInColumns(t *testing.T) {
 	checkReadings(t, []reading{
 		{name: "the labels' ids", files: in("gene,p,q,r\ng1,1,2,3\ng2,4,5,6\n"), want: want, warning: "samples in columns … --samples-in"},
 		{name: "R's header", files: in("p\tq\tr\ng1\t1\t2\t3\ng2\t4\t5\t6\n"), want: want},
+		{name: "ids that are numbers", files: files{"a.csv": "gene,7,2,9,4,11,6,30,8\ng1,1,2,3,4,5,6,7,9\ng2,1,1,1,1,1,1,1,1\n", "labels.csv": "id,class\n2,p\n4,p\n6,p\n7,q\n8,q\n9,q\n11,p\n30,q\n"}, outline: "8 rows: a(g1,g2)"},
 		{name: "annotations", files: in("gene,Entrez_Gene_Id,p,q,r,about\ng1,71,1,2,3,x\ng2,72,4,5,6,y\n"), want: want, warning: `not read as samples … "Entrez_Gene_Id" … "about"`},
 		{name: "--drop of a column", files: in("gene,length,p,q,r\ng1,9,1,2,3\ng2,9,4,5,6\n"), opts: Options{Drop: []string{"length"}}, want: want},
 		{name: "--drop of a feature", files: in("gene,p,q,r\ng1,1,2,3\ng0,0,0,0\ng2,4,5,6\n"), opts: Options{Drop: []string{"g0"}}, want: want},

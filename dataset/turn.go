@@ -27,7 +27,9 @@ func (p *plan) hasSamplesInColumns(ctx context.Context, s *source) (bool, error)
 	if p.opts.SamplesIn == "rows" || s.Width == 1 || len(s.FirstRow()) == 0 {
 		return false, nil
 	}
-	if turn, known := p.like.isTurned(s, p.wide); known && !asked {
+	if turn, known := p.like.isTurned(s, p.wide); known && (turn || !asked) {
+		// A first row that is no feature holds ids that are numbers.
+		s.opts.Header = s.opts.Header || turn && s.Names == nil && p.opts.Header == "" && p.like.countKnown(s.Column(0)) > 0 && p.like.countKnown(s.topRow()[:1]) == 0
 		return turn, nil
 	}
 	top, first := s.topRow(), s.Column(0)
@@ -58,7 +60,7 @@ func (p *plan) hasSamplesInColumns(ctx context.Context, s *source) (bool, error)
 				if !asked {
 					p.warn("%s was read with its samples in columns, since its header has the ids in %v; --samples-in changes that", s.Path, ids.column)
 				}
-				s.opts.Header = s.Names == nil
+				s.opts.Header = s.opts.Header || s.Names == nil
 				return true, nil
 			}
 		}
