@@ -12,6 +12,7 @@ func (m *Model) Describe() *Description {
 	core := &m.core
 	return &Description{
 		Classes: slices.Clone(core.Classes), Power: core.Sharpening.Power, ClassFactors: slices.Clone(core.Sharpening.Factor), Calibrated: core.Calibrated(), DoubtsFar: core.DoubtsFar,
+		Compact: core.Compact != nil, Sampled: core.Sampled,
 		Bases: convert(core.Describe(), func(b model.RuleBase) RuleBase {
 			return RuleBase{Views: b.Views, Weight: b.Weight, Shares: b.Shares, Features: convert(b.Features, newFeature), Rules: convert(b.Rules, newRule)}
 		}),
@@ -22,13 +23,22 @@ func newFeature(f model.Feature) Feature {
 	return Feature{
 		View: f.View, Name: f.Name, Column: f.Column, Mean: f.Mean, Spread: f.Spread,
 		Clip: f.Clip, Importance: f.Importance, Transform: (*FeatureTransform)(f.Transform),
+		Category: f.Category, Sets: convert(f.Sets, newCondition),
 	}
+}
+
+func newCondition(c model.Condition) Condition {
+	condition := Condition{Feature: c.Feature, Term: c.Term, Centre: c.Centre, Sigma: c.Sigma}
+	if t := c.Trapezoid; t != nil {
+		condition.Trapezoid = &Trapezoid{t.Feature, (*Ramp)(t.Rise), (*Ramp)(t.Fall)}
+	}
+	return condition
 }
 
 func newRule(r model.Rule) Rule {
 	return Rule{
-		Class: r.Class, Outputs: r.Outputs,
-		If:   convert(r.If, func(c model.Condition) Condition { return Condition(c) }),
+		Class: r.Class, Outputs: r.Outputs, Pivots: r.Pivots, Cover: (*Cover)(r.Cover),
+		If:   convert(r.If, newCondition),
 		Then: convert(r.Then, func(l model.Linear) Linear { return Linear(l) }),
 	}
 }
@@ -47,6 +57,10 @@ type Description struct {
 	Calibrated bool `json:"calibrated"`
 	// DoubtsFar says that a far row gets the confidence of a guess, 1/C.
 	DoubtsFar bool `json:"doubts_far,omitempty"`
+	// Compact says that the model was made by [Compact].
+	Compact bool `json:"compact,omitempty"`
+	// Sampled says that the rules' covers are scaled up from a sample of the rows.
+	Sampled bool `json:"sampled,omitempty"`
 }
 
 // A RuleBase is a set of rules that votes on the rows that have all its Views,
@@ -60,7 +74,7 @@ type RuleBase struct {
 	// reads the features of the other views at their Mean.
 	Shares []float64 `json:"shares,omitempty"`
 	// Features has the most telling first. Those that were constant in training
-	// affect nothing, and are left out.
+	// affect nothing, and are left out. A compact model lists only those that it reads.
 	Features []Feature `json:"features"`
 	Rules    []Rule    `json:"rules"`
 }
@@ -85,6 +99,11 @@ type Feature struct {
 	Importance float64 `json:"importance"`
 	// Transform, if not nil, has what else happens to a value before the rules read it.
 	Transform *FeatureTransform `json:"transform,omitempty"`
+	// Category says that Name is column=value, and that the feature is 1 or 0 as the
+	// column has that value or not.
+	Category bool `json:"category,omitempty"`
+	// Sets, in a compact model, has the fuzzy sets that all rules share, ascending.
+	Sets []Condition `json:"sets,omitempty"`
 }
 
 // A FeatureTransform lists the steps that a value x takes, in order. A zero field
@@ -122,24 +141,58 @@ type Rule struct {
 	// Class is the index of the class with the highest of Outputs.
 	Class int `json:"class"`
 	// Outputs is what the whole base gives a row at the rule's centre. Rules
-	// overlap and offset each other, so the rule's own functions can mislead.
+	// overlap and offset each other, so the rule's own functions can mislead. In a
+	// compact model, it is the rule's constants.
 	Outputs []float64 `json:"outputs"`
-	// If has a condition for each of the base's Features.
+	// If has a condition for each of the base's Features; in a compact model, for at
+	// most four of them.
 	If []Condition `json:"if"`
 	// Then has a function per class.
 	Then []Linear `json:"then"`
+	// Pivots, in a compact model, has for each of the base's Features the value about
+	// which Then is written. Its slopes read that for a missing cell.
+	Pivots []float64 `json:"pivots,omitempty"`
+	// Cover is nil in a model that an earlier release saved.
+	Cover *Cover `json:"cover,omitempty"`
+}
+
+// A Cover counts the training rows that meet a rule better than its alternatives.
+type Cover struct {
+	Rows int `json:"rows"`
+	// Class is the commonest label that the fit gave them, and Purity its share. With no
+	// rows, Class is the rule's.
+	Class  int     `json:"class"`
+	Purity float64 `json:"purity"`
 }
 
 // A Condition is a fuzzy set, with membership exp(−((x − Centre) / Sigma)² / 2),
-// where both x and Centre first pass through [Feature.Curve].
+// where both x and Centre first pass through [Feature.Curve]. In a compact model it is
+// a Trapezoid, Centre is the value nearest the mean that has membership 1, and Sigma is 0.
 type Condition struct {
 	// Feature repeats the feature's name.
 	Feature string `json:"feature"`
 	// Term is "Low", "Medium", "Little High" or "High", by the rank of Centre
-	// among the base's rules.
-	Term   string  `json:"term"`
-	Centre float64 `json:"centre"`
-	Sigma  float64 `json:"sigma"`
+	// among the base's rules. A compact model has "Very low" to "Very high", and for
+	// several adjacent sets such terms as "at least Medium" and "Low to Medium".
+	Term      string     `json:"term"`
+	Centre    float64    `json:"centre"`
+	Sigma     float64    `json:"sigma"`
+	Trapezoid *Trapezoid `json:"trapezoid,omitempty"`
+}
+
+// A Trapezoid is a membership that goes from 0 to 1 along Rise, and back to 0 along
+// Fall. Either is nil at an open end.
+type Trapezoid struct {
+	// Feature is an index into the base's Features.
+	Feature int   `json:"feature"`
+	Rise    *Ramp `json:"rise,omitempty"`
+	Fall    *Ramp `json:"fall,omitempty"`
+}
+
+// A Ramp is a range of values over which a membership changes linearly.
+type Ramp struct {
+	From float64 `json:"from"`
+	To   float64 `json:"to"`
 }
 
 // Linear is the function Intercept + Σ Slopes[j]·x[j] of a base's Features, each
@@ -147,6 +200,6 @@ type Condition struct {
 type Linear struct {
 	Intercept float64   `json:"intercept"`
 	Slopes    []float64 `json:"slopes"`
-	// AtCentre is its value at the rule's centre.
+	// AtCentre is its value at the rule's centre; in a compact model, at its Pivots.
 	AtCentre float64 `json:"at_centre"`
 }

@@ -24,6 +24,9 @@ type Explanation struct {
 	Far        bool      `json:"far"`
 	Scores     []float64 `json:"scores"`
 
+	// RunnerUp is the class that came second, or [NoLabel] if Label is.
+	RunnerUp int `json:"runner_up"`
+
 	// Outputs is the weighted mean of the rules' linear functions.
 	Outputs []float64 `json:"outputs"`
 	// Sharpening is the change that makes the outputs into scores.
@@ -34,7 +37,8 @@ type Explanation struct {
 	// Rules has every rule of the bases that voted, by falling Share × Strength.
 	Rules []FiredRule `json:"rules"`
 	// Features has the features of the present views, by falling size of their
-	// contribution to Label. It leaves out the zeros of a sparse view, which add nothing.
+	// contribution to Label. It leaves out the zeros of a sparse view, which add nothing,
+	// and the features that a compact model does not read.
 	Features []FeatureEffect `json:"features"`
 }
 
@@ -77,7 +81,7 @@ func (m *Model) Explain(views []View, row int) (*Explanation, error) {
 	}
 	return &Explanation{
 		Classes: slices.Clone(m.core.Classes), Present: e.Present, Missing: e.Missing,
-		Label: e.Label, Confidence: e.Confidence, Far: e.Far, Scores: e.Scores,
+		Label: e.Label, RunnerUp: e.RunnerUp, Confidence: e.Confidence, Far: e.Far, Scores: e.Scores,
 		Outputs: e.Outputs, Sharpening: e.Sharpening, Baseline: e.Baseline,
 		Rules:    convert(e.Rules, func(r model.FiredRule) FiredRule { return FiredRule(r) }),
 		Features: convert(e.Features, func(f model.FeatureEffect) FeatureEffect { return FeatureEffect(f) }),

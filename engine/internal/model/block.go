@@ -66,17 +66,21 @@ func (b *block) predict(m *Model, bounds []float64, p *Prediction, lo int) {
 			}
 		}
 	}
-	all := p.Scores.RawMatrix()
 	for i, weight := range weights {
 		if p.Labels[lo+i] = NoLabel; weight == 0 {
 			continue
 		}
-		output, scores := blas.Row(outputs, i), blas.Row(all, lo+i)
-		compute.Scale(output, 1/weight)
-		m.Sharpening.Score(scores, output)
-		p.Labels[lo+i], p.Confidence[lo+i] = compute.Argmax(scores), m.Calibration.Confidence(output, scores)
-		if m.DoubtsFar && p.Far[lo+i] {
-			p.Confidence[lo+i] = 1 / float64(len(m.Classes))
-		}
+		compute.Scale(blas.Row(outputs, i), 1/weight)
+		m.decide(p, lo+i, blas.Row(outputs, i))
+	}
+}
+
+// decide gives row i of p, whose Far is set, the result of its outputs.
+func (m *Model) decide(p *Prediction, i int, outputs []float64) {
+	scores := p.Scores.RawRowView(i)
+	m.Sharpening.Score(scores, outputs)
+	p.Labels[i], p.Confidence[i] = compute.Argmax(scores), m.Calibration.Confidence(outputs, scores)
+	if m.DoubtsFar && p.Far[i] {
+		p.Confidence[i] = 1 / float64(len(m.Classes))
 	}
 }

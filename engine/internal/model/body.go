@@ -48,7 +48,7 @@ func decode(version uint32, body []byte) (*Model, error) {
 		m.Views = append(m.Views, v)
 	}
 	bases := d.count(1)
-	if d.err == nil && bases != len(m.Views) && bases != len(m.Views)+1 {
+	if d.err == nil && bases != 0 && bases != len(m.Views) && bases != len(m.Views)+1 {
 		return nil, fmt.Errorf("it has %d rule bases for %d views", bases, len(m.Views))
 	}
 	for at := 0; at < bases && d.err == nil; at++ {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
@@ -28,6 +29,8 @@ type (
 		Clip         []float64
 		Importance   float64
 		Transform    *FeatureTransform
+		Category     bool
+		Sets         []Condition
 	}
 	FeatureTransform struct {
 		Sentinels         []float64
@@ -40,10 +43,17 @@ type (
 		Outputs []float64
 		If      []Condition
 		Then    []Linear
+		Pivots  []float64
+		Cover   *Cover
 	}
 	Condition struct {
 		Feature, Term string
 		Centre, Sigma float64
+		Trapezoid     *Trapezoid
+	}
+	Trapezoid struct {
+		Feature    int
+		Rise, Fall *Ramp
 	}
 	Linear struct {
 		Intercept float64
@@ -56,6 +66,9 @@ type (
 func (m *Model) Describe() (bases []RuleBase) {
 	for at := range m.Bases {
 		bases = append(bases, m.describeBase(&m.Bases[at]))
+	}
+	for v := range m.Compact {
+		bases = append(bases, m.describeCompact(v))
 	}
 	return bases
 }
@@ -72,9 +85,16 @@ func (m *Model) describeBase(b *Base) RuleBase {
 	b.rank(inputs)
 	base := RuleBase{Views: m.viewNames(b), Weight: b.Weight, Shares: slices.Clone(b.Shares), Features: make([]Feature, len(inputs)), Rules: make([]Rule, b.Antecedents.Rules())}
 	for k := range base.Rules {
-		base.Rules[k] = m.describeThen(b, k, inputs)
+		if base.Rules[k] = m.describeThen(b, k, inputs); b.Covers != nil {
+			base.Rules[k].Cover = new(b.Covers[k])
+		}
 	}
 	m.classify(b, base.Rules)
+	for _, rule := range base.Rules {
+		if rule.Cover != nil && rule.Cover.Rows == 0 {
+			rule.Cover.Class = rule.Class
+		}
+	}
 	centres := make([]float64, len(base.Rules))
 	for j, in := range inputs {
 		base.Features[j] = in.Feature
@@ -83,10 +103,19 @@ func (m *Model) describeBase(b *Base) RuleBase {
 		}
 		for k, term := range terms(centres) {
 			sigma := math.Sqrt(blas.Row(b.Antecedents.Widths(), k)[in.place]) / in.transform.Slope(in.Column)
-			base.Rules[k].If[j] = Condition{in.Name, term, finite(in.transform.Original(in.Column, centres[k])), finite(sigma)}
+			base.Rules[k].If[j] = Condition{Feature: in.Name, Term: term, Centre: finite(in.transform.Original(in.Column, centres[k])), Sigma: finite(sigma)}
 		}
+		// The model does not keep the values that it saw, but means of 0s and 1s lie between them.
+		outside := func(r Rule) bool { return math.Abs(r.If[j].Centre-0.5) > 0.5+sameCentre }
+		base.Features[j].Category = namesCategory(in.Name) && math.Abs(in.Mean-0.5) <= 0.5 && !slices.ContainsFunc(base.Rules, outside)
 	}
 	return base
+}
+
+// namesCategory reports whether a feature's name has the form column=value.
+func namesCategory(name string) bool {
+	column, value, _ := strings.Cut(name, "=")
+	return column != "" && value != ""
 }
 
 func (m *Model) viewNames(b *Base) (names []string) {

@@ -104,6 +104,16 @@ func (d *decoder) count(size int) int {
 	return int(n)
 }
 
+// index reads a count that counts no items in the file.
+func (d *decoder) index() int {
+	n := binary.LittleEndian.Uint32(d.take(countSize))
+	if n >= math.MaxInt32 {
+		d.fail(fmt.Errorf("an index is %d", n))
+		return 0
+	}
+	return int(n)
+}
+
 func (d *decoder) flag() bool {
 	n := binary.LittleEndian.Uint32(d.take(countSize))
 	if n > 1 {

@@ -14,7 +14,7 @@ import (
 type (
 	Explanation struct {
 		Present, Missing                      []string
-		Label                                 int
+		Label, RunnerUp                       int
 		Confidence                            float64
 		Far                                   bool
 		Scores, Outputs, Sharpening, Baseline []float64
@@ -43,8 +43,7 @@ func (m *Model) Explain(views []Input, row int) (*Explanation, error) {
 	if row < 0 || row >= n {
 		return nil, fmt.Errorf("there is no row %d; the rows are numbered from 0 to %d", row, n-1)
 	}
-	var b block
-	if !b.load(m, inputs, row, row+1, make([]bool, 1)) {
+	if infiniteAt(inputs, row) {
 		return nil, m.infinityIn(inputs)
 	}
 	for v, in := range inputs {
@@ -61,7 +60,14 @@ func (m *Model) Explain(views []Input, row int) (*Explanation, error) {
 		Label: p.Labels[0], Confidence: p.Confidence[0], Far: p.Far[0], Scores: p.Scores.RawRowView(0),
 		Outputs: m.perClass(), Sharpening: m.perClass(), Baseline: m.perClass(),
 	}
-	m.attribute(e, &b, m.listFeatures(e, &b, inputs))
+	if m.Compact != nil {
+		m.attributeCompact(e, inputs)
+	} else {
+		var b block
+		b.load(m, inputs, 0, 1, make([]bool, 1))
+		m.attribute(e, &b, m.listFeatures(e, &b, inputs))
+	}
+	e.RunnerUp = m.runnerUp(e)
 	for c, score := range e.Scores {
 		e.Sharpening[c] = score - e.Outputs[c]
 	}
@@ -70,6 +76,23 @@ func (m *Model) Explain(views []Input, row int) (*Explanation, error) {
 		return cmp.Compare(math.Abs(b.Contribution[e.Label]), math.Abs(a.Contribution[e.Label]))
 	})
 	return e, nil
+}
+
+// runnerUp returns the class with the second highest score. Outputs rank the classes
+// whose scores are only the floor, and those that are never predicted come last.
+func (m *Model) runnerUp(e *Explanation) int {
+	const floor = 1e-6
+	best := NoLabel
+	for c := range e.Scores {
+		if e.Label != NoLabel && c != e.Label && (best == NoLabel || cmp.Or(
+			cmp.Compare(math.Ceil(min(m.Sharpening.Factor[c], 1)), math.Ceil(min(m.Sharpening.Factor[best], 1))),
+			cmp.Compare(max(e.Scores[c], floor), max(e.Scores[best], floor)),
+			cmp.Compare(e.Outputs[c], e.Outputs[best]),
+		) > 0) {
+			best = c
+		}
+	}
+	return best
 }
 
 func (m *Model) perClass() []float64 { return make([]float64, len(m.Classes)) }

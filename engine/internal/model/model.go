@@ -17,9 +17,14 @@ var ErrEmpty = errors.New("the model is empty; fit or load one")
 
 // A Model is a set of fitted rules. Nothing changes it once it is made.
 type Model struct {
-	Classes     []string
-	Views       []View
-	Bases       []Base // one per view, then the joined one if any
+	Classes []string
+	Views   []View
+	Bases   []Base // one per view, then the joined one if any
+	// Compact, in a compact model, has a base per view, and Bases is nil. Of a view's
+	// Transform only the sentinels then apply.
+	Compact []CompactBase
+	// Sampled is true if the rules' covers are scaled up from a sample.
+	Sampled     bool
 	Sharpening  assess.Sharpening
 	Calibration assess.Calibration
 	// DoubtsFar gives a far row the confidence of a guess, 1/C.
@@ -51,6 +56,8 @@ type Base struct {
 	// on every row, reading 0 for the views that the row lacks, with Weight times the
 	// square of the shares of the views that it has.
 	Shares []float64
+	// Covers is nil, or has one for each rule.
+	Covers []Cover
 }
 
 // Calibrated reports whether confidence is an estimated chance of being right.

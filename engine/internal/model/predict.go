@@ -36,11 +36,11 @@ func (m *Model) predict(ctx context.Context, inputs []matched, n, threads int) (
 	err := parallel.For(ctx, threads, n, compute.BlockRows(widest), func(_, lo, hi int) {
 		block := blocks.Get().(*block)
 		defer blocks.Put(block)
-		if !block.load(m, inputs, lo, hi, p.Far[lo:hi]) {
+		if m.Compact == nil && block.load(m, inputs, lo, hi, p.Far[lo:hi]) {
+			block.predict(m, bounds, p, lo)
+		} else if m.Compact == nil || !block.predictCompact(m, inputs, p, lo, hi) {
 			infinite.Store(true)
-			return
 		}
-		block.predict(m, bounds, p, lo)
 	})
 	if err != nil {
 		return nil, err

@@ -14,6 +14,9 @@ var sections = []section{
 	transformsSection,
 	sharesSection,
 	doubtSection,
+	compactSection,
+	coversSection,
+	sampledSection,
 }
 
 // A section stores some optional fields of a model.
