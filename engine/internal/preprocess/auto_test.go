@@ -137,6 +137,21 @@ func TestWildCellsFlattenNothingAndRareOnesSurvive(t *testing.T) {
 	}
 }
 
+func TestARestingFeatureKeepsItsTailButNoWildCell(t *testing.T) {
+	tr := chosen(t, drawn(2000, 1, func(r *rand.Rand, i, _ int) float64 {
+		switch {
+		case i == 0:
+			return 1e9
+		case i <= 8:
+			return math.Pow(2, float64(i+1))
+		}
+		return math.Round(r.NormFloat64() / 1.5)
+	}))
+	if tr.High[0] < 512 || tr.High[0] > 1e4 {
+		t.Errorf("values are clipped at %v", tr.High[0])
+	}
+}
+
 func TestFillsFollowTheEvidence(t *testing.T) {
 	above := func(limit float64) func(*rand.Rand, float64) bool {
 		return func(_ *rand.Rand, v float64) bool { return v > limit }

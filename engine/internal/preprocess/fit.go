@@ -118,6 +118,7 @@ func fitAuto(pool *compute.Pool, x blas.Matrix, observed []int32, low, high []fl
 	if decide(choices.Log, func() bool { return !shared || slices.Min(low) >= 0 && s.heavyTailed() }) {
 		t.Shift = chooseShifts(pool, s, low, high, choices.Log == On)
 	}
+	shared = shared && t.Shift == nil // logarithms and raw values are not in one unit
 	rows := observed
 	if t.Shift != nil && !t.Sized() {
 		rows = compute.Sample(observed, logSample)
@@ -133,8 +134,7 @@ func fitAuto(pool *compute.Pool, x blas.Matrix, observed []int32, low, high []fl
 	if t.Low != nil || t.Shift != nil {
 		t.markNear(spread, low, high)
 	}
-	// Logarithms and raw values are not in one unit.
-	if shared && t.Shift == nil {
+	if shared {
 		t.setFactors(spread, nil)
 	} else {
 		t.setFactors(spread, spread)

@@ -14,6 +14,10 @@ const (
 	// A value is wild at wildFactor times the bulk's radius: 9 standard deviations of
 	// a normal law.
 	wildFactor = 4
+	// A feature rests at its median if restingShare of its values are just that. What it
+	// has to say is then in its tails, so its bulk takes in all of them that lead on from
+	// one value to the next without a wild step.
+	restingShare = 0.25
 	// clipSpreads is where a feature with no wild value is clipped, in standard
 	// deviations. It is also how far beyond the training range a value is far.
 	clipSpreads = 4
@@ -48,12 +52,21 @@ func bulkOf(sorted []float64, curve func(float64) float64) bulk {
 	if others < fewest {
 		return b
 	}
-	lo, hi := 0, len(sorted)-1
-	for range 1 + int(math.Ceil(wildShare*float64(others))) {
+	// The farthest values are taken off the two ends, the farthest first.
+	lo, hi, farthest := 0, len(sorted)-1, make([]float64, 1+int(math.Ceil(wildShare*float64(others))))
+	for at := range farthest {
 		if below, above := b.median-curve(sorted[lo]), curve(sorted[hi])-b.median; below > above {
-			b.radius, lo = below, lo+1
+			farthest[at], lo = below, lo+1
 		} else {
-			b.radius, hi = above, hi-1
+			farthest[at], hi = above, hi-1
+		}
+	}
+	b.radius = farthest[len(farthest)-1]
+	if float64(last-first) >= restingShare*float64(len(sorted)) {
+		for _, distance := range slices.Backward(farthest) {
+			if distance <= wildFactor*b.radius {
+				b.radius = distance
+			}
 		}
 	}
 	return b
