@@ -38,9 +38,10 @@ func withReading(model *engine.Model, d *dataset.Data) *engine.Model {
 	return model.WithMetadata(readingKey, d.Reading)
 }
 
-// newViewMatcher also makes reading follow the model's record of how its data was read.
+// newViewMatcher also makes reading follow the model's record of how its data was
+// read, and keep sparse views sparse.
 func newViewMatcher(model *engine.Model, reading *dataset.Options) viewMatcher {
-	reading.Like = model.Metadata(readingKey)
+	reading.Like, reading.Sparse = model.Metadata(readingKey), true
 	return viewMatcher{model: model.Names(), byColumns: len(reading.Views) == 0}
 }
 

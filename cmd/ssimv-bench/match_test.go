@@ -1,7 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -61,5 +64,36 @@ func TestCategoriesFromTheFileToPredict(t *testing.T) {
 	rows := strings.Split(readText(t, out, predictionsFile), "\n")
 	if rows[1][1:] != rows[2][1:] || rows[1][1:] == rows[3][1:] {
 		t.Errorf("an unseen value is not a missing one: %q", rows)
+	}
+}
+
+func TestASparseFileGivesWhatItsDenseTwinDoes(t *testing.T) {
+	const rows, words = 90, 300
+	var libsvm, table, labels strings.Builder
+	for i := range rows {
+		cells := slices.Repeat([]string{"0"}, words)
+		fmt.Fprint(&libsvm, i%3)
+		for _, j := range []int{10*(i%3) + i%7, 40 + i%11, 100 + i, words - 1} {
+			cells[j] = strconv.Itoa(1 + (i+j)%3)
+			fmt.Fprintf(&libsvm, " %d:%s", j+1, cells[j])
+		}
+		libsvm.WriteString("\n")
+		fmt.Fprintln(&table, strings.Join(cells, ","))
+		fmt.Fprintln(&labels, i%3)
+	}
+	sparse, dense := writeFolder(t, map[string]string{"a.svm": libsvm.String()}), writeFolder(t, map[string]string{"a.csv": table.String(), "labels.csv": labels.String()})
+	if !inspectJSON(t, sparse).Views[0].Sparse || !inspectJSON(t, dense).Views[0].Sparse {
+		t.Error("the view is not stored sparsely")
+	}
+	var fitted, predicted []string
+	for _, args := range [][]string{{sparse, "--imputed"}, {dense, "--report"}} {
+		model, out := t.TempDir(), t.TempDir()
+		mustRun(t, "fit", args[0], args[1], "--out", model, "--rules", "2")
+		mustRun(t, "predict", model, args[0], "--out", out)
+		mustRun(t, "explain", model, args[0], "--row", "3")
+		fitted, predicted = append(fitted, readText(t, model, predictionsFile)), append(predicted, readText(t, out, predictionsFile))
+	}
+	if fitted[0] != fitted[1] || predicted[0] != predicted[1] {
+		t.Errorf("the predictions differ:\n%.200s\n%.200s", predicted[0], predicted[1])
 	}
 }
