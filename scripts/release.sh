@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Builds release archives and their checksums. An archive holds the program, the
-# manual with the files that it links to, and the licences of what is linked in.
+# Builds release archives, Python wheels and their checksums. An archive holds the
+# program, the manual with the files that it links to, and the licences of what is
+# linked in. A wheel holds the Python package, and the same program and licences.
 #
 #   scripts/release.sh [VERSION [FOLDER]]
 #
 # VERSION defaults to what git describe says, and FOLDER to dist in the checkout.
 # TARGETS narrows the platforms: TARGETS=linux/amd64 scripts/release.sh
-# It needs Go, tar, and zip for the Windows archives.
+# It needs Go, Python 3, tar, and zip for the Windows archives.
 set -euo pipefail
 
 fail() {
@@ -21,6 +22,7 @@ targets=${TARGETS:-linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd
 
 [[ $version =~ ^[A-Za-z0-9][A-Za-z0-9._+-]*$ ]] || fail "usage: scripts/release.sh [VERSION [FOLDER]], with a version such as v1.2.0"
 [[ $targets != *windows* ]] || command -v zip >/dev/null || fail "the Windows archives need zip; install it, or set TARGETS"
+command -v python3 >/dev/null || fail "the wheels need python3"
 checksum=(sha256sum)
 command -v sha256sum >/dev/null || checksum=(shasum -a 256)
 
@@ -81,6 +83,8 @@ for target in $targets; do
 	done
 	copy_licences "$work/$name/licences"
 	scripts/check-release.sh "$work/$name"
+	wheel=$(python3 python/backend.py "$version" "$target" "$work/$name" "$work")
+	[[ -z $wheel ]] || archives+=("$wheel")
 	if [[ $GOOS == windows ]]; then
 		archives+=("$name.zip")
 		(cd "$work" && zip -qr "$name.zip" "$name")

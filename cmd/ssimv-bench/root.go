@@ -44,6 +44,7 @@ func newRootCommand() *cobra.Command {
 		newMergeCommand(),
 		newGenCommand(),
 		newScaleCommand(),
+		newExchangeCommand(),
 	)
 	return root
 }

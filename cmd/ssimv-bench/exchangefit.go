@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+
+	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
+	"github.com/ssimv-tsk/ssimv/dataset"
+	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/tune"
+)
+
+// A fitRequest holds what the flags of fit would.
+type fitRequest struct {
+	Settings  json.RawMessage `json:"settings"` // as in a --config file
+	Seed      uint64          `json:"seed"`
+	Exact     bool            `json:"exact"`
+	Tune      bool            `json:"tune"`
+	Report    bool            `json:"report"`
+	MaxMemory string          `json:"max_memory"`
+
+	Classes []string `json:"classes"`
+	IDs     []string `json:"ids"` // for the report
+	// Reading and Layout become the model's metadata.
+	Reading string `json:"reading"`
+	Layout  string `json:"layout"`
+}
+
+// A fitOutline is what a fit found, besides its model and predictions.
+type fitOutline struct {
+	ViewWeights []float64    `json:"view_weights"`
+	Iterations  int          `json:"iterations"`
+	LabelNext   []int        `json:"label_next"`
+	Tuning      *tune.Result `json:"tuning"`
+}
+
+func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, r *reply) (err error) {
+	opts := engine.Options{Seed: q.Fit.Seed, Threads: q.Threads, Exact: q.Fit.Exact}
+	if opts.Settings, err = parseSettings(q.Fit.Settings); err != nil {
+		return err
+	}
+	var memory memoryFlag
+	defer memory.release()
+	if err := q.admit(&memory, opts); err != nil {
+		return err
+	}
+	d, err := q.readLabelled(body)
+	if err != nil {
+		return err
+	}
+	views := engineViews(d, &opts)
+	if !q.Fit.Report {
+		releaseViews(d)
+	}
+	opts.MaxMemory = int64(memory.limit())
+	e.progress.Store(&progressNow{Phase: "starting"})
+	opts.Progress = func(p engine.Progress) {
+		if p.Phase != "" {
+			e.progress.Store(&progressNow{p.Phase, p.Done})
+		}
+	}
+	var search *tune.Result
+	if q.Fit.Tune {
+		if search, err = tune.Search(ctx, views, d.Labels, tune.Options{Options: opts}); err != nil {
+			return err
+		}
+		if opts.Settings = search.Settings; search.HeldOut == 0 {
+			d.Warnings = append(d.Warnings, "too few labels to hold any out, so tuning kept the starting settings")
+		}
+	}
+	result, err := engine.Fit(ctx, views, d.Labels, opts)
+	if err != nil {
+		return err
+	}
+	if q.Fit.Report {
+		if err := r.addWritten("report", func(w io.Writer) error { return report.Write(w, d, result) }); err != nil {
+			return err
+		}
+	}
+	e.model = withReading(result.Model, d).WithMetadata(layoutKey, q.Fit.Layout)
+	r.Model, r.Warnings = outline(e.model), append(d.Warnings, result.Warnings...)
+	r.Fit = &fitOutline{ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: search}
+	r.addPrediction(&result.Prediction)
+	return r.addWritten("model", e.model.Save)
+}
+
+// admit refuses a fit that would need too much memory, before its data is read.
+func (q *request) admit(memory *memoryFlag, opts engine.Options) error {
+	if q.Fit.MaxMemory != "" {
+		if err := memory.given.Set(q.Fit.MaxMemory); err != nil {
+			return fmt.Errorf("max_memory is %q: %w", q.Fit.MaxMemory, err)
+		}
+	}
+	like := fitCommand{opts: opts, tuning: fitTuning{on: q.Fit.Tune}}
+	return memory.admit(q.shape(), like.estimate(q.shape(), max(len(q.Fit.Classes), fewestClasses)))
+}
+
+func (q *request) readLabelled(body *io.LimitedReader) (*dataset.Data, error) {
+	d, err := q.readViews(body, nil)
+	if err != nil {
+		return nil, err
+	}
+	d.Classes, d.IDs, d.Reading, d.Warnings = q.Fit.Classes, q.Fit.IDs, q.Fit.Reading, zeroRowWarnings(d)
+	d.Labels, err = readArray[int](body, q.Rows)
+	return d, err
+}

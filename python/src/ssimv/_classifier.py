@@ -1,0 +1,423 @@
+"""The scikit-learn estimator."""
+from __future__ import annotations
+
+import json
+import operator
+import os
+from collections.abc import Mapping
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Bunch, check_random_state
+from sklearn.utils.validation import check_is_fitted
+
+from . import _labels, _worker
+from ._display import Explanation, Progress, Report, Text, some, warn
+from ._features import View
+from ._layout import Layout
+from ._tables import Tables, column_names, is_frame, text
+
+
+class SSIMVClassifier(ClassifierMixin, BaseEstimator):
+    """Fuzzy rules, learned from few labels and views that rows may lack.
+
+    X is one table that `views` splits, or a list or dict with a table per
+    view. A table is an array, a DataFrame or a SciPy sparse matrix. A row of
+    NaN lacks that view, as does a sparse row that stores nothing but NaN.
+    DataFrames are joined by their index, with ids in order of first
+    appearance. In y, an unknown label is -1, None or NaN.
+
+    Parameters
+    ----------
+    views : list or dict, optional
+        Each view's width, or its columns as names, positions or a slice. A
+        dict names the views. By default one table is one view, unless its
+        columns have two levels, of which the upper names the views.
+    rules : int or "auto", optional
+        The rules in each rule base.
+    neighbours, iterations : int, optional
+        The neighbours of a row, and the most passes of the main loop.
+    prior : str or dict, optional
+        The expected class shares, as for ``ssimv-bench fit --prior``, or a
+        dict with a share for each class.
+    preset : "default" or "paper", optional
+        Where settings that are not given come from.
+    settings : dict, optional
+        Any other settings, with the keys of a ``--config`` file, such as
+        ``{"beta1": 0.5}`` or another fit's `settings_`.
+    tune : bool
+        First search for better settings, on the labelled rows.
+    exact : bool
+        Never use approximate neighbour search.
+    report : bool
+        Also make `report_`.
+    max_memory : int or str, optional
+        Refuse a fit that needs more bytes than this, such as "4GiB".
+    n_jobs : int, optional
+        Threads. By default all cores, or OMP_NUM_THREADS if it is set, as
+        joblib does in its workers. Results do not depend on it.
+    random_state : int, RandomState or None
+        The seed of every random choice.
+    verbose : bool, optional
+        Show progress. By default long fits do, in a terminal or notebook.
+
+    Attributes
+    ----------
+    classes_ : array
+    transduction_, confidence_ : array
+        Each fitted row's class, and the chance that it is right.
+    label_distributions_ : array
+        Each fitted row's probabilities, as in `predict_proba`.
+    index_ : pandas.Index or None
+        The ids of the fitted rows.
+    view_weights_ : dict
+        Each view's weight, and that of "(joined)" if there are such rules.
+    label_next_ : array
+        Positions of the rows whose labels would teach the most, best first.
+    report_ : Report
+    calibrated_ : bool
+        Whether there were enough labels to calibrate confidence.
+    settings_ : dict
+        The settings used, with every automatic choice filled in.
+    tuning_ : dict or None
+        What `tune` found.
+    n_features_in_, feature_names_in_, n_iter_
+        As elsewhere in scikit-learn.
+    """
+
+    def __init__(
+        self, views: Any = None, *, rules: int | str | None = None,
+        neighbours: int | None = None, iterations: int | None = None,
+        prior: str | Mapping[Any, float] | None = None,
+        preset: str | None = None, settings: Mapping[str, Any] | None = None,
+        tune: bool = False, exact: bool = False, report: bool = False,
+        max_memory: int | str | None = None, n_jobs: int | None = None,
+        random_state: Any = 0, verbose: bool | None = None,
+    ) -> None:
+        self.views = views
+        self.rules = rules
+        self.neighbours = neighbours
+        self.iterations = iterations
+        self.prior = prior
+        self.preset = preset
+        self.settings = settings
+        self.tune = tune
+        self.exact = exact
+        self.report = report
+        self.max_memory = max_memory
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any) -> SSIMVClassifier:
+        """Labels the unlabelled rows, and learns rules for new ones."""
+        tables = Tables.of(X)
+        layout, parts = Layout.find(tables, self.views)
+        request, arrays = self._request(list(zip(layout.views, parts)))
+        classes, labels = _labels.encode(y, tables)
+        for sent, view in zip(request["views"], layout.views):
+            sent["features"] = view.features()
+        request.update(call="fit", fit=self._options(classes, layout))
+        if self.report and tables.index is not None:
+            request["fit"]["ids"] = [text(row) for row in tables.index]
+        progress = Progress(self.verbose)
+        try:
+            reply = _worker.call(
+                request, None, [*arrays, (labels, np.intp)], progress)
+        finally:
+            progress.erase()
+
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        self._adopt(reply["parts"]["model"], reply["model"], layout, classes)
+        if is_frame(tables.whole) and all(
+                isinstance(name, str) for name in tables.whole.columns):
+            self.feature_names_in_ = np.array(
+                column_names(tables.whole), object)
+        self._record(reply["fit"], reply["parts"])
+        self.index_ = tables.index
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Returns each row's class, or -1 or None if it has no view.
+
+        X may lack views, and columns with names may come in any order.
+        """
+        return self._predict(X).label
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        """Returns each row's probabilities, in the order of `classes_`.
+
+        The largest is the calibrated confidence in the predicted class. The
+        others share the rest, and none is 0.
+        """
+        return self._predict(X, chances=True).probabilities
+
+    def predict_confidence(self, X: Any) -> np.ndarray:
+        """Returns the chance that each row's predicted class is right."""
+        return self._predict(X, chances=True).confidence
+
+    def predict_table(self, X: Any) -> Any:
+        """Returns a DataFrame of label, confidence and far, with X's ids.
+
+        A far row is unlike the training data, so its class is extrapolated.
+        """
+        import pandas
+        p = self._predict(X, chances=True)
+        return pandas.DataFrame(
+            {name: p[name] for name in ("label", "confidence", "far")},
+            index=p.index)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Returns the accuracy on the rows whose labels are known."""
+        check_is_fitted(self)
+        tables = Tables.of(X)
+        y, rows = _labels.align(y, tables)
+        known = _labels.known(y) | np.isin(
+            y.astype(str), self.classes_.astype(str))
+        if not known.any():
+            raise ValueError("no row has a label to score against")
+        y, rows = y[known], rows[known]
+        predicted = self._predict(tables).label[rows]
+        right = [text(a) == text(b) for a, b in zip(predicted, y)]
+        if sample_weight is not None:
+            sample_weight = np.asarray(sample_weight)[rows]
+        return float(np.average(right, weights=sample_weight))
+
+    def rules_text(self, *, rules: int = 8, features: int = 6,
+                   classes: int = 1) -> str:
+        """Returns the rules, as ``ssimv-bench explain`` prints them.
+
+        The arguments limit what is shown of each; 0 shows all.
+        """
+        check_is_fitted(self)
+        request = {"call": "rules", **limits(rules, features, classes)}
+        parts = _worker.call(request, self._model)["parts"]
+        return Text(parts["text"].tobytes().decode())
+
+    def describe(self) -> dict[str, Any]:
+        """Returns the rules in full, as ``explain --json`` prints them."""
+        check_is_fitted(self)
+        parts = _worker.call({"call": "describe"}, self._model)["parts"]
+        return json.loads(parts["json"].tobytes())
+
+    def explain(self, X: Any, row: int = 0, *, rules: int = 8,
+                features: int = 6, classes: int = 1) -> Explanation:
+        """Says why the row of X at position `row` gets its class."""
+        check_is_fitted(self)
+        tables, row = Tables.of(X), operator.index(row)
+        if not -tables.rows <= row < tables.rows:
+            raise ValueError(f"X has no row {row}; its rows are numbered "
+                             f"from 0 to {tables.rows - 1}")
+        row %= tables.rows
+        request, arrays = self._request([
+            (view, (part.iloc if is_frame(part) else part)[row:row + 1])
+            for view, part in self._layout.match(tables)])
+        request.update(limits(rules, features, classes), call="explain",
+                       row=row)
+        if tables.index is not None and text(tables.index[row]) != str(row):
+            request["id"] = text(tables.index[row])
+        parts = _worker.call(request, self._model, arrays)["parts"]
+        explanation = Explanation(parts["text"].tobytes().decode())
+        explanation.details = json.loads(parts["json"].tobytes())
+        return explanation
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a model file, which the command line reads too."""
+        check_is_fitted(self)
+        target = Path(os.path.realpath(path))
+        draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}")
+        try:
+            draft.write_bytes(self._model)
+            draft.replace(target)
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        finally:
+            draft.unlink(missing_ok=True)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> SSIMVClassifier:
+        """Reads a model file, or the one in a folder that fit wrote.
+
+        The file has no rows, so what describes them, such as
+        `transduction_`, is absent. Pickling keeps everything.
+        """
+        file = Path(path, "model.ssimv") if os.path.isdir(path) else Path(path)
+        model = file.read_bytes()
+        if not model:
+            raise ValueError(f"{file}: the file is empty")
+        try:
+            outline = _worker.call({"call": "load"}, model)["model"]
+        except ValueError as error:
+            raise ValueError(f"{file}: {error}") from None
+        notes = json.loads(outline["layout"] or "{}")
+        records = json.loads(outline["reading"] or "{}").get("views", [])
+        categories = {r["name"]: r.get("categories", {}) for r in records}
+        views = [View.of_model(name, features, categories.get(name, {}))
+                 for name, features
+                 in zip(outline["views"], outline["features"])]
+        layout = Layout(views, notes.get("width", 0), notes.get("places"))
+        classes = _labels.restore(outline["classes"], notes.get("dtype"))
+        loaded = cls()
+        loaded._adopt(model, outline, layout, classes)
+        return loaded
+
+    @property
+    def report_(self) -> Report:
+        if getattr(self, "_report", None) is None:
+            raise AttributeError("report_ needs a fit with report=True")
+        return Report(self._report)
+
+    def _adopt(self, model: bytes, outline: dict[str, Any], layout: Layout,
+               classes: np.ndarray) -> None:
+        self._model, self._layout, self.classes_ = model, layout, classes
+        self.settings_ = outline["settings"]
+        self.calibrated_ = outline["calibrated"]
+        self.n_features_in_ = layout.width or sum(
+            len(view.columns) for view in layout.views)
+
+    def _record(self, fit: dict[str, Any], parts: dict[str, Any]) -> None:
+        p = self._unpack(parts)
+        self.transduction_, self.confidence_ = p.label, p.confidence
+        self.label_distributions_ = p.probabilities
+        names = [view.name for view in self._layout.views] + ["(joined)"]
+        self.view_weights_ = dict(zip(names, fit["view_weights"]))
+        self.label_next_ = np.array(fit["label_next"] or [], np.intp)
+        self.n_iter_, self.tuning_ = fit["iterations"], fit["tuning"]
+        page = parts.get("report")
+        self._report: Any = None if page is None else page.tobytes().decode()
+
+    def _unpack(self, parts: dict[str, Any]) -> Bunch:
+        labels = parts["labels"].view(np.intp)
+        return Bunch(
+            label=_labels.decode(self.classes_, labels),
+            viewless=np.count_nonzero(labels < 0),
+            confidence=parts["confidence"].view(float),
+            far=parts["far"].view(bool),
+            probabilities=parts["probabilities"].view(float).reshape(
+                len(labels), -1))
+
+    def _predict(self, X: Any, chances: bool = False) -> Bunch:
+        check_is_fitted(self)
+        tables = X if isinstance(X, Tables) else Tables.of(X)
+        request, arrays = self._request(self._layout.match(tables))
+        request["call"] = "predict"
+        p = self._unpack(_worker.call(request, self._model, arrays)["parts"])
+        p.index = tables.index
+        if p.viewless:
+            warn("rows with no view at all have no prediction, and equal "
+                 f"probabilities ({p.viewless})")
+        if p.far.any():
+            warn("rows far from all training data have extrapolated scores "
+                 f"({p.far.sum()}); predict_table marks them")
+        if chances and not self.calibrated_:
+            warn("confidence is uncalibrated: it is the top score, not a "
+                 "chance of being right")
+        return p
+
+    def _request(self, pairs: list[tuple[View, Any]]
+                 ) -> tuple[dict[str, Any], list[tuple[np.ndarray, type]]]:
+        """Returns the description of some views, and their arrays."""
+        views: list[dict[str, Any]] = []
+        arrays: list[tuple[np.ndarray, type]] = []
+        for view, part in pairs:
+            x = view.encode(part)
+            views.append({"name": view.name, "width": x.shape[1]})
+            if sparse.issparse(x):
+                views[-1].update(sparse=True, stored=int(x.nnz))
+                arrays += [(x.indptr, np.intp), (x.indices[:x.nnz], np.intp),
+                           (x.data[:x.nnz], float)]
+            else:
+                arrays.append((x, float))
+        return {"rows": pairs[0][1].shape[0], "views": views,
+                "threads": threads(self.n_jobs)}, arrays
+
+    def _options(self, classes: np.ndarray, layout: Layout) -> dict[str, Any]:
+        seed = self.random_state
+        if not isinstance(seed, Integral):
+            seed = check_random_state(seed).randint(2**31 - 1)
+        if not 0 <= int(seed) < 2**64:
+            raise ValueError(f"random_state is {seed}; want 0 to 2**64 - 1")
+        limit = self.max_memory
+        return {
+            "settings": self._settings(classes), "seed": int(seed),
+            "exact": bool(self.exact), "tune": bool(self.tune),
+            "report": bool(self.report),
+            "max_memory": "" if limit is None else text(limit),
+            "classes": [text(name) for name in classes],
+            "reading": json.dumps(
+                {"views": [view.record() for view in layout.views]}),
+            "layout": json.dumps({"width": layout.width,
+                                  "places": layout.places,
+                                  "dtype": classes.dtype.str}),
+        }
+
+    def _settings(self, classes: np.ndarray) -> dict[str, Any]:
+        if not isinstance(self.settings, (Mapping, type(None))):
+            raise ValueError(f"settings is {self.settings!r}; give a dict")
+        settings = dict(self.settings or {})
+        for name in ("rules", "neighbours", "iterations", "prior", "preset"):
+            value = getattr(self, name)
+            if isinstance(value, Integral) and value < 1:
+                raise ValueError(f"{name} is {value}; give 1 or more")
+            if value is not None:
+                settings[name] = value
+        if self.rules is not None:
+            settings.pop("bases", None)  # which would overrule it
+        if self.prior is not None:
+            settings.pop("shares", None)
+        if isinstance(self.prior, Mapping):
+            if set(self.prior) != set(classes):
+                raise ValueError(
+                    f"prior has shares for {some(self.prior)}, but the "
+                    f"classes are {some(classes.tolist())}")
+            settings.update(prior="shares",
+                            shares=[self.prior[name] for name in classes])
+        try:
+            return json.loads(json.dumps(
+                settings, allow_nan=False, default=lambda x: x.tolist()))
+        except (AttributeError, TypeError, ValueError):
+            raise ValueError("settings must be finite numbers, text, lists "
+                             f"and dicts: {settings!r}") from None
+
+    def _more_tags(self) -> dict[str, Any]:
+        return {"allow_nan": True, "X_types": ["2darray", "sparse"],
+                "_xfail_checks": EXPECTED_FAILURES}
+
+    def __sklearn_tags__(self) -> Any:
+        """Takes the place of _more_tags from scikit-learn 1.6 on."""
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = tags.input_tags.sparse = True
+        return tags
+
+
+EXPECTED_FAILURES = {
+    "check_classifiers_classes":
+        "it uses -1 as a class, and exempts scikit-learn's own "
+        "semi-supervised estimators by name",
+}
+
+
+def limits(rules: int, features: int, classes: int) -> dict[str, Any]:
+    most = {"rules": rules, "features": features, "classes": classes}
+    if min(most.values()) < 0:
+        raise ValueError("rules, features and classes cannot be negative")
+    return {"limits": {name: min(operator.index(n), 2**31 - 1)
+                       for name, n in most.items()}}
+
+
+def threads(n_jobs: int | None) -> int:
+    """Returns the count for the binary, to which 0 is all cores."""
+    if n_jobs is None:
+        limit = os.environ.get("OMP_NUM_THREADS", "")
+        return int(limit) if limit.isdecimal() else 0
+    if not isinstance(n_jobs, Integral) or not 0 < abs(n_jobs) < 2**31:
+        raise ValueError(f"n_jobs is {n_jobs!r}; give a count of threads, or "
+                         "-1 for all cores")
+    if n_jobs < -1:
+        return max(1, (os.cpu_count() or 1) + 1 + int(n_jobs))
+    return max(0, int(n_jobs))

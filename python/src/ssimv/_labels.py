@@ -1,0 +1,117 @@
+"""From y to class numbers, and back."""
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import column_or_1d
+
+from ._display import some, warn
+from ._tables import Tables, check_ids, is_frame, is_series, text
+
+# -1 turns into text when it shares an array with text.
+UNKNOWN_TEXTS = ("-1", "-1.0", "nan", "", "?")
+
+
+def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the labels that are not None or NaN, and their rows."""
+    if y is None:
+        raise ValueError(
+            "SSIMVClassifier requires y to be passed, but the target y is "
+            "None")
+    if is_frame(y) and y.shape[1] == 1:
+        y = y.iloc[:, 0]
+    rows = np.arange(tables.rows)
+    if not is_series(y):
+        if tables.joined:
+            raise ValueError("the views were joined by their indexes, so y "
+                             "must be a Series with such an index")
+        if np.ma.isMaskedArray(y):
+            y = np.where(np.ma.getmaskarray(y), None, y.data)  # type: ignore
+        y = column_or_1d(np.asarray(y), warn=True)
+    elif tables.index is not None and not y.index.equals(tables.index):
+        if tables.whole is None or len(y) != tables.rows:
+            y, rows = by_index(y, tables.index)
+        elif y.index.isin(tables.index).all():
+            warn("X and y have the same index in different orders, and were "
+                 "matched by position; y.loc[X.index] matches them by index")
+    if len(y) != len(rows):
+        raise ValueError(f"there are {len(y)} labels for {tables.rows} rows; "
+                         "give an unknown label as -1")
+    if is_series(y):
+        given = y.notna().to_numpy()
+        y = y[given].to_numpy(getattr(y.dtype, "numpy_dtype", None))
+    else:
+        given = y == y if y.dtype != object else np.array([
+            label is not None and text(label) not in ("nan", "<NA>")
+            for label in y])
+        y = y[given]
+    return y, rows[given]
+
+
+def by_index(y: Any, index: Any) -> tuple[Any, np.ndarray]:
+    check_ids(y.index, "y")
+    check_ids(index, "X")
+    rows = index.get_indexer(y.index)
+    if (rows < 0).all():
+        raise ValueError(
+            f"y shares no id with X: it has such as {some(y.index[:3])}, and "
+            f"X has {some(index[:3])}")
+    strays = y.index[(rows < 0) & y.notna().to_numpy()]
+    if len(strays):
+        warn(f"labels whose ids are in no view were left out: {some(strays)}")
+    return y[rows >= 0], rows[rows >= 0]
+
+
+def known(y: np.ndarray) -> np.ndarray:
+    if y.dtype.kind in "OUS":
+        return ~np.isin(y.astype(str), UNKNOWN_TEXTS)
+    return np.asarray(y != -1)
+
+
+def encode(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the classes, and each row's place among them or -1."""
+    given, rows = align(y, tables)
+    labelled = known(given)
+    y, rows = given[labelled], rows[labelled]
+    if y.dtype == object and not any(isinstance(label, str) for label in y):
+        y = np.array(y.tolist())
+    if y.dtype.kind == "f" and not (np.isfinite(y) & (y == y.round())).all():
+        raise ValueError("Unknown label type: y has continuous or infinite "
+                         "values; classes are whole numbers or text")
+    try:
+        classes, codes = np.unique(y, return_inverse=True)
+    except TypeError:
+        raise ValueError("Unknown label type: y mixes "
+                         f"{some({type(v).__name__ for v in y})}") from None
+    if len(classes) == 1:
+        hint = "" if labelled.all() else " (-1 is unknown, never a class)"
+        raise ValueError(
+            f"the labelled rows have only one class, {text(classes[0])!r}"
+            f"{hint}; label rows of at least two classes")
+    labels = np.full(tables.rows, -1, np.intp)
+    labels[rows] = codes
+    return classes, labels
+
+
+def decode(classes: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """A row with no view gets -1 among signed numbers, and otherwise None."""
+    y, viewless = classes[labels], labels < 0
+    if viewless.any():
+        signed = classes.dtype.kind in "if" and -1 not in classes
+        y = y if signed else y.astype(object)
+        y[viewless] = -1 if signed else None
+    return y
+
+
+def restore(names: list[str], dtype: str | None) -> np.ndarray:
+    """Returns a model file's classes, in the type of the fit if known."""
+    kind = np.dtype(dtype).kind if dtype else None
+    if kind == "b":
+        return np.array([name == "True" for name in names])
+    if kind in ("i", "u", "f"):
+        return np.array([int(name) for name in names], dtype)
+    if not kind and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", n) for n in names):
+        return np.array([int(name) for name in names])
+    return np.array(names, dtype or object)

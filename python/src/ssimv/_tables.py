@@ -1,0 +1,155 @@
+"""The forms that X can take, checked and brought to the same rows.
+
+A table is a 2-D array, a CSR matrix or a DataFrame.
+"""
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ._display import some, warn
+
+
+def is_frame(x: object) -> bool:
+    return isinstance(x, getattr(sys.modules.get("pandas"), "DataFrame", ()))
+
+
+def is_series(x: object) -> bool:
+    return isinstance(x, getattr(sys.modules.get("pandas"), "Series", ()))
+
+
+def text(value: object) -> str:
+    """Spells a name or a label as a file would: 1.0 is "1"."""
+    if isinstance(value, (float, np.floating)) and float(value).is_integer():
+        return str(int(value))
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def column_names(table: Any) -> list[str] | None:
+    """Returns None for columns that are only counted."""
+    if not is_frame(table):
+        return None
+    columns = table.columns.get_level_values(-1).tolist()
+    if columns == list(range(len(columns))):
+        return None
+    return [text(name) for name in columns]
+
+
+def take_columns(table: Any, columns: list[int]) -> Any:
+    """Returns some columns, without a copy if they are a run."""
+    first, end = columns[0], columns[0] + len(columns)
+    if columns != list(range(first, end)):
+        chosen: Any = columns
+    elif len(columns) == table.shape[1]:
+        return table
+    else:
+        chosen = slice(first, end)
+    return table.iloc[:, chosen] if is_frame(table) else table[:, chosen]
+
+
+def as_table(x: Any, what: str, column: bool = False) -> Any:
+    """Checks x. With `column`, one dimension makes a table of one column."""
+    if is_series(x) and column:
+        x = x.to_frame()
+    elif sparse.issparse(x):
+        x = sparse.csr_matrix(x)
+    elif not is_frame(x):
+        if hasattr(x, "to_pandas"):  # polars and Arrow keep their names
+            return as_table(x.to_pandas(), what, column)
+        if np.ma.isMaskedArray(x):
+            x = x.astype(float).filled(np.nan)
+        x = np.asarray(x)
+        if x.ndim == 1 and column:
+            x = x[:, None]
+    if x.ndim != 2:
+        raise ValueError(
+            f"{what} has {x.ndim} dimensions, but needs rows and columns. "
+            "Reshape your data, with reshape(1, -1) if it is one row")
+    for size, unit in zip(x.shape, ("sample(s)", "feature(s)")):
+        if size == 0:
+            raise ValueError(f"{what} has 0 {unit} (shape={x.shape}) while "
+                             "a minimum of 1 is required.")
+    return x
+
+
+@dataclass
+class Tables:
+    """X as one table, `whole`, or as `parts` with a table for each view."""
+
+    whole: Any
+    parts: dict[str, Any]
+    named: bool  # whether the user named the parts
+    rows: int
+    index: Any  # None unless there is a DataFrame
+    joined: bool = False  # whether the parts' indexes differed
+
+    @staticmethod
+    def of(X: Any) -> Tables:
+        if isinstance(X, Mapping) and not sparse.issparse(X):  # as DOK is
+            parts = {text(name): part for name, part in X.items()}
+            return join(parts, named=True)
+        if isinstance(X, (list, tuple)) and any(
+                part is None or np.ndim(part) > 1 for part in X[:1]):
+            parts = {f"view{v + 1}": part for v, part in enumerate(X)}
+            return join(parts, named=False)
+        table = as_table(X, "X")
+        index = table.index if is_frame(table) else None
+        return Tables(table, {}, False, table.shape[0], index)
+
+
+def join(given: dict[str, Any], named: bool) -> Tables:
+    """Joins DataFrames, with ids in order of first appearance.
+
+    A part that is None stays so, to keep its place in a list.
+    """
+    parts = {name: as_table(part, f"view {name!r}", column=True)
+             for name, part in given.items() if part is not None}
+    if not parts:
+        raise ValueError("X has no views")
+    frames = {name: part for name, part in parts.items() if is_frame(part)}
+    index = next((frame.index for frame in frames.values()), None)
+    joined = not all(frame.index.equals(index) for frame in frames.values())
+    if joined:
+        if len(frames) < len(parts):
+            raise ValueError(
+                "the DataFrames' indexes differ, so the views "
+                f"{some(name for name in parts if name not in frames)} need "
+                "an index too")
+        index = all_ids(frames)
+        parts = {name: frame.reindex(index) for name, frame in frames.items()}
+    first, rows = next((name, part.shape[0]) for name, part in parts.items())
+    for name, part in parts.items():
+        if part.shape[0] != rows:
+            raise ValueError(
+                f"view {name!r} has {part.shape[0]} rows but view {first!r} "
+                f"has {rows}; give a missing view as a row of NaN")
+    return Tables(None, {name: parts.get(name) for name in given}, named,
+                  rows, index, joined)
+
+
+def check_ids(index: Any, what: str) -> None:
+    if not index.is_unique:
+        raise ValueError(
+            f"{what} cannot be joined by its index, which repeats "
+            f"{some(index[index.duplicated()].unique())}")
+
+
+def all_ids(frames: dict[str, Any]) -> Any:
+    for name, frame in frames.items():
+        check_ids(frame.index, f"view {name!r}")
+    first, *others = (frame.index for frame in frames.values())
+    ids = first.append(others)
+    shared = ids[ids.duplicated()]
+    for name, frame in frames.items():
+        if isinstance(frame.index, sys.modules["pandas"].RangeIndex):
+            warn(f"view {name!r} was joined by its row numbers; if it has "
+                 "a column of ids, give that to set_index")
+        if not frame.index.isin(shared).any():
+            warn(f"view {name!r} shares no id with another view; its ids "
+                 f"are such as {some(frame.index[:3])}")
+    return ids.unique()

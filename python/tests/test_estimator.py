@@ -1,0 +1,136 @@
+"""The estimator among scikit-learn's tools, and what it tells of a fit."""
+from __future__ import annotations
+
+import html
+import pickle
+from typing import Any
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.metrics import log_loss
+from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from helpers import Sample, make_sample
+from ssimv import SSIMVClassifier, SSIMVWarning
+
+
+@pytest.mark.filterwarnings("ignore::ssimv.SSIMVWarning")
+@parametrize_with_checks([SSIMVClassifier()])
+def test_conventions(estimator: SSIMVClassifier, check: Any) -> None:
+    check(estimator)
+
+
+def test_fit(sample: Sample, fitted: SSIMVClassifier) -> None:
+    known = sample.y >= 0
+    assert_array_equal(fitted.classes_, [0, 1, 2])
+    assert_array_equal(fitted.transduction_[known], sample.y[known])
+    assert (fitted.transduction_ == sample.truth)[~known].mean() > 0.8
+    assert_array_equal(fitted.label_distributions_.argmax(1),
+                       fitted.transduction_)
+    assert list(fitted.view_weights_)[:2] == ["a", "b"]
+    assert sum(fitted.view_weights_.values()) == pytest.approx(1)
+    assert len(fitted.label_next_) and not known[fitted.label_next_].any()
+
+
+def test_probabilities_are_calibrated() -> None:
+    train, new = make_sample(1500, 1.5), make_sample(6000, 1.5, seed=2)
+    model = SSIMVClassifier([4, 3]).fit(train.X, train.y)
+    p, predicted = model.predict_proba(new.X), model.predict(new.X)
+    assert_allclose(p.sum(1), 1)
+    assert p.min() > 0
+    assert_array_equal(p.argmax(1), predicted)
+    assert_allclose(p.max(1), model.predict_confidence(new.X), atol=1e-5)
+    for rows in np.array_split(np.argsort(p.max(1)), 3):
+        right = (predicted == new.truth)[rows].mean()
+        assert p.max(1)[rows].mean() == pytest.approx(right, abs=0.1)
+    assert log_loss(new.truth, p) < 0.85 * np.log(3)
+
+
+def test_pickle_and_clone(sample: Sample, fitted: SSIMVClassifier) -> None:
+    for twin in (pickle.loads(pickle.dumps(fitted)),
+                 clone(fitted).set_params(n_jobs=1).fit(sample.X, sample.y)):
+        assert_array_equal(twin.transduction_, fitted.transduction_)
+        assert_array_equal(twin.predict_proba(sample.X),
+                           fitted.predict_proba(sample.X))
+
+
+def test_cross_validation_scores_known_labels(sample: Sample) -> None:
+    steps = make_pipeline(StandardScaler(), SSIMVClassifier([4, 3]))
+    scores = cross_val_score(steps, sample.X, sample.y, cv=3, n_jobs=2)
+    assert scores.mean() > 0.8
+    assert_array_equal(
+        scores, cross_val_score(steps, sample.X, sample.y, cv=3))
+
+
+def test_grid_search_with_numpy_values(sample: Sample) -> None:
+    search = GridSearchCV(SSIMVClassifier([4, 3]), {"rules": np.arange(2, 4)},
+                          cv=2, error_score="raise").fit(sample.X, sample.y)
+    bases = search.best_estimator_.settings_["bases"]
+    assert bases[0]["rules"] == search.best_params_["rules"]
+
+
+def test_settings(sample: Sample, fitted: SSIMVClassifier) -> None:
+    model = SSIMVClassifier(
+        [4, 3], rules=2, neighbours=5, prior={2: 3, 0: 1, 1: 2},
+        settings={**fitted.settings_, "beta1": 0.5}).fit(sample.X, sample.y)
+    used = model.settings_
+    assert (used["neighbours"], used["beta1"]) == (5, 0.5)
+    assert used["shares"] == [1, 2, 3]
+    assert {base["rules"] for base in used["bases"]} == {2}
+
+
+def test_tune(sample: Sample) -> None:
+    model = SSIMVClassifier([4, 3], tune=True).fit(sample.X, sample.y)
+    assert model.tuning_["tried"] > 0
+
+
+@pytest.mark.parametrize("params, message", [
+    ({"rules": 0}, "rules is 0"),
+    ({"rules": "many"}, 'whole number or "auto"'),
+    ({"neighbours": 2.5}, "neighbours is"),
+    ({"preset": "best"}, 'preset is "best"'),
+    ({"settings": {"beta9": 1}}, 'unknown field "beta9"'),
+    ({"settings": {"beta1": np.nan}}, "finite"),
+    ({"prior": {0: 1}}, "the classes are 0, 1, 2"),
+    ({"max_memory": 1000}, "raise max_memory"),
+    ({"max_memory": "much"}, "max_memory is"),
+    ({"n_jobs": 0}, "n_jobs is 0"),
+    ({"random_state": -1}, "random_state is -1"),
+])
+def test_bad_parameters(sample: Sample, params: dict[str, Any],
+                        message: str) -> None:
+    with pytest.raises(ValueError, match=message):
+        SSIMVClassifier(**params).fit(sample.X, sample.y)
+
+
+def test_warnings_point_at_the_caller(sample: Sample) -> None:
+    X = sample.X.copy()
+    X[1, 0] = np.nan
+    with pytest.warns(SSIMVWarning, match="missing") as caught:
+        SSIMVClassifier([4, 3]).fit(X, sample.y)
+    assert caught[0].filename == __file__
+
+
+def test_explanation(sample: Sample, fitted: SSIMVClassifier) -> None:
+    why = fitted.explain(sample.X, 10)
+    assert why.startswith("Row 10: ") and repr(why) == why
+    assert why.details["missing"] == ["a"]
+    assert why.details["label"] == fitted.predict(sample.X)[10]
+    assert fitted.describe()["bases"][0]["views"] == ["a"]
+    with pytest.raises(ValueError, match="no row 300"):
+        fitted.explain(sample.X, 300)
+
+
+def test_report(sample: Sample, fitted: SSIMVClassifier) -> None:
+    X = sample.frame().add_prefix("<script>")
+    report = SSIMVClassifier([4, 3], report=True).fit(X, sample.y).report_
+    assert "&lt;script&gt;" in report.html and "<script>" not in report.html
+    framed = report._repr_html_().split('srcdoc="')[1].split('"')[0]
+    assert html.unescape(framed) == report.html
+    with pytest.raises(AttributeError, match="report=True"):
+        fitted.report_
