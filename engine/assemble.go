@@ -8,75 +8,131 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
-	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// A task is what both main loops start from.
+type task struct {
+	pool     *compute.Pool
+	log      *trace.Log
+	settings Settings
+	classes  []string
+	labels   *preprocess.Labels
+	prior    *assess.Prior
+	// far has the unlabelled rows that are far from every labelled row, or that no
+	// label reaches, ascending.
+	far []int32
+}
+
+// A solution is where either main loop ended.
+type solution struct {
+	scores, voted blas.Matrix // Y, and the outputs that it was sharpened from
+	ruleOutputs   blas.Matrix // of the rules alone, on a sample
+	bases         []model.Base
+	specs         []Base
+	history       []trace.Iteration
+	converged     bool
+	heldOut       assess.HeldOut
+	shares        assess.Shares
+	sampled       int
+	smoothing     float64
+}
+
 // newResult reads the result off the end of the main loop.
-func newResult(pool *compute.Pool, log *trace.Log, in solver.Input, solved *solver.Result, classes []string, settings Settings) (*Result, error) {
-	r := &Result{Settings: settings, Stopped: "iterations"}
-	if solved.Converged {
+func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
+	r := &Result{Settings: t.settings, Stopped: "iterations", Sampled: s.sampled, Smoothing: s.smoothing}
+	if r.Settings.Bases = s.specs; s.converged {
 		r.Stopped = "converged"
 	}
-	r.History = convert(solved.History, func(it solver.Iteration) Iteration { return Iteration(it) })
+	r.History = convert(s.history, func(it trace.Iteration) Iteration { return Iteration(it) })
 	r.ViewWeights = r.History[len(r.History)-1].ViewWeights
-	if err := log.Run(pool.Ctx, trace.Model, func() (err error) {
-		outcomes := assess.Outcomes(in.Rules.HeldOut, in.Rules.HeldOutRows, in.Labels)
-		if r.Model, err = newModel(in, solved, outcomes, classes, settings); err != nil {
+	t.log.Progress.Done = 1
+	if err := t.log.Run(t.pool.Ctx, trace.Model, func() (err error) {
+		r.Shares = unlabelledShares(t.labels, s)
+		var outcomes []assess.Outcome
+		estimate := s.heldOut.Estimate(t.labels, r.Shares)
+		if estimate != nil {
+			estimate.AllowForGuesses(float64(len(t.far)) / float64(max(len(t.labels.Unlabelled), 1)))
+			r.Estimate = newEstimate(estimate)
+			outcomes = estimate.Outcomes
+		}
+		if r.Model, err = p.newModel(t, s, outcomes, r.Settings); err != nil {
 			return err
 		}
-		if !r.Model.Calibrated() {
-			log.Warnf("confidence is uncalibrated: it is the top score, not a chance of being right")
+		r.Prediction = p.newPrediction(t, s, outcomes)
+		if err := t.pool.Ctx.Err(); err != nil {
+			return err
 		}
-		r.Prediction = newPrediction(pool, in, solved, outcomes)
-		r.LabelNext = convert(assess.LabelNext(solved.Voted, solved.Scores, in.Labels.Unlabelled), func(i int32) int { return int(in.Data.Source[i]) })
+		r.Model = r.Model.withCovers(t.pool, p.data, r.Labels)
+		source := func(i int32) int { return int(p.data.Source[i]) }
+		r.LabelNext = convert(assess.LabelNext(s.voted, s.scores, t.labels.Unlabelled, t.far), source)
+		r.Doubts = convert(s.heldOut.Doubts(t.labels), func(d assess.Doubt) Doubt { return Doubt{source(d.Row), d.Predicted, d.Margin} })
 		return nil
 	}); err != nil {
 		return nil, err
 	}
-	r.Phases = convert(log.Phases, func(p trace.Phase) Phase { return Phase(p) })
-	r.Searches = convert(log.Searches, func(s trace.Search) Search { return Search(s) })
-	r.Warnings = log.Warnings
+	warnOfQuality(t.log, r, p.data, t.labels, t.classes, s.shares.Shifted)
+	r.Phases = convert(t.log.Phases, func(p trace.Phase) Phase { return Phase(p) })
+	r.Searches = convert(t.log.Searches, func(s trace.Search) Search { return Search(s) })
+	r.Warnings = t.log.Warnings
 	return r, nil
 }
 
+// unlabelledShares returns the class shares that the loop aimed at, or else those of
+// the labelled rows.
+func unlabelledShares(labels *preprocess.Labels, s *solution) []float64 {
+	if s.shares.Mean != nil {
+		return slices.Clone(s.shares.Mean)
+	}
+	shares := slices.Clone(labels.ClassSize)
+	compute.Scale(shares, 1/compute.Sum(shares))
+	return shares
+}
+
 // newPrediction gives each of the input's rows its pseudo label.
-func newPrediction(pool *compute.Pool, in solver.Input, solved *solver.Result, outcomes []assess.Outcome) Prediction {
-	data := in.Data
-	out := Prediction{Labels: slices.Repeat([]int{NoLabel}, data.InputRows), Scores: data.ToInputRows(solved.Scores, nil), Confidence: make([]float64, data.InputRows)}
-	curve := assess.Calibrate(outcomes, assess.Margins(solved.Voted, solved.Scores, compute.Sample(in.Labels.Unlabelled, assess.CalibrationSample)))
-	pool.Each(len(data.All), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+func (p *Problem) newPrediction(t *task, s *solution, outcomes []assess.Outcome) Prediction {
+	data := p.data
+	out := Prediction{
+		Labels: slices.Repeat([]int{NoLabel}, data.InputRows), Scores: data.ToInputRows(s.scores, nil),
+		Confidence: make([]float64, data.InputRows), Far: make([]bool, data.InputRows),
+	}
+	near := compute.Without(t.labels.Unlabelled, t.far)
+	curve := assess.Calibrate(outcomes, assess.Margins(s.voted, s.scores, compute.Sample(near, assess.CalibrationSample)), len(t.classes))
+	t.pool.Each(len(data.All), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
 		for _, i := range data.All[lo:hi] {
-			scores, source := blas.Row(solved.Scores, int(i)), data.Source[i]
+			scores, source := blas.Row(s.scores, int(i)), data.Source[i]
 			out.Labels[source], out.Confidence[source] = compute.Argmax(scores), 1
-			if in.Labels.Unknown(i) {
-				out.Confidence[source] = curve.Confidence(blas.Row(solved.Voted, int(i)), scores)
+			if t.labels.Unknown(i) {
+				out.Confidence[source] = curve.Confidence(blas.Row(s.voted, int(i)), scores)
 			}
 		}
 	})
+	for _, i := range t.far {
+		out.Far[data.Source[i]], out.Confidence[data.Source[i]] = true, 1/float64(len(t.classes))
+	}
 	return out
 }
 
 // newModel keeps the rules, and calibrates them by the margins that they give a
 // sample of the training rows.
-func newModel(in solver.Input, solved *solver.Result, outcomes []assess.Outcome, classes []string, settings Settings) (*Model, error) {
+func (p *Problem) newModel(t *task, s *solution, outcomes []assess.Outcome, settings Settings) (*Model, error) {
 	record, err := json.Marshal(settings)
 	if err != nil {
 		return nil, err
 	}
-	m := model.Model{Classes: classes, Sharpening: assess.Sharpening{Power: settings.Power, Factor: in.Prior.Factor}, Settings: string(record)}
-	for _, v := range in.Data.Views {
+	m := model.Model{
+		Classes: t.classes, Bases: s.bases, Sharpening: assess.Sharpening{Power: settings.Power, Factor: t.prior.Factor},
+		Settings: string(record), DoubtsFar: true,
+	}
+	for _, v := range p.data.Views {
 		m.Views = append(m.Views, model.View{Name: v.Name, Features: v.Features, Transform: v.Transform})
 	}
-	for _, b := range solved.Bases {
-		views := convert(b.Q.Views, func(v *preprocess.View) int { return slices.Index(in.Data.Views, v) })
-		m.Bases = append(m.Bases, model.Base{Views: views, Weight: b.Weight, Antecedents: b.Q.Antecedents, Consequents: b.Consequents, Reach: b.Q.Reach})
-	}
-	rows := in.Labels.Unlabelled
-	if len(rows) < assess.FewestOutcomes {
-		rows = in.Data.All
-	}
-	m.Calibration = assess.Calibrate(outcomes, m.Sharpening.Margins(solved.RuleOutputs(compute.Sample(rows, assess.CalibrationSample))))
+	m.Calibration = assess.Calibrate(outcomes, m.Sharpening.Margins(s.ruleOutputs), len(t.classes))
 	return wrapModel(m)
+}
+
+// viewIndices returns the places of some of the problem's views.
+func (p *Problem) viewIndices(views preprocess.Views) []int {
+	return convert(views, func(v *preprocess.View) int { return slices.Index(p.data.Views, v) })
 }

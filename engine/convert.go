@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/ssimv-tsk/ssimv/engine/internal/selftrain"
 	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 )
@@ -8,7 +9,7 @@ import (
 // ruleConfig returns the part of resolved settings that decides the rules.
 func (s *Settings) ruleConfig() tsk.Config {
 	return tsk.Config{
-		Rules: s.Rules, Joined: s.Joined, Width: s.Width, Relevance: *s.Relevance, Beta1: *s.Beta1, Refine: *s.Refine,
+		Rules: s.Rules, Joined: s.Joined, Width: s.Width, Relevance: *s.Relevance, Beta1: *s.Beta1, Beta2: *s.Beta2, Refine: *s.Refine,
 		HoldOut: s.Start != "random", // a ridge fit says nothing about a fit that starts elsewhere
 	}
 }
@@ -21,6 +22,15 @@ func (s *Settings) solverConfig(seed uint64) solver.Config {
 		Anchor: *s.Anchor, LabelWeight: *s.LabelWeight, Power: s.Power,
 		RandomStart: s.Start == "random", MeanLoss: s.Loss == "mean", ScaledCliques: s.Cliques == "scaled",
 		NormalisedAlignment: s.Alignment == "normalised", OwnUnlabelledGraph: s.UnlabelledGraph == "own", FuzzySpace: s.GraphSpace == "fuzzy",
+	}
+}
+
+// selftrainConfig is solverConfig for the fused graph.
+func (s *Settings) selftrainConfig() selftrain.Config {
+	return selftrain.Config{
+		Iterations: s.Iterations, Tolerance: s.Tolerance, Beta2: *s.Beta2, Beta4: *s.Beta4, Anchor: *s.Anchor,
+		LabelWeight: *s.LabelWeight, Power: s.Power, Sample: s.Sample,
+		AutoSmoothing: s.Smoothing == "auto", EstimateShares: s.Prior == "estimated",
 	}
 }
 

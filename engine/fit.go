@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
@@ -36,7 +37,12 @@ func Fit(ctx context.Context, views []mat.Matrix, labels []int, options Options)
 	if err != nil {
 		return nil, err
 	}
-	if result.Imputed, err = problem.data.Impute(compute.NewPool(ctx, options.Threads), views, result.Scores.RawMatrix()); err != nil {
+	pool, log := compute.NewPool(ctx, options.Threads), new(trace.Log)
+	if err := problem.findDonors(pool, log); err != nil {
+		return nil, err
+	}
+	result.Warnings = append(result.Warnings, log.Warnings...)
+	if result.Imputed, err = problem.data.Impute(pool, views, result.Scores.RawMatrix()); err != nil {
 		return nil, err
 	}
 	return result, nil

@@ -138,7 +138,7 @@ func TestCancellingAtAnyPointStopsTheFit(t *testing.T) {
 
 func TestResultSaysWhyItStopped(t *testing.T) {
 	d := newToy(90, 3, 3, 3, 3)
-	if r := d.fit(t, Options{Settings: Settings{Iterations: 2}}); r.Stopped != "iterations" || len(r.History) != 2 {
+	if r := d.fit(t, Options{Settings: Settings{Iterations: 1}}); r.Stopped != "iterations" || len(r.History) != 1 {
 		t.Errorf("stopped as %q after %d iterations", r.Stopped, len(r.History))
 	}
 	if r := d.fit(t, Options{Settings: Settings{Iterations: 500, Beta3: new(0.0)}}); r.Stopped != "converged" || len(r.History) == 500 {
@@ -199,12 +199,18 @@ func newToyBoard(rows, squares int, split bool) *toy {
 	return d
 }
 
+// noGraphs leaves the rules to label rows unaided.
+func noGraphs(s Settings) Options {
+	s.Beta3, s.Beta4, s.Beta5, s.Anchor = new(0.0), new(0.0), new(0.0), new(0.0)
+	return Options{Settings: s}
+}
+
 func TestAutoRulesGrowOnlyWhereTheyHelp(t *testing.T) {
 	if rules := newToy(1500, 2, 1, 4).fit(t, Options{}).Settings.Bases[0].Rules; rules > 2*tsk.FewestRules {
 		t.Errorf("two round classes got %d rules", rules)
 	}
 	board := newToyBoard(2000, 4, false)
-	auto, four := board.fit(t, Options{}), board.fit(t, Options{Settings: Settings{Rules: 4}})
+	auto, four := board.fit(t, noGraphs(Settings{})), board.fit(t, noGraphs(Settings{Rules: 4}))
 	if board.accuracy(auto) < max(0.85, board.accuracy(four)+0.1) {
 		t.Errorf("%+v score %.3f, and 4 rules %.3f", auto.Settings.Bases, board.accuracy(auto), board.accuracy(four))
 	}
@@ -212,7 +218,7 @@ func TestAutoRulesGrowOnlyWhereTheyHelp(t *testing.T) {
 
 func TestJoinedBaseLearnsWhatNoViewShows(t *testing.T) {
 	board := newToyBoard(tsk.CheapRows+1, 2, true)
-	joined, apart := board.fit(t, Options{}), board.fit(t, Options{Settings: Settings{Joined: "off"}})
+	joined, apart := board.fit(t, noGraphs(Settings{})), board.fit(t, noGraphs(Settings{Joined: "off"}))
 	if board.accuracy(joined) < 0.9 || board.accuracy(apart) > 0.7 {
 		t.Errorf("accuracy is %.3f with the joined base and %.3f without", board.accuracy(joined), board.accuracy(apart))
 	}

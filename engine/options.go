@@ -46,6 +46,7 @@ type Progress struct {
 	// Done is a rough share of the whole fit, from 0 to 1.
 	Done float64
 	// Scores holds the N×C class scores at the end of an iteration, and is nil
-	// otherwise. It is valid only during the call.
+	// otherwise. It is valid only during the call. Rows outside Settings.Sample
+	// are 0.
 	Scores mat.Matrix
 }

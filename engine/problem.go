@@ -9,15 +9,14 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
-	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
 
-// A Problem is the part of a fit that needs no labels: the scaled views, the
-// donors of missing rows and the neighbour indexes. Prepare one to fit the same
+// A Problem is the part of a fit that needs no labels: the scaled views, and
+// for a graph per view, the donors of missing rows and the neighbour indexes. Prepare one to fit the same
 // rows many times, with other labels or settings. It keeps no reference to the
 // input matrices, and runs one fit at a time.
 type Problem struct {
@@ -28,18 +27,8 @@ type Problem struct {
 	last    *learned
 }
 
-// learned is the rules of a fit and what they depend on. A Problem keeps the
-// last, so that fits which differ only in the main loop's settings share them.
-type learned struct {
-	rules  *tsk.Rules
-	labels []int
-	config tsk.Config
-	given  []Base
-}
-
-// Prepare checks and scales the views, which are as for [Fit], and finds donors
-// for their missing rows. Of options.Settings it reads only Scaling, Neighbours
-// and Donors. The other options hold for every later [Problem.Fit], except
+// Prepare checks and scales the views, which are as for [Fit]. Of options.Settings it
+// fixes Scaling, Transforms, Neighbours and Donors. The other options hold for every later [Problem.Fit], except
 // MaxMemory and Impute, which only [Fit] honours.
 func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem, error) {
 	var err error
@@ -61,13 +50,12 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 		return nil, err
 	}
 	p.log.Progress.Done = doneScaling
-	if err := p.log.Run(ctx, trace.Donors, func() (err error) {
-		p.graphs, err = graphs.Prepare(p.newSearcher(pool, &p.log), p.data.Views, options.Donors == "random")
-		return err
-	}); err != nil {
-		return nil, err
+	if options.Graph == "views" {
+		if err := p.findDonors(pool, &p.log); err != nil {
+			return nil, err
+		}
+		p.log.Progress.Done = doneDonors
 	}
-	p.log.Progress.Done = doneDonors
 	return p, nil
 }
 
@@ -76,34 +64,43 @@ func (p *Problem) newSearcher(pool *compute.Pool, log *trace.Log) *graphs.Search
 }
 
 // Fit is like the function [Fit] on the prepared rows, and gives the same
-// result. Scaling, Neighbours and Donors must be as they were in [Prepare].
+// result. Scaling, Transforms, Neighbours and Donors must be as they were in [Prepare].
 func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Result, error) {
 	settings, err := p.resolve(settings)
 	if err != nil {
 		return nil, err
 	}
-	pool, log := compute.NewPool(ctx, p.options.Threads), p.log.Clone()
-	known, classes, err := p.readLabels(log, labels)
+	t := &task{pool: compute.NewPool(ctx, p.options.Threads), log: p.log.Clone(), settings: settings}
+	if t.labels, t.classes, err = p.readLabels(t.log, labels); err != nil {
+		return nil, err
+	}
+	if t.prior, err = assess.NewPrior(t.labels, settings.Prior, settings.Shares); err != nil {
+		return nil, err
+	}
+	if err := t.log.Run(ctx, trace.Far, func() error { t.far = p.farRows(t); return nil }); err != nil {
+		return nil, err
+	}
+	solve := p.solveFused
+	if settings.Graph == "views" {
+		solve = p.solveByView
+	}
+	solved, err := solve(t)
 	if err != nil {
 		return nil, err
 	}
-	in := solver.Input{Data: p.data, Labels: known, Graphs: p.graphs, Searcher: p.newSearcher(pool, log)}
-	if in.Prior, err = assess.NewPrior(known, settings.Prior, settings.Shares); err != nil {
-		return nil, err
-	}
-	if err := log.Run(ctx, trace.Rules, func() (err error) {
-		in.Rules, err = p.learnRules(pool, known, settings)
-		return err
-	}); err != nil {
-		return nil, err
-	}
-	settings.Bases = convert(in.Rules.Bases, func(b *tsk.Base) Base { return Base(b.Spec) })
-	solved, err := solver.Run(pool, log, in, settings.solverConfig(p.options.Seed))
-	if err != nil {
-		return nil, err
-	}
-	return newResult(pool, log, in, solved, classes, settings)
+	return p.newResult(t, solved)
 }
+
+// farRows returns the unlabelled rows about which the labelled ones say nothing.
+func (p *Problem) farRows(t *task) []int32 {
+	unreached := graphs.Unreached(p.data.Views, t.labels)
+	far := graphs.Far(t.pool, p.data.Views, compute.Without(t.labels.Unlabelled, unreached), tsk.Stratified(t.labels, farAnchors))
+	warnOfDistance(t.log, len(unreached), len(far), len(t.labels.Unlabelled))
+	return slices.Sorted(slices.Values(append(far, unreached...)))
+}
+
+// farAnchors is the most labelled rows from which a row's distance is measured.
+const farAnchors = 2000
 
 // resolve fills in the settings, and checks them against the problem.
 func (p *Problem) resolve(settings Settings) (Settings, error) {
@@ -111,8 +108,8 @@ func (p *Problem) resolve(settings Settings) (Settings, error) {
 	if err != nil {
 		return settings, err
 	}
-	if o := p.options; settings.Scaling != o.Scaling || settings.Neighbours != o.Neighbours || settings.Donors != o.Donors {
-		return settings, errors.New("scaling, neighbours and donors must be those that the problem was prepared with")
+	if o := p.options; settings.Scaling != o.Scaling || !settings.Transforms.equal(o.Transforms) || settings.Neighbours != o.Neighbours || settings.Donors != o.Donors {
+		return settings, errors.New("scaling, transforms, neighbours and donors must be those that the problem was prepared with")
 	}
 	if n, views := len(settings.Bases), len(p.data.Views); n > 0 && n != views && (n != views+1 || views == 1) {
 		return settings, fmt.Errorf("the settings have %d rule bases, but the number of views is %d", n, views)
@@ -137,18 +134,4 @@ func (p *Problem) readLabels(log *trace.Log, labels []int) (*preprocess.Labels, 
 		}
 	}
 	return known, classes, nil
-}
-
-// learnRules returns the last fit's rules if they would be learned again.
-func (p *Problem) learnRules(pool *compute.Pool, labels *preprocess.Labels, settings Settings) (*tsk.Rules, error) {
-	config := settings.ruleConfig()
-	if l := p.last; l != nil && l.config == config && slices.Equal(l.given, settings.Bases) && slices.Equal(l.labels, labels.Class) {
-		return l.rules, nil
-	}
-	p.last = nil // to free its memory first
-	rules, err := tsk.Learn(pool, p.data, p.graphs, labels, config, convert(settings.Bases, func(b Base) tsk.Spec { return tsk.Spec(b) }))
-	if err == nil {
-		p.last = &learned{rules, labels.Class, config, settings.Bases}
-	}
-	return rules, err
 }

@@ -20,8 +20,8 @@ type Prediction struct {
 	// Confidence is the estimated chance that the label is right if the model
 	// is calibrated (see [Model.Calibrated]), and the top score if not.
 	Confidence []float64
-	// Far flags rows that lie far from all training data, whose scores are
-	// extrapolated. Only [Model.Predict] sets it.
+	// Far flags rows whose scores are extrapolated: in a fit those far from every
+	// labelled row, and in [Model.Predict] those far from the rows that taught the rules.
 	Far []bool
 }
 
@@ -34,6 +34,21 @@ type Result struct {
 	Model *Model
 	// Settings are the ones used, with every automatic choice filled in.
 	Settings Settings
+	// Estimate says how good the fit is. It is nil if no class has two labels, or
+	// with Settings.Start "random".
+	Estimate *Estimate
+	// Doubts lists up to 100 given labels that held-out predictions contradict,
+	// clearest first.
+	Doubts []Doubt
+	// Shares has each class's share of the unlabelled rows: as estimated, or as the
+	// prior gives it, or with no prior that of the labelled rows.
+	Shares []float64
+	// Sampled is the number of unlabelled rows that took part in the main loop; see
+	// Settings.Sample. The rules alone labelled the others.
+	Sampled int
+	// Smoothing is the last multiple of Beta4 and Anchor (see Settings.Smoothing), or 0
+	// if the fused graph was not built.
+	Smoothing float64
 	// ViewWeights has the final weight of each view, then of the joined rule
 	// base if there is one. They sum to 1.
 	ViewWeights []float64
@@ -91,7 +106,7 @@ type Phase struct {
 
 // Search says how the neighbours of one graph were found.
 type Search struct {
-	// Graph is "labels", "view NAME" or "donors NAME".
+	// Graph is "fused", "labels", "view NAME" or "donors NAME".
 	Graph string `json:"graph"`
 	// Method is a method of package knn.
 	Method string `json:"method"`

@@ -14,15 +14,27 @@ import (
 // the labelled rows.
 const AutoRules = -1
 
+// AllRows, as [Settings.Sample], puts every unlabelled row in the main loop.
+const AllRows = -1
+
 // Settings decide what a fit learns. A zero or nil field takes its preset's
 // value, so the zero Settings are the default preset. Fields for which 0 is a
 // meaningful value are pointers: write Beta3: new(0.0).
 //
-// Each comment ends with the default, then the paper preset's value where it
-// differs. Settings marshal to the JSON that the command line's --config reads.
+// Each comment ends with the default, then the values with Graph "views" and in the
+// paper preset where they differ. Settings marshal to the JSON that the command line's --config reads.
 type Settings struct {
 	// Preset is "default" or "paper".
 	Preset string `json:"preset,omitempty"`
+	// Graph is "fused", one graph from the views that two rows share, or "views", the
+	// paper's graphs and imputed rows for each view. Only "views" has the β3 and β5
+	// terms, and the choices from Start to GraphSpace. "fused", unless a setting
+	// needs "views"; paper: "views".
+	Graph string `json:"graph,omitempty"`
+	// Sample is the most unlabelled rows in the main loop on the fused graph, or
+	// AllRows. The rules alone label the rest. 0 takes as many as cost little, and
+	// at least 4,096.
+	Sample int `json:"sample,omitempty"`
 
 	// Rules is the number of rules in each rule base. AutoRules; paper: 4.
 	Rules int `json:"rules,omitempty"`
@@ -43,15 +55,15 @@ type Settings struct {
 	Refine *int `json:"refine,omitempty"`
 	// Scaling is "zscore" (each feature to unit variance), "clipped" (the same,
 	// after clipping to the 1st and 99th percentiles), "shared" (one scale per
-	// view, for features in one unit) or "auto" (shared for a sparse view, such
-	// as word counts, and zscore for any other). "auto"; paper: "zscore".
+	// view, for features in one unit) or "auto" (the Transforms, then zscore, or
+	// shared for a mostly-zero view). "auto"; paper: "zscore".
 	Scaling string `json:"scaling,omitempty"`
 	// Transforms override the choices that "auto" makes before it scales.
 	Transforms Transforms `json:"transforms,omitzero"`
 
 	// Neighbours is k in every graph, and the number of donors. 7.
 	Neighbours int `json:"neighbours,omitempty"`
-	// Iterations is the most passes of the main loop. 4; paper: 10.
+	// Iterations is the most passes of the main loop. 6; views: 4; paper: 10.
 	Iterations int `json:"iterations,omitempty"`
 	// Tolerance is the relative error at which a linear solve stops. 0.005.
 	Tolerance float64 `json:"tolerance,omitempty"`
@@ -61,16 +73,19 @@ type Settings struct {
 	Beta1 *float64 `json:"beta1,omitempty"`
 	// Beta2 evens out the view weights; 0 picks the best view alone. 1; paper: 32.
 	Beta2 *float64 `json:"beta2,omitempty"`
-	// Beta3 draws together the outputs of rows with like labels. 0.01.
+	// Beta3 draws together the outputs of rows with like labels. 0; views: 0.01.
 	Beta3 *float64 `json:"beta3,omitempty"`
-	// Beta4 draws together the pseudo labels of neighbours. 0.01.
+	// Beta4 draws together the pseudo labels of neighbours. 0.03; views: 0.01.
 	Beta4 *float64 `json:"beta4,omitempty"`
 	// Beta5 aligns a view's outputs with the other views' outputs on its
-	// neighbours. 0.005.
+	// neighbours. 0; views: 0.005.
 	Beta5 *float64 `json:"beta5,omitempty"`
 	// Anchor draws a pseudo label toward the known labels of its neighbours.
-	// 0.01; paper: 0.
+	// 0.06; views: 0.01; paper: 0.
 	Anchor *float64 `json:"anchor,omitempty"`
+	// Smoothing is "auto" if held-out labels may scale Beta4 and Anchor on the fused
+	// graph, or "fixed". "auto" unless either is set; views: "fixed".
+	Smoothing string `json:"smoothing,omitempty"`
 	// LabelWeight raises the weight of the labelled rows until, together, they
 	// weigh this many times the unlabelled rows. It never lowers it. 1; paper: 0.
 	LabelWeight *float64 `json:"label_weight,omitempty"`
@@ -100,9 +115,9 @@ type Settings struct {
 	GraphSpace string `json:"graph_space,omitempty"`
 	// Power sharpens the pseudo labels after each update. 2; paper: 1.
 	Power float64 `json:"power,omitempty"`
-	// Prior is the class shares that pseudo labels are rescaled to: "labelled"
-	// (those of the labelled rows), "uniform", "shares" or "off". "labelled", or
-	// "shares" if Shares is set; paper: "off".
+	// Prior is the class shares that pseudo labels are drawn to: "estimated" from
+	// the unlabelled rows, "labelled" (those of the labelled rows), "uniform", "shares"
+	// or "off". "estimated", or "shares" if Shares is set; views: "labelled"; paper: "off".
 	Prior string `json:"prior,omitempty"`
 	// Shares has a non-negative number per class, in any unit.
 	Shares []float64 `json:"shares,omitempty"`
@@ -127,9 +142,54 @@ const (
 	maxPower      = assess.MaxPower
 )
 
-func preset(name string) Settings {
+// preset returns the values of the fields that s leaves unset.
+func (s *Settings) preset() Settings {
+	p := viewsPreset(s.Preset)
+	if s.Graph == "fused" || s.Graph == "" && s.Preset != "paper" && s.needsViews() == "" {
+		p.Graph, p.Iterations, p.Prior = "fused", 6, "estimated"
+		p.Beta3, p.Beta4, p.Beta5, p.Anchor = new(0.0), new(0.03), new(0.0), new(0.06)
+		if s.Beta4 == nil && s.Anchor == nil {
+			p.Smoothing = "auto"
+		}
+	}
+	if s.Shares != nil {
+		p.Prior = "shares"
+	}
+	return p
+}
+
+// needsViews names a setting that the fused graph cannot honour, if there is one.
+func (s *Settings) needsViews() string {
+	for _, c := range []struct {
+		name  string
+		needs bool
+	}{
+		{"beta3", s.Beta3 != nil && *s.Beta3 > 0}, {"beta5", s.Beta5 != nil && *s.Beta5 > 0},
+		{"start", s.Start == "random"}, {"donors", s.Donors == "random"}, {"loss", s.Loss == "sum"},
+		{"cliques", s.Cliques == "unit"}, {"alignment", s.Alignment == "raw"},
+		{"unlabelled_graph", s.UnlabelledGraph == "own"}, {"graph_space", s.GraphSpace == "fuzzy"},
+	} {
+		if c.needs {
+			return c.name
+		}
+	}
+	return ""
+}
+
+// checkGraph refuses resolved settings that their graph would ignore.
+func (s *Settings) checkGraph() error {
+	if name := s.needsViews(); s.Graph == "fused" && name != "" {
+		return fmt.Errorf(`the value of %s needs graph "views", but graph is "fused"`, name)
+	}
+	if s.Graph == "views" && (s.Prior == "estimated" || s.Smoothing == "auto" || s.Sample > 0) {
+		return errors.New(`prior "estimated", smoothing "auto" and a sample need graph "fused", but graph is "views"`)
+	}
+	return nil
+}
+
+func viewsPreset(name string) Settings {
 	s := Settings{
-		Preset: "default", Rules: AutoRules, Joined: "auto", Width: 2.5, Relevance: new(1.0), Refine: new(3), Scaling: "auto",
+		Preset: "default", Graph: "views", Smoothing: "fixed", Rules: AutoRules, Joined: "auto", Width: 2.5, Relevance: new(1.0), Refine: new(3), Scaling: "auto",
 		Neighbours: 7, Iterations: 4, Tolerance: 5e-3,
 		Beta1: new(0.1), Beta2: new(1.0), Beta3: new(0.01), Beta4: new(0.01), Beta5: new(0.005), Anchor: new(0.01), LabelWeight: new(1.0),
 		Start: "ridge", Donors: "nearest", Loss: "mean", Cliques: "scaled", Alignment: "normalised",
@@ -148,10 +208,7 @@ func preset(name string) Settings {
 // Resolve returns a copy of s with every unset field taken from its preset, or
 // an error that names the fields that are out of range.
 func (s Settings) Resolve() (Settings, error) {
-	p := preset(s.Preset)
-	if s.Shares != nil {
-		p.Prior = "shares"
-	}
+	p := s.preset()
 	var errs []error
 	for _, c := range []struct {
 		name    string
@@ -160,6 +217,8 @@ func (s Settings) Resolve() (Settings, error) {
 		allowed []string
 	}{
 		{"preset", &s.Preset, p.Preset, []string{"default", "paper"}},
+		{"graph", &s.Graph, p.Graph, []string{"fused", "views"}},
+		{"smoothing", &s.Smoothing, p.Smoothing, []string{"auto", "fixed"}},
 		{"joined", &s.Joined, p.Joined, []string{"auto", "on", "off"}},
 		{"scaling", &s.Scaling, p.Scaling, []string{"auto", "zscore", "clipped", "shared"}},
 		{"start", &s.Start, p.Start, []string{"ridge", "random"}},
@@ -169,7 +228,7 @@ func (s Settings) Resolve() (Settings, error) {
 		{"alignment", &s.Alignment, p.Alignment, []string{"normalised", "raw"}},
 		{"unlabelled_graph", &s.UnlabelledGraph, p.UnlabelledGraph, []string{"restricted", "own"}},
 		{"graph_space", &s.GraphSpace, p.GraphSpace, []string{"features", "fuzzy"}},
-		{"prior", &s.Prior, p.Prior, []string{"labelled", "uniform", "shares", "off"}},
+		{"prior", &s.Prior, p.Prior, []string{"estimated", "labelled", "uniform", "shares", "off"}},
 	} {
 		if *c.value = cmp.Or(*c.value, c.preset); !slices.Contains(c.allowed, *c.value) {
 			errs = append(errs, fmt.Errorf("%s is %q; want one of %q", c.name, *c.value, c.allowed))
@@ -185,7 +244,7 @@ func (s Settings) Resolve() (Settings, error) {
 	s.Bases, s.Shares = slices.Clone(s.Bases), slices.Clone(s.Shares)
 	var err error
 	s.Transforms, err = s.Transforms.resolve(s.Scaling)
-	return s, errors.Join(append(append(errs, err), s.checkNumbers()...)...)
+	return s, errors.Join(append(append(errs, err, s.checkGraph()), s.checkNumbers()...)...)
 }
 
 func copyOr[T int | float64](value, fallback *T) *T {
@@ -201,6 +260,7 @@ func (s *Settings) checkNumbers() (errs []error) {
 	if s.Rules != AutoRules {
 		within("rules", float64(s.Rules), 1, maxRules)
 	}
+	within("sample", float64(s.Sample), AllRows, math.MaxInt32)
 	within("width", s.Width, minWidth, maxWeight)
 	within("relevance", *s.Relevance, 0, 4)
 	within("refine", float64(*s.Refine), 0, 1000)

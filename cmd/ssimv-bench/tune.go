@@ -124,7 +124,12 @@ func (c *tuneCommand) runTrials(ctx context.Context, views []mat.Matrix, labels 
 	if err != nil {
 		return nil, err
 	}
-	j, err := openJournal[tune.Trial](&c.shards, "tune", tuneStudy{journal.Digest(views, labels), c.opts.Budget, c.opts.Seed, c.opts.Exact, start}, c.bar)
+	digest := journal.Digest(views, labels)
+	study := func(s engine.Settings) tuneStudy {
+		return tuneStudy{digest, c.opts.Budget, c.opts.Seed, c.opts.Exact, s}
+	}
+	c.opts.Settings = resumedSettings(&c.shards, "tune", c.opts.Settings, start, c.bar, study)
+	j, err := openJournal[tune.Trial](&c.shards, "tune", study(c.opts.Settings), c.bar)
 	if err != nil {
 		return nil, err
 	}

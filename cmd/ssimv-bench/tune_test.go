@@ -11,7 +11,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/tune"
 )
 
-// tunableData has wild values that hide the classes unless a search clips them.
+// tunableData has wild values that hide the classes from unclipped z-scores.
 func tunableData(t *testing.T) string {
 	t.Helper()
 	files := sampleFiles(300, 2)
@@ -30,16 +30,17 @@ func readTuning(t *testing.T, out string) (r tune.Result) {
 
 func TestTuneWritesWhatFitTuneUses(t *testing.T) {
 	data, out := tunableData(t), t.TempDir()
-	wantText(t, mustRun(t, "tune", data, "--out", out).stdout, "Estimated accuracy", settingsFile)
+	unclipped := "--config=" + filepath.Join(writeFolder(t, map[string]string{"start.json": `{"scaling": "zscore"}`}), "start.json")
+	wantText(t, mustRun(t, "tune", data, unclipped, "--out", out).stdout, "Estimated accuracy", settingsFile)
 	wantFiles(t, out, wholeJournal, settingsFile, tuningFile)
-	atOnce, found := fitted(t, data, "--tune"), readTuning(t, out)
+	atOnce, found := fitted(t, data, unclipped, "--tune"), readTuning(t, out)
 	if want := readSummary(t, atOnce).Tuning; len(found.Changes) == 0 || !reflect.DeepEqual(&found, want) {
 		t.Errorf("got %+v, want %+v", found, want)
 	}
 	if readText(t, fitted(t, data, "--config", filepath.Join(out, settingsFile)), predictionsFile) != readText(t, atOnce, predictionsFile) {
 		t.Error("fit --config differs from fit --tune")
 	}
-	if small := readTuning(t, into(t, "tune --budget 8", data)); small.Cost > 8 || small.Tried >= found.Tried {
+	if small := readTuning(t, into(t, "tune --budget 8", data, unclipped)); small.Cost > 8 || small.Tried >= found.Tried {
 		t.Errorf("with a budget of 8: %+v", small)
 	}
 }

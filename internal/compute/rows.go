@@ -39,3 +39,21 @@ func Filter(rows []int32, keep func(row int32) bool) []int32 {
 	}
 	return kept
 }
+
+// Without returns the rows that are not among others. Both lists ascend. If others is
+// empty, the result is rows itself.
+func Without(rows, others []int32) []int32 {
+	if len(others) == 0 {
+		return rows
+	}
+	kept := make([]int32, 0, len(rows))
+	for _, i := range rows {
+		for len(others) > 0 && others[0] < i {
+			others = others[1:]
+		}
+		if len(others) == 0 || others[0] != i {
+			kept = append(kept, i)
+		}
+	}
+	return kept
+}

@@ -3,6 +3,8 @@ package compute
 import (
 	"math"
 	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
 )
 
 // Scale multiplies x in place.
@@ -53,4 +55,13 @@ func ProjectToSimplex(dst, x []float64) {
 		}
 		threshold, last = threshold+(total-1)/float64(kept), kept
 	}
+}
+
+// Gain returns how far loss lies below reference, in standard errors of the
+// paired difference.
+func Gain(loss, reference []float64) float64 {
+	n := float64(len(loss))
+	mean := (Sum(reference) - Sum(loss)) / n
+	variance := blas.SqDist(loss, reference)/n - mean*mean
+	return mean / math.Sqrt(max(variance, 0)/n+1e-18)
 }

@@ -3,6 +3,8 @@
 package design
 
 import (
+	"iter"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
@@ -39,6 +41,32 @@ func (m Matrix) Row(i int) (columns []int, values []float64) {
 		return m.Column[m.Start[i]:m.Start[i+1]], m.Value[m.Start[i]:m.Start[i+1]]
 	}
 	return nil, blas.Row(m.Dense, i)
+}
+
+// Cells yields the column and value of each stored cell of row i.
+func (m Matrix) Cells(i int) iter.Seq2[int, float64] {
+	return func(yield func(int, float64) bool) {
+		columns, values := m.Row(i)
+		for j, v := range values {
+			if columns != nil {
+				j = columns[j]
+			}
+			if !yield(j, v) {
+				return
+			}
+		}
+	}
+}
+
+// AddRow adds weight times row i to dst.
+func (m Matrix) AddRow(dst []float64, weight float64, i int) {
+	columns, values := m.Row(i)
+	if !m.IsSparse() {
+		blas.Axpy(weight, values, dst)
+	}
+	for e, j := range columns {
+		dst[j] += weight * values[e]
+	}
 }
 
 // Slice views the rows [lo, hi).

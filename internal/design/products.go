@@ -1,6 +1,8 @@
 package design
 
 import (
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
@@ -48,10 +50,9 @@ func NewProducts(m Matrix) *Products {
 	return p
 }
 
-// Block sets dst to the products of the rows from lo on with the first dst.Cols
-// rows.
-func (p *Products) Block(dst blas.Matrix, lo int) {
-	blas.Gemm(false, true, 1, blas.Rows(p.common, lo, lo+dst.Rows), blas.Rows(p.common, 0, dst.Cols), 0, dst)
+// Block sets dst to the products of the rows from lo on with those from first on.
+func (p *Products) Block(dst blas.Matrix, lo, first int) {
+	blas.Gemm(false, true, 1, blas.Rows(p.common, lo, lo+dst.Rows), blas.Rows(p.common, first, first+dst.Cols), 0, dst)
 	if !p.rare.IsSparse() {
 		return
 	}
@@ -60,11 +61,8 @@ func (p *Products) Block(dst blas.Matrix, lo int) {
 		columns, values := p.rare.Row(lo + at)
 		for e, j := range columns {
 			others, theirs := p.byColumn.Row(j)
-			for f, other := range others {
-				if other >= len(out) {
-					break
-				}
-				out[other] += values[e] * theirs[f]
+			for f, _ := slices.BinarySearch(others, first); f < len(others) && others[f]-first < len(out); f++ {
+				out[others[f]-first] += values[e] * theirs[f]
 			}
 		}
 	}
@@ -78,7 +76,7 @@ func (m Matrix) Outer(pool *compute.Pool) blas.Matrix {
 		lo, hi = m.Rows-hi, m.Rows-lo // the longest rows first, to share out evenly
 		part := blas.Rows(g, lo, hi)
 		part.Cols = hi
-		p.Block(part, lo)
+		p.Block(part, lo, 0)
 	})
 	return g
 }

@@ -29,7 +29,7 @@ var layers = [][]string{
 	{"engine/tune"},
 	{"engine"},
 	{"engine/internal/model"},
-	{"engine/internal/solver"},
+	{"engine/internal/solver", "engine/internal/selftrain"},
 	{"engine/internal/assess"},
 	{"engine/internal/tsk"},
 	{"engine/internal/graphs"},
@@ -50,7 +50,7 @@ var layers = [][]string{
 // barred lists imports that point down and are still wrong. A model predicts
 // without the code that fitted it.
 var barred = map[string][]string{
-	"engine/internal/model": {"engine/internal/solver", "engine/internal/tsk"},
+	"engine/internal/model": {"engine/internal/solver", "engine/internal/selftrain", "engine/internal/tsk"},
 }
 
 // engineModules are all that a program takes on by importing engine or

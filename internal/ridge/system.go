@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
 const (
@@ -63,17 +64,7 @@ func (s *System) FitDual(pool *compute.Pool, p, y blas.Matrix) error {
 }
 
 // Outer returns the lower triangle of x·xᵀ.
-func Outer(pool *compute.Pool, x blas.Matrix) blas.Matrix {
-	const block = 96
-	g := blas.New(x.Rows, x.Rows)
-	pool.Each(x.Rows, block, func(_ *compute.Workspace, lo, hi int) {
-		lo, hi = x.Rows-hi, x.Rows-lo // the longest rows first, to share out evenly
-		part := blas.Rows(g, lo, hi)
-		part.Cols = hi
-		blas.Gemm(false, true, 1, blas.Rows(x, lo, hi), blas.Rows(x, 0, hi), 0, part)
-	})
-	return g
-}
+func Outer(pool *compute.Pool, x blas.Matrix) blas.Matrix { return design.FromDense(x).Outer(pool) }
 
 // factorise replaces the lower triangle of a Gram matrix g with the Cholesky
 // factor of g + λI, and returns λ, raised if rounding would swamp it.

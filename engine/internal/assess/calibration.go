@@ -1,19 +1,28 @@
 package assess
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 const (
 	// FewestOutcomes is the number of held-out labels needed to calibrate.
-	FewestOutcomes = 30
+	FewestOutcomes = 4
+	// FewestMargins is the number of rows whose margins can place a curve.
+	FewestMargins = 30
 	// calibrationKnots is the number of points on a calibration curve.
 	calibrationKnots = 33
+	// widestMargin is the margin beyond which a row is no more certain.
+	widestMargin = 1.5
+	// rankLift is the share of its doubt that the clearest row loses, which keeps the
+	// curve rising where the outcomes cannot tell rows apart.
+	rankLift = 0.02
+	// usualSlope and slopePrecision give the Gaussian prior of the logistic's slope.
+	usualSlope, slopePrecision = 3, 0.25
 	// CalibrationSample is the number of rows whose margins place them.
 	CalibrationSample = 8192
 )
@@ -22,17 +31,7 @@ const (
 type Outcome struct {
 	margin float64
 	right  bool
-}
-
-// Outcomes judges the held-out outputs of some labelled rows.
-func Outcomes(outputs blas.Matrix, rows []int32, labels *preprocess.Labels) (outcomes []Outcome) {
-	for at, i := range rows {
-		if labels.ClassSize[labels.Class[i]] > 1 { // or else leaving it out removes its class
-			top := compute.Argmax(blas.Row(outputs, at))
-			outcomes = append(outcomes, Outcome{margin(blas.Row(outputs, at), top), top == labels.Class[i]})
-		}
-	}
-	return outcomes
+	weight float64 // about 1
 }
 
 // margin returns how far the output of class lies above the best other output.
@@ -80,48 +79,53 @@ func (c *Calibration) Confidence(outputs, scores []float64) float64 {
 // Calibrate fits a logistic curve to the held-out outcomes, and carries it over
 // to the final margins by rank: iterations widen margins, but a row in the least
 // certain tenth is taken to fare like the held-out rows in their least certain
-// tenth.
-func Calibrate(outcomes []Outcome, final []float64) Calibration {
+// tenth. No chance is below that of a guess among the classes.
+func Calibrate(outcomes []Outcome, final []float64, classes int) Calibration {
 	var c Calibration
 	if len(outcomes) < FewestOutcomes || len(final) == 0 {
 		return c
 	}
 	intercept, slope := fitLogistic(outcomes)
-	held := make([]float64, len(outcomes))
-	for i, o := range outcomes {
-		held[i] = o.margin
+	sorted := slices.SortedStableFunc(slices.Values(outcomes), func(a, b Outcome) int { return cmp.Compare(a.margin, b.margin) })
+	total, guess := 0.0, 1/float64(classes)
+	for _, o := range sorted {
+		total += o.weight
 	}
-	slices.Sort(held)
 	slices.Sort(final)
+	at, passed := 0, sorted[0].weight
 	for knot := range calibrationKnots {
-		quantile := func(sorted []float64) float64 { return sorted[(2*knot+1)*len(sorted)/(2*calibrationKnots)] }
-		c.Margins = append(c.Margins, quantile(final))
-		c.Chances = append(c.Chances, compute.Logistic(intercept+slope*quantile(held)))
+		rank := float64(2*knot+1) / (2 * calibrationKnots)
+		for ; passed < rank*total && at+1 < len(sorted); passed += sorted[at].weight {
+			at++
+		}
+		chance := max(compute.Logistic(intercept+slope*min(sorted[at].margin, widestMargin)), guess)
+		c.Margins = append(c.Margins, final[int(rank*float64(len(final)))])
+		c.Chances = append(c.Chances, chance+rankLift*rank*(1-chance))
 	}
 	return c
 }
 
 // fitLogistic fits chance = logistic(intercept + slope·margin), with slope ≥ 0,
-// by Newton's method. Platt's softened targets and a slight penalty keep the
-// result finite when the outcomes are all alike or separable.
+// by Newton's method. Platt's softened targets and a prior on the slope keep the
+// result finite, and rising, when the outcomes are all alike or separable.
 func fitLogistic(outcomes []Outcome) (intercept, slope float64) {
 	const penalty, steps = 0.01, 50
-	n, right := float64(len(outcomes)), 0.0
+	var n, right float64
 	for _, o := range outcomes {
-		if o.right {
-			right++
+		if n += o.weight; o.right {
+			right += o.weight
 		}
 	}
 	for range steps {
-		ga, gb, haa, hab, hbb := 0.0, penalty*slope, penalty, 0.0, penalty
+		ga, gb, haa, hab, hbb := 0.0, slopePrecision*(slope-usualSlope), penalty, 0.0, slopePrecision
 		for _, o := range outcomes {
-			target, m := 1/(n-right+2), min(o.margin, 1.5)
+			target, m := 1/(n-right+2), min(o.margin, widestMargin)
 			if o.right {
 				target = (right + 1) / (right + 2)
 			}
 			p := compute.Logistic(intercept + slope*m)
-			w := p * (1 - p)
-			ga, gb = ga+(p-target), gb+(p-target)*m
+			w, miss := o.weight*p*(1-p), o.weight*(p-target)
+			ga, gb = ga+miss, gb+miss*m
 			haa, hab, hbb = haa+w, hab+w*m, hbb+w*m*m
 		}
 		det := haa*hbb - hab*hab

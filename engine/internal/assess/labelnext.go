@@ -12,6 +12,8 @@ import (
 const (
 	// MostSuggestions is the length of Result.LabelNext.
 	MostSuggestions = 100
+	// farSuggestions is the most far rows among them.
+	farSuggestions = 5
 	// suggestionPool is the number of least certain rows that they come from.
 	suggestionPool = 1000
 	// repeatPenalty is added to a row's margin for each row ahead of it that is
@@ -20,8 +22,9 @@ const (
 )
 
 // LabelNext returns the unlabelled rows most worth labelling: those with the least
-// margin, spread over the pairs of classes in doubt.
-func LabelNext(voted, scores blas.Matrix, unlabelled []int32) []int32 {
+// margin, spread over the pairs of classes in doubt. A few of the far rows come first.
+func LabelNext(voted, scores blas.Matrix, unlabelled, far []int32) []int32 {
+	unlabelled = compute.Without(unlabelled, far)
 	type candidate struct {
 		row    int32
 		margin float64
@@ -52,8 +55,8 @@ func LabelNext(voted, scores blas.Matrix, unlabelled []int32) []int32 {
 		pool[at].margin += repeatPenalty * ahead[pair]
 		ahead[pair]++
 	}
-	var rows []int32
-	for _, c := range least(pool, MostSuggestions) {
+	rows := slices.Clone(compute.Sample(far, farSuggestions))
+	for _, c := range least(pool, MostSuggestions-len(rows)) {
 		rows = append(rows, c.row)
 	}
 	return rows

@@ -38,7 +38,7 @@ type Prior struct {
 }
 
 // NewPrior returns the prior of the given kind: "labelled", "uniform", "off", or
-// "shares" for those given.
+// "shares" for those given. "estimated" starts as "labelled".
 func NewPrior(labels *preprocess.Labels, kind string, shares []float64) (*Prior, error) {
 	p := &Prior{Factor: make([]float64, labels.Classes()), shares: make([]float64, labels.Classes()), evidence: float64(len(labels.Unlabelled)), leeway: firmLeeway}
 	if kind == "shares" && len(shares) != labels.Classes() {
@@ -49,7 +49,7 @@ func NewPrior(labels *preprocess.Labels, kind string, shares []float64) (*Prior,
 			continue
 		}
 		switch p.shares[c] = 1; kind {
-		case "labelled":
+		case "labelled", "estimated":
 			p.shares[c] = size
 		case "shares":
 			p.shares[c] = shares[c]
@@ -68,6 +68,11 @@ func NewPrior(labels *preprocess.Labels, kind string, shares []float64) (*Prior,
 		p.shares = nil
 	}
 	return p, nil
+}
+
+// Shares returns the prior's class shares, taken as certain.
+func (p *Prior) Shares() Shares {
+	return Shares{Mean: p.shares, Deviation: make([]float64, len(p.Factor))}
 }
 
 // Fit sets Factor from the softened pseudo labels y of the unlabelled rows.

@@ -4,6 +4,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 )
 
@@ -34,10 +35,5 @@ type Input struct {
 	Prior *assess.Prior
 }
 
-// An Iteration records one pass of the main loop. engine.Iteration describes it.
-type Iteration struct {
-	Error, Ridge, Entropy, OutputSmoothness, LabelSmoothness, Alignment float64
-
-	Change      float64
-	ViewWeights []float64
-}
+// An Iteration records one pass of the main loop.
+type Iteration = trace.Iteration

@@ -57,5 +57,5 @@ func (e *env) solve(what string, a sparsegraph.Operator, x, b blas.Matrix, scrat
 }
 
 func (e *env) warnUnsolved(what string) {
-	e.log.Warnf("a solve for the %s did not reach the tolerance %g; the β values may be extreme", what, e.config.Tolerance)
+	e.log.WarnUnsolved(what, e.config.Tolerance)
 }

@@ -42,7 +42,7 @@ func TestUpdatesMatchDenseEquationsAndZeroTheirGradients(t *testing.T) {
 				},
 			}
 			c.change(&meant)
-			c.settings.Tolerance, c.settings.Iterations = 1e-12, 3
+			c.settings.Graph, c.settings.Tolerance, c.settings.Iterations = "views", 1e-12, 3
 			meant.Loop.Tolerance, meant.Loop.Iterations = c.settings.Tolerance, c.settings.Iterations
 			want := meant.Check(t)
 			got, err := engine.Fit(t.Context(), c.data.Matrices(), c.data.Labels, engine.Options{Settings: c.settings})

@@ -74,7 +74,7 @@ func (c Case) Check(t *testing.T) *mat.Dense {
 }
 
 // objective returns the sum of the terms that a base's P and H affect.
-func (it Iteration) objective() float64 {
+func objective(it Iteration) float64 {
 	return it.Error + it.Ridge + it.OutputSmoothness + it.Alignment
 }
 
@@ -162,14 +162,14 @@ func (p refPair) ruleBases(it *Iteration) {
 		p.r.viewGraphs(ref)
 		p.r.consequents(ref)
 		p.same("P", b.p, ref.p)
-		p.flat("P", enginetest.Dense(b.p), nil, func(x *mat.Dense) float64 { return p.r.baseTerms(ref, ref.q, x).objective() })
+		p.flat("P", enginetest.Dense(b.p), nil, func(x *mat.Dense) float64 { return objective(p.r.baseTerms(ref, ref.q, x)) })
 
 		enginetest.Steps(p, func() error { return imputeRows(p.e, it, b, eq, p.s.y, rest) })
 		p.r.imputeRows(ref)
 		p.same("Q", q(), ref.q)
 		p.same("F", b.f, ref.outputs())
 		if len(ref.missing) > 0 {
-			p.flat("H", enginetest.Dense(q()), ref.missing, func(x *mat.Dense) float64 { return p.r.baseTerms(ref, x, ref.p).objective() })
+			p.flat("H", enginetest.Dense(q()), ref.missing, func(x *mat.Dense) float64 { return objective(p.r.baseTerms(ref, x, ref.p)) })
 		}
 		terms := p.r.baseTerms(ref, ref.q, ref.p)
 		want.Error += terms.Error

@@ -17,6 +17,7 @@ import (
 const (
 	Scaling     = "scaling"
 	Donors      = "donors"
+	Far         = "far rows"
 	Rules       = "rules"
 	Start       = "first labels"
 	LabelGraph  = "label graph"
@@ -41,6 +42,14 @@ type Phase struct {
 type Search struct {
 	Graph, Method string
 	Recall        float64
+}
+
+// An Iteration records one pass of a main loop. engine.Iteration describes it.
+type Iteration struct {
+	Error, Ridge, Entropy, OutputSmoothness, LabelSmoothness, Alignment float64
+
+	Change      float64
+	ViewWeights []float64
 }
 
 // Progress says how far a fit has come. engine.Progress describes its fields.
@@ -86,6 +95,13 @@ func (l *Log) Run(ctx context.Context, phase string, work func() error) error {
 	return cmp.Or(ctx.Err(), err)
 }
 
+// Advance adds to the share of the fit that is done, within a phase.
+func (l *Log) Advance(share float64) {
+	if l.Progress.Done = min(l.Progress.Done+share, 1); l.Report != nil {
+		l.Report(l.Progress)
+	}
+}
+
 // Searched keeps the least exact search of each graph.
 func (l *Log) Searched(graph string, found *knn.Neighbours) {
 	s := Search{graph, string(found.Method), found.Recall}
@@ -99,6 +115,11 @@ func (l *Log) Searched(graph string, found *knn.Neighbours) {
 	case s.Recall < l.Searches[i].Recall || s.Recall == l.Searches[i].Recall && found.Method == knn.Approx:
 		l.Searches[i] = s
 	}
+}
+
+// WarnUnsolved tells of a linear solve that stopped short.
+func (l *Log) WarnUnsolved(what string, tolerance float64) {
+	l.Warnf("a solve for the %s did not reach the tolerance %g; the β values may be extreme", what, tolerance)
 }
 
 // Warnf adds a warning once. Its arguments are those of fmt.Sprintf, hence any.

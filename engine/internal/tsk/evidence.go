@@ -49,7 +49,7 @@ func (r *Rules) weighEvidence(pool *compute.Pool, onTrial, holdOut bool) error {
 		if len(r.labels.Class) <= CheapRows {
 			needed = -clearGain
 		}
-		if gain(losses(voted, r.labels, rows), losses(without, r.labels, rows)) < needed {
+		if compute.Gain(losses(voted, r.labels, rows), losses(without, r.labels, rows)) < needed {
 			r.Bases[views] = nil
 			r.Bases, voted = r.Bases[:views], without
 		}

@@ -8,6 +8,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
@@ -19,7 +20,9 @@ type Config struct {
 	// Joined is "on", "off" or "auto".
 	Joined                  string
 	Width, Relevance, Beta1 float64
-	Refine                  int
+	// Beta2 evens out the weights of an [Ensemble]'s views.
+	Beta2  float64
+	Refine int
 	// HoldOut asks for Rules.HeldOut.
 	HoldOut bool
 }
@@ -62,14 +65,20 @@ func Learn(pool *compute.Pool, data *preprocess.Data, prepared *graphs.Prepared,
 	}
 	r := &Rules{labels: labels}
 	for v, views := range inputs {
-		p := newPlacer(pool, views, data.All, labels, config)
+		rows := views.Complete(data.All)
+		if len(views) > 1 && len(rows) < fewestComplete {
+			rows = data.All
+		}
+		load := func(rows []int32) design.Matrix { return design.FromDense(views.Extended(new(compute.Buffer), rows)) }
+		p := newPlacer(load, rows, compute.Sample(compute.Filter(rows, labels.Known), EvidenceRows), labels, config)
 		// The joined inputs have len(views) times a view's variance.
 		spec := Spec{Rules: config.Rules, Width: config.Width, Ridge: float64(len(views))}
 		var err error
 		if len(given) > 0 {
 			spec = given[v]
 		} else if config.Rules < 0 {
-			if spec, err = chooseSpec(pool, p, labels, spec, config.Beta1*float64(len(inputs))); err != nil {
+			spec.Rules = FewestRules
+			if spec, err = chooseSpec(pool, p, labels, spec, RuleLimit(len(data.All), views.Width()), config.Beta1*float64(len(inputs))); err != nil {
 				return nil, err
 			}
 		}

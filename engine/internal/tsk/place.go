@@ -7,6 +7,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
@@ -14,6 +15,8 @@ const (
 	// placementRows and placementRowsPerRule size the sample that places rules.
 	placementRows        = 4096
 	placementRowsPerRule = 32
+	// placementValues bounds that sample for very wide inputs.
+	placementValues = 1 << 23
 	// relevanceFloor keeps a feature in play however little it says alone.
 	relevanceFloor = 0.02
 	// EvidenceRows is the most labelled rows in a leave-one-out fit.
@@ -25,62 +28,61 @@ const (
 
 // A placer places the rules of one base.
 type placer struct {
-	views      preprocess.Views
-	rows       []int32 // those that have all of views
-	labelled   []int32 // a sample of the labelled ones among them
+	load     func(rows []int32) design.Matrix // [1, z]
+	rows     []int32                          // those on which rules are placed
+	labelled []int32                          // a sample of the labelled ones among them
+	inputs   design.Matrix                    // of those
+
 	importance []float64
 	refine     int
 	placed     map[int]*fuzzy.Antecedents // by rule count, at unit width
 }
 
-func newPlacer(pool *compute.Pool, views preprocess.Views, all []int32, labels *preprocess.Labels, config Config) *placer {
-	p := &placer{views: views, rows: all, refine: config.Refine, placed: make(map[int]*fuzzy.Antecedents)}
-	if len(views) == 1 {
-		p.rows = views[0].Observed
-	} else if complete := views.Complete(all); len(complete) >= fewestComplete {
-		p.rows = complete
-	}
-	p.labelled = compute.Sample(compute.Filter(p.rows, labels.Known), EvidenceRows)
-	if config.Relevance > 0 && len(p.labelled) > 0 {
-		p.importance = featureImportance(views.Collect(pool, p.labelled, nil), p.labelled, labels, config.Relevance)
+func newPlacer(load func(rows []int32) design.Matrix, rows, labelled []int32, labels *preprocess.Labels, config Config) *placer {
+	p := &placer{load: load, rows: rows, labelled: labelled, inputs: load(labelled), refine: config.Refine, placed: make(map[int]*fuzzy.Antecedents)}
+	if config.Relevance > 0 && len(labelled) > 0 {
+		p.importance = featureImportance(p.inputs, labelled, labels, config.Relevance)
 	}
 	return p
 }
 
 // featureImportance weighs each feature by the share of its variance, among the
-// labelled rows z, that lies between classes. The weights average 1.
-func featureImportance(z blas.Matrix, rows []int32, labels *preprocess.Labels, power float64) []float64 {
-	n := float64(z.Rows)
-	mean, total := make([]float64, z.Cols), make([]float64, z.Cols)
-	for i := range z.Rows {
-		blas.Axpy(1/n, blas.Row(z, i), mean)
-	}
-	sums, sizes := blas.New(labels.Classes(), z.Cols), make([]float64, labels.Classes())
+// labelled rows x = [1, z], that lies between classes. The weights average 1.
+func featureImportance(x design.Matrix, rows []int32, labels *preprocess.Labels, power float64) []float64 {
+	sums, squares := blas.New(labels.Classes(), x.Cols), make([]float64, x.Cols)
 	for at, i := range rows {
-		sizes[labels.Class[i]]++
-		for j, v := range blas.Row(z, at) {
-			blas.Row(sums, labels.Class[i])[j] += v - mean[j]
-			total[j] += (v - mean[j]) * (v - mean[j])
+		x.AddRow(blas.Row(sums, labels.Class[i]), 1, at)
+		for j, v := range x.Cells(at) {
+			squares[j] += v * v
 		}
 	}
-	importance := make([]float64, z.Cols)
+	total, explained := make([]float64, x.Cols), make([]float64, x.Cols)
+	for c := range sums.Rows {
+		row := blas.Row(sums, c)
+		for j, sum := range row {
+			total[j] += sum
+			explained[j] += sum * sum / max(row[0], 1)
+		}
+	}
+	importance := make([]float64, x.Cols)
 	for j := range importance {
-		between := 0.0
-		for c, size := range sizes {
-			between += blas.Row(sums, c)[j] * blas.Row(sums, c)[j] / max(size, 1)
-		}
-		importance[j] = math.Pow(between/(total[j]+1e-12)+relevanceFloor, power)
+		offset := total[j] * total[j] / total[0]
+		importance[j] = math.Pow(max(explained[j]-offset, 0)/(max(squares[j]-offset, 0)+1e-9)+relevanceFloor, power)
 	}
-	compute.Scale(importance, float64(z.Cols)/compute.Sum(importance))
-	return importance
+	compute.Scale(importance, float64(x.Cols-1)/compute.Sum(importance[1:]))
+	return importance[1:]
 }
 
 // rules places the rules of a base.
 func (p *placer) rules(pool *compute.Pool, spec Spec) (*fuzzy.Antecedents, error) {
 	unit := p.placed[spec.Rules]
 	if unit == nil {
+		size := max(placementRows, placementRowsPerRule*spec.Rules)
+		if p.inputs.IsSparse() {
+			size = min(size, placementValues/p.inputs.Cols+1, placementRowsPerRule*spec.Rules*spec.Rules)
+		}
 		var err error
-		z := p.views.Collect(pool, compute.Sample(p.rows, max(placementRows, placementRowsPerRule*spec.Rules)), nil)
+		z := compute.ColumnsFrom(p.load(compute.Sample(p.rows, size)).ToDense(), 1)
 		if unit, err = fuzzy.Place(pool.Ctx, z, fuzzy.Placement{Rules: spec.Rules, Width: 1, Importance: p.importance, Refine: p.refine}); err != nil {
 			return nil, err
 		}

@@ -1,0 +1,135 @@
+package assess
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// mostDoubts is the length of the list of doubtful labels.
+const mostDoubts = 100
+
+// HeldOut is how labelled rows fared in fits that did not see their labels.
+type HeldOut struct {
+	// Outputs has a row for each of Rows.
+	Rows    []int32
+	Outputs blas.Matrix
+	// OtherOutputs are those of the other labelled rows, if known. They may owe
+	// something to the row's label, so they only cast doubt on it.
+	OtherRows    []int32
+	OtherOutputs blas.Matrix
+	// AllViews is the class that the views' own rule bases give each of Rows, and
+	// Without the same with each view left out. Both may be nil.
+	AllViews []int
+	Without  [][]int
+}
+
+// A Proportion is an estimate with its 95% interval.
+type Proportion struct {
+	Value, Low, High float64
+}
+
+// wilson returns Wilson's interval for a proportion p of n trials.
+func wilson(p, n float64) Proportion {
+	if n == 0 {
+		return Proportion{0, 0, 1}
+	}
+	const z = 1.96
+	centre, half := p+z*z/(2*n), z*math.Sqrt(max(p*(1-p), 0)/n+z*z/(4*n*n))
+	return Proportion{p, max((centre-half)/(1+z*z/n), 0), min((centre+half)/(1+z*z/n), 1)}
+}
+
+// An Estimate is what held-out labels say of a fit. engine.Estimate describes it.
+type Estimate struct {
+	Rows      int
+	Accuracy  Proportion
+	Guessing  float64
+	Recall    []Proportion
+	Confusion [][]int
+	Without   []float64
+	// Outcomes calibrate the confidence.
+	Outcomes []Outcome
+}
+
+// Estimate scores the held-out rows, weighing each class by its share of the rows to
+// be labelled. It returns nil if no row could be held out.
+func (h *HeldOut) Estimate(labels *preprocess.Labels, shares []float64) *Estimate {
+	classes := labels.Classes()
+	e, seen := &Estimate{Guessing: slices.Max(shares)}, make([]float64, classes)
+	for range classes {
+		e.Confusion = append(e.Confusion, make([]int, classes))
+	}
+	judged := compute.Filter(compute.UpTo(len(h.Rows)), func(at int32) bool { return labels.ClassSize[labels.Class[h.Rows[at]]] > 1 })
+	if e.Rows = len(judged); e.Rows == 0 {
+		return nil // leaving a row out would remove its class
+	}
+	for _, at := range judged {
+		class := labels.Class[h.Rows[at]]
+		e.Confusion[class][compute.Argmax(blas.Row(h.Outputs, int(at)))]++
+		seen[class]++
+	}
+	weights, total, squares := make([]float64, classes), 0.0, 0.0 // of one row of each class
+	for c, n := range seen {
+		if e.Recall = append(e.Recall, wilson(float64(e.Confusion[c][c])/max(n, 1), n)); n > 0 {
+			weights[c] = (shares[c] + 1e-9) / n
+			total, squares = total+weights[c]*n, squares+weights[c]*weights[c]*n
+		}
+	}
+	accuracy := func(predicted func(at int32) int) (right float64) {
+		for _, at := range judged {
+			if class := labels.Class[h.Rows[at]]; predicted(at) == class {
+				right += weights[class] / total
+			}
+		}
+		return min(right, 1)
+	}
+	e.Accuracy = wilson(accuracy(func(at int32) int { return compute.Argmax(blas.Row(h.Outputs, int(at))) }), total*total/squares)
+	for _, without := range h.Without {
+		loss := accuracy(func(at int32) int { return h.AllViews[at] }) - accuracy(func(at int32) int { return without[at] })
+		e.Without = append(e.Without, min(max(e.Accuracy.Value-loss, 0), 1))
+	}
+	for _, at := range judged {
+		outputs, class := blas.Row(h.Outputs, int(at)), labels.Class[h.Rows[at]]
+		top := compute.Argmax(outputs)
+		e.Outcomes = append(e.Outcomes, Outcome{margin(outputs, top), top == class, weights[class] * total / squares})
+	}
+	return e
+}
+
+// AllowForGuesses lowers the accuracy for a share of rows that are unlike any held-out
+// one. They count as guesses, and as all wrong or all right at the interval's ends.
+func (e *Estimate) AllowForGuesses(share float64) {
+	guessed := share / float64(len(e.Recall))
+	e.Accuracy = Proportion{(1-share)*e.Accuracy.Value + guessed, (1 - share) * e.Accuracy.Low, (1-share)*e.Accuracy.High + share}
+	for v, accuracy := range e.Without {
+		e.Without[v] = (1-share)*accuracy + guessed
+	}
+}
+
+// A Doubt is a given label that the fit without it contradicts.
+type Doubt struct {
+	Row       int32
+	Predicted int
+	// Margin is how far the predicted class's output lies above the label's.
+	Margin float64
+}
+
+// Doubts returns the most clearly contradicted labels, clearest first.
+func (h *HeldOut) Doubts(labels *preprocess.Labels) (doubts []Doubt) {
+	add := func(rows []int32, all blas.Matrix) {
+		for at, i := range rows {
+			outputs, class := blas.Row(all, at), labels.Class[i]
+			if top := compute.Argmax(outputs); outputs[top] > outputs[class] && labels.ClassSize[class] > 1 {
+				doubts = append(doubts, Doubt{i, top, outputs[top] - outputs[class]})
+			}
+		}
+	}
+	add(h.Rows, h.Outputs)
+	add(h.OtherRows, h.OtherOutputs)
+	slices.SortStableFunc(doubts, func(a, b Doubt) int { return cmp.Compare(b.Margin, a.Margin) })
+	return doubts[:min(len(doubts), mostDoubts)]
+}

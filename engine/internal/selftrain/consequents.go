@@ -1,0 +1,66 @@
+package selftrain
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// factorise raises the weight of b's labelled rows, and sets its regression.
+func factorise(e *env, b *base) (err error) {
+	labelWeight := max(1, e.config.LabelWeight*float64(len(e.unlabelled))/float64(len(e.rows)-len(e.unlabelled)))
+	direct := b.Factorable(len(b.rows))
+	b.raised = slices.Clone(b.w2)
+	for at, i := range b.rows {
+		// Rough leverages could not undo a hidden row's heavy pull on its own outputs.
+		if e.class[i] >= 0 && (direct || e.hiddenIn[i] == 0) {
+			b.raised[at] *= labelWeight
+		}
+	}
+	switch {
+	case len(b.rows) == 0:
+	case direct:
+		b.regression, err = tsk.NewRegression(e.pool, b.q, b.raised, b.Lambda)
+	default:
+		b.regression = tsk.NewIterative(e.pool, b.q, b.raised, b.Lambda, e.config.Tolerance)
+	}
+	return err
+}
+
+// targets returns the rows of y that b reads.
+func (b *base) targets(e *env, y blas.Matrix) blas.Matrix {
+	own := blas.New(len(b.rows), y.Cols)
+	e.pool.Gather(own, y, b.rows)
+	return own
+}
+
+// consequents solves (17) with A = W² for each base, and sets its outputs to those
+// with each row left out.
+func consequents(e *env, it *trace.Iteration, bases []*base, y blas.Matrix) error {
+	for _, b := range bases {
+		if b.regression == nil {
+			continue
+		}
+		targets := b.targets(e, y)
+		b.outputs = b.regression.LeaveOneOut(e.pool, targets)
+		// The fit's residual is slack times the left-out one, and λ‖P‖² = Σ w² F·(Y − F).
+		slack, terms := b.regression.Slack(e.pool), make([]float64, 2)
+		e.pool.Sum(terms, len(b.rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
+			for at := lo; at < hi; at++ {
+				for c, label := range blas.Row(targets, at)[:e.classes] {
+					residual := slack[at] * (label - blas.Row(b.outputs, at)[c])
+					acc[0] += b.raised[at] * residual * residual
+					acc[1] += b.raised[at] * residual * (label - residual)
+				}
+			}
+		})
+		it.Error, it.Ridge = it.Error+b.a*terms[0], it.Ridge+b.a*max(terms[1], 0)
+		if r, iterative := b.regression.(*tsk.Iterative); iterative && r.Unsolved {
+			e.log.WarnUnsolved("consequents", e.config.Tolerance)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package selftrain
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// evidence returns how the labelled rows fared without their labels. outputs is the
+// last vote.
+func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels) (h assess.HeldOut) {
+	hidden := slices.Concat(e.folds...)
+	h.Outputs = e.heldOut(l.voted)
+	for _, i := range hidden {
+		h.Rows = append(h.Rows, e.rows[i])
+	}
+	// A row of a fold that did not run has at least been left out of the last fits.
+	others := compute.Filter(compute.UpTo(len(e.rows)), func(i int32) bool { return e.class[i] >= 0 && e.hiddenIn[i] == 0 })
+	h.OtherOutputs = blas.New(len(others), e.classes)
+	for at, i := range others {
+		h.OtherRows = append(h.OtherRows, e.rows[i])
+		l.balances[0].Apply(blas.Row(h.OtherOutputs, at), blas.Row(outputs, int(i)))
+	}
+	views := slices.DeleteFunc(slices.Clone(bases), func(b *base) bool { return b.Shares != nil })
+	if len(views) == 1 || len(hidden) == 0 {
+		return h
+	}
+	h.AllViews = voteOn(e, l, hidden, views)
+	for v := range views {
+		h.Without = append(h.Without, voteOn(e, l, hidden, slices.Delete(slices.Clone(views), v, v+1)))
+	}
+	return h
+}
+
+// voteOn returns the class that some views' own bases give each hidden row. A row
+// with none of those views gets the largest class.
+func voteOn(e *env, l *labels, hidden []int32, bases []*base) []int {
+	outputs, weights := blas.New(len(hidden), e.classes), make([]float64, len(hidden))
+	for n, i := range hidden {
+		for _, b := range bases {
+			if at, has := slices.BinarySearch(b.rows, i); has {
+				weights[n] += b.a
+				blas.Axpy(b.a, blas.Row(e.block(b.outputs, e.hiddenIn[i]), at), blas.Row(outputs, n))
+			}
+		}
+		if weights[n] > 0 {
+			compute.Scale(blas.Row(outputs, n), 1/weights[n])
+		}
+	}
+	gain, classes := assess.Gain(outputs, compute.UpTo(len(hidden))), make([]int, len(hidden))
+	for n, i := range hidden {
+		row, balance := blas.Row(outputs, n), assess.Balance{Gain: gain, Bias: l.balances[e.hiddenIn[i]].Bias}
+		balance.Apply(row, row)
+		if classes[n] = compute.Argmax(row); weights[n] == 0 {
+			classes[n] = compute.Argmax(e.sizes)
+		}
+	}
+	return classes
+}

@@ -1,0 +1,57 @@
+package selftrain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// pseudoLabels balances the outputs to the class shares, and sharpens them into Y.
+// It returns the root mean square distance that a row of the fit's Y moved.
+func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {
+	before := blas.New(len(e.rows), e.classes)
+	e.pool.Gather(before, e.block(l.y, 0), compute.UpTo(before.Rows))
+	if e.config.EstimateShares && len(e.folds) > 0 && len(e.unlabelled) > 0 {
+		sharpen(e, l, outputs, &assess.Shares{}) // under the last biases
+		l.shares = estimateShares(e, l.y)
+	}
+	sharpen(e, l, outputs, &l.shares)
+	e.clamp(l.y)
+	for i := range before.Rows {
+		change += blas.SqDist(blas.Row(before, i), blas.Row(l.y, i)[:e.classes])
+	}
+	return math.Sqrt(change / float64(before.Rows))
+}
+
+// sharpen fits each block's balance to shares, and sets l.voted and l.y.
+func sharpen(e *env, l *labels, outputs blas.Matrix, shares *assess.Shares) {
+	for b := range e.blocks() {
+		balance, from, voted, y := &l.balances[b], e.block(outputs, b), e.block(l.voted, b), e.block(l.y, b)
+		balance.Fit(e.pool, &e.sharpening, from, e.free(), e.unlabelled, shares)
+		e.pool.Each(y.Rows, 512, func(_ *compute.Workspace, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				balance.Apply(blas.Row(voted, i), blas.Row(from, i))
+				e.sharpening.Score(blas.Row(y, i), blas.Row(voted, i))
+			}
+		})
+	}
+}
+
+// estimateShares compares the folds' scores on unlabelled and on hidden rows.
+func estimateShares(e *env, y blas.Matrix) assess.Shares {
+	mean := make([]float64, e.classes)
+	for fold := range e.folds {
+		block := e.block(y, fold+1)
+		for _, i := range e.unlabelled {
+			blas.Axpy(1/float64(len(e.folds)*len(e.unlabelled)), blas.Row(block, int(i)), mean)
+		}
+	}
+	var classes []int
+	for _, i := range slices.Concat(e.folds...) {
+		classes = append(classes, e.class[i])
+	}
+	return assess.EstimateShares(mean, len(e.unlabelled), e.heldOut(y), classes, e.sizes)
+}

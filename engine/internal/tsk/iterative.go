@@ -1,0 +1,108 @@
+package tsk
+
+import (
+	"context"
+	"errors"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
+	"github.com/ssimv-tsk/ssimv/sparsegraph"
+)
+
+const (
+	// MostFactored is the largest order of a matrix that a fit factors. A Q that is
+	// both taller and wider needs an [Iterative].
+	MostFactored = 5000
+	// mostSteps bounds one of its solves.
+	mostSteps = 500
+	// leastSlack bounds an estimate of 1 − leverage, whose errors it magnifies.
+	leastSlack = 0.25
+)
+
+// An Iterative is a [Regression] by conjugate gradients, each solve starting from
+// the last. It takes its leverages as if the columns of Q were orthogonal, as rare
+// words nearly are.
+type Iterative struct {
+	equations normalEquations
+	cg        sparsegraph.CG
+	p         blas.Matrix
+	slack     []float64
+	// Unsolved reports whether a solve stopped short of the tolerance.
+	Unsolved bool
+}
+
+// normalEquations is the operator Qᵀ W² Q + λI, with Jacobi's preconditioner.
+type normalEquations struct {
+	pool    *compute.Pool
+	q       *Fired
+	weight  []float64
+	lambda  float64
+	inverse []float64 // of the diagonal
+	outputs compute.Buffer
+}
+
+// NewIterative sets up the equations of the rows q, with weights W².
+func NewIterative(pool *compute.Pool, q *Fired, weight []float64, lambda, tolerance float64) *Iterative {
+	lambda = max(lambda, ridge.MinLambda)
+	squares := func(i int, use func(column int, square float64)) {
+		for j, z := range q.x.Cells(i) {
+			for k, mu := range blas.Row(q.mu, i) {
+				use(j*q.mu.Cols+k, weight[i]*z*z*mu*mu)
+			}
+		}
+	}
+	diagonal, slack := make([]float64, q.Width()), make([]float64, len(weight))
+	for i := range weight {
+		squares(i, func(column int, square float64) { diagonal[column] += square })
+	}
+	pool.Each(len(weight), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			odds := 0.0
+			squares(i, func(column int, square float64) { odds += square / (max(diagonal[column]-square, 0) + lambda) })
+			slack[i] = max(1/(1+odds), leastSlack)
+		}
+	})
+	for j, d := range diagonal {
+		diagonal[j] = 1 / (d + lambda)
+	}
+	return &Iterative{
+		equations: normalEquations{q: q, weight: weight, lambda: lambda, inverse: diagonal},
+		cg:        sparsegraph.CG{Tolerance: tolerance * 1, MaxIterations: mostSteps, Threads: pool.Threads}, slack: slack,
+	}
+}
+
+func (e *normalEquations) Mul(ctx context.Context, _ int, dst, p blas.Matrix) error {
+	f := e.outputs.Matrix(len(e.weight), p.Cols)
+	e.q.Mul(e.pool, f, p)
+	blas.ScaleRows(f, e.weight, f)
+	e.q.MulT(e.pool, dst, f)
+	blas.Axpy(e.lambda, p.Data, dst.Data)
+	return ctx.Err()
+}
+
+func (e *normalEquations) Precondition(ctx context.Context, _ int, dst, r blas.Matrix) error {
+	blas.ScaleRows(dst, e.inverse, r)
+	return ctx.Err()
+}
+
+// Consequents returns P, which the next call overwrites.
+func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+	e := &r.equations
+	if e.pool = pool; r.p.Cols != y.Cols {
+		r.p = blas.New(e.q.Width(), y.Cols)
+	}
+	moments := blas.New(r.p.Rows, r.p.Cols)
+	e.q.MulT(pool, moments, scaled(y, e.weight))
+	_, err := r.cg.Solve(pool.Ctx, e, r.p, moments) // the caller sees a cancellation in pool.Ctx
+	r.Unsolved = r.Unsolved || errors.Is(err, sparsegraph.ErrNotConverged)
+	return r.p
+}
+
+// LeaveOneOut returns, for each row, about the outputs of the fit to the others.
+func (r *Iterative) LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+	return ridge.LeaveOut(y, residuals(pool, r.equations.q, r.Consequents(pool, y), y), r.slack)
+}
+
+// Slack returns the estimate of 1 − leverage for each row.
+func (r *Iterative) Slack(*compute.Pool) []float64 { return r.slack }
