@@ -1,7 +1,7 @@
 package main
 
 import (
-	"math"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssimv-tsk/ssimv/engine"
 )
@@ -12,7 +12,8 @@ const (
 	// lead is the least share by which the label's probability exceeds any other.
 	lead = 1e-6
 	// evenDoubt is the share of a row's doubt that is spread evenly. Scores are
-	// sharp, and the true class is often one of the many that score 0.
+	// sharp, and the true class is often one of the many that score 0. Log loss
+	// changes little between 0.2 and 0.5.
 	evenDoubt = 0.3
 )
 
@@ -28,22 +29,17 @@ func toProbabilities(scores []float64, label int, confidence float64) {
 		return
 	}
 	top := min(max(confidence, (1+2*lead)/classes), 1-leastDoubt)
-	even, total, rival := (1-top)/(classes-1), 0.0, 0.0
 	scores[label] = 0
-	for c, score := range scores {
-		scores[c] = math.Sqrt(score) // which undoes the usual sharpening
-		total, rival = total+scores[c], max(rival, scores[c])
-	}
-	byScore := 0.0
+	even, total, byScore := (1-top)/(classes-1), floats.Sum(scores), 0.0
 	if total > 0 {
 		byScore = 1 - evenDoubt
-		if excess := (1-top)*rival/total - even; excess > 0 {
+		if excess := (1-top)*(floats.Max(scores)/total) - even; excess > 0 {
 			byScore = min(byScore, (top*(1-lead)-even)/excess)
 		}
 	}
-	for c, weight := range scores {
-		if scores[c] = (1 - byScore) * even; weight > 0 {
-			scores[c] += byScore * (1 - top) * weight / total
+	for c, score := range scores {
+		if scores[c] = (1 - byScore) * even; score > 0 {
+			scores[c] += byScore * (1 - top) * (score / total)
 		}
 	}
 	scores[label] = top
