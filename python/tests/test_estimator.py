@@ -122,6 +122,8 @@ def test_explanation(sample: Sample, fitted: SSIMVClassifier) -> None:
     assert why.details["missing"] == ["a"]
     assert why.details["label"] == fitted.predict(sample.X)[10]
     assert fitted.describe()["bases"][0]["views"] == ["a"]
+    with pytest.warns(SSIMVWarning, match="matched in order"):
+        assert fitted.explain(sample.frame(), "p10").details == why.details
     with pytest.raises(ValueError, match="no row 300"):
         fitted.explain(sample.X, 300)
 

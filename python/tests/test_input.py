@@ -114,6 +114,17 @@ def test_forms_of_y(sample: Sample, fitted: SSIMVClassifier, spell: Any,
         sample.X, sample.y)
 
 
+def test_score_compares_values(sample: Sample) -> None:
+    model = SSIMVClassifier([4, 3]).fit(sample.X, sample.truth > 0)
+    assert model.score(sample.X, np.sign(sample.truth)) > 0.8
+
+
+def test_labels_among_the_features(sample: Sample) -> None:
+    table = sample.frame().assign(kind=sample.y)
+    with pytest.warns(SSIMVWarning, match="if it holds the labels"):
+        SSIMVClassifier([4, 4]).fit(table, table.kind)
+
+
 def test_new_data_is_matched_by_name(sample: Sample) -> None:
     X = sample.frame().dropna()
     model = SSIMVClassifier(BY_NAME).fit(sample.frame(), sample.y)

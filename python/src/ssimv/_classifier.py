@@ -19,7 +19,7 @@ from . import _labels, _worker
 from ._display import Explanation, Progress, Report, Text, some, warn
 from ._features import View
 from ._layout import Layout
-from ._tables import Tables, column_names, is_frame, text
+from ._tables import Tables, column_names, is_frame, is_series, text
 
 
 class SSIMVClassifier(ClassifierMixin, BaseEstimator):
@@ -121,6 +121,9 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         classes, labels = _labels.encode(y, tables)
         for sent, view in zip(request["views"], layout.views):
             sent["features"] = view.features()
+            if is_series(y) and y.name in view.columns:
+                warn(f"view {view.name!r} has a column {y.name!r}, as y is "
+                     "named; leave it out if it holds the labels")
         request.update(call="fit", fit=self._options(classes, layout))
         if self.report and tables.index is not None:
             request["fit"]["ids"] = [text(row) for row in tables.index]
@@ -177,13 +180,14 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         tables = Tables.of(X)
         y, rows = _labels.align(y, tables)
-        known = _labels.known(y) | np.isin(
-            y.astype(str), self.classes_.astype(str))
+        known = _labels.known(y, self.classes_)
         if not known.any():
             raise ValueError("no row has a label to score against")
         y, rows = y[known], rows[known]
         predicted = self._predict(tables).label[rows]
-        right = [text(a) == text(b) for a, b in zip(predicted, y)]
+        # A class from the command line may be 1 where y has "1".
+        right = [a == b or text(a) == text(b)
+                 for a, b in zip(predicted.tolist(), y.tolist())]
         if sample_weight is not None:
             sample_weight = np.asarray(sample_weight)[rows]
         return float(np.average(right, weights=sample_weight))
@@ -205,15 +209,15 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         parts = _worker.call({"call": "describe"}, self._model)["parts"]
         return json.loads(parts["json"].tobytes())
 
-    def explain(self, X: Any, row: int = 0, *, rules: int = 8,
+    def explain(self, X: Any, row: Any = 0, *, rules: int = 8,
                 features: int = 6, classes: int = 1) -> Explanation:
-        """Says why the row of X at position `row` gets its class."""
+        """Says why a row of X gets its class.
+
+        An integer `row` is a position, and anything else an id in the index.
+        """
         check_is_fitted(self)
-        tables, row = Tables.of(X), operator.index(row)
-        if not -tables.rows <= row < tables.rows:
-            raise ValueError(f"X has no row {row}; its rows are numbered "
-                             f"from 0 to {tables.rows - 1}")
-        row %= tables.rows
+        tables = Tables.of(X)
+        row = tables.position(row)
         request, arrays = self._request([
             (view, (part.iloc if is_frame(part) else part)[row:row + 1])
             for view, part in self._layout.match(tables)])

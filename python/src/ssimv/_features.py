@@ -5,6 +5,7 @@ A column of text becomes a 0/1 feature for each value, named column=value.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ class View:
     # The features that a model reads, if it left some out.
     kept: list[int] | None = None
 
-    @property
+    @cached_property
     def named(self) -> bool:
         return self.columns != counted(len(self.columns))
 
@@ -72,7 +73,8 @@ class View:
     def record(self) -> dict[str, Any]:
         """Returns the view's entry in a model's record of its reading."""
         return {"name": self.name, "width": len(self.features()),
-                "columns": self.columns, "categories": self.categories}
+                "columns": self.columns if self.named or self.categories
+                else [], "categories": self.categories}
 
     def place(self, j: int) -> str:
         return f"view {self.name!r}, column {self.columns[j]!r}"

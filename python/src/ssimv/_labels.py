@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 from sklearn.utils.validation import column_or_1d
@@ -10,12 +10,12 @@ from sklearn.utils.validation import column_or_1d
 from ._display import some, warn
 from ._tables import Tables, check_ids, is_frame, is_series, text
 
-# -1 turns into text when it shares an array with text.
-UNKNOWN_TEXTS = ("-1", "-1.0", "nan", "", "?")
+# An unknown label turns into text when it shares an array with text.
+UNKNOWN = frozenset(["-1", "-1.0", "nan", "<NA>", "", "?"])
 
 
 def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
-    """Returns the labels that are not None or NaN, and their rows."""
+    """Returns labels, and the row of X that each is for."""
     if y is None:
         raise ValueError(
             "SSIMVClassifier requires y to be passed, but the target y is "
@@ -39,15 +39,11 @@ def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
     if len(y) != len(rows):
         raise ValueError(f"there are {len(y)} labels for {tables.rows} rows; "
                          "give an unknown label as -1")
-    if is_series(y):
+    if is_series(y) and y.dtype != object:  # which keeps integers so
         given = y.notna().to_numpy()
-        y = y[given].to_numpy(getattr(y.dtype, "numpy_dtype", None))
-    else:
-        given = y == y if y.dtype != object else np.array([
-            label is not None and text(label) not in ("nan", "<NA>")
-            for label in y])
-        y = y[given]
-    return y, rows[given]
+        dtype = getattr(y.dtype, "numpy_dtype", None)
+        return y[given].to_numpy(dtype), rows[given]
+    return np.asarray(y), rows
 
 
 def by_index(y: Any, index: Any) -> tuple[Any, np.ndarray]:
@@ -64,10 +60,15 @@ def by_index(y: Any, index: Any) -> tuple[Any, np.ndarray]:
     return y[rows >= 0], rows[rows >= 0]
 
 
-def known(y: np.ndarray) -> np.ndarray:
-    if y.dtype.kind in "OUS":
-        return ~np.isin(y.astype(str), UNKNOWN_TEXTS)
-    return np.asarray(y != -1)
+def known(y: np.ndarray, classes: Iterable[Any] = ()) -> np.ndarray:
+    """Marks the labels. A model from a file may have a class such as -1."""
+    unknown = UNKNOWN.difference(map(text, classes))
+    if y.dtype.kind not in "OUS":
+        return np.asarray((y == y) & ((y != -1) | ("-1" not in unknown)))
+    labels = y.tolist()
+    good = {label for label in set(labels)
+            if label is not None and text(label) not in unknown}
+    return np.fromiter(map(good.__contains__, labels), bool, len(labels))
 
 
 def encode(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:

@@ -3,8 +3,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import accumulate
 from numbers import Integral
-from typing import Any
+from typing import Any, Sequence
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from ._tables import Tables, column_names, is_frame, take_columns, text
 @dataclass
 class Layout:
     views: list[View]
-    # If the fit had one table: its width, and each view's columns in it.
+    # If the fit had one table: its width, and each view's columns in it
+    # unless they were simply side by side.
     width: int = 0
     places: list[list[int]] | None = None
 
@@ -31,7 +33,9 @@ class Layout:
             chosen = choose_columns(whole, views)
             parts = {name: take_columns(whole, columns)
                      for name, columns in chosen.items()}
-            width, places = whole.shape[1], list(chosen.values())
+            width, places = whole.shape[1], list(map(list, chosen.values()))
+            if places == [list(run) for run in runs(list(map(len, places)))]:
+                places = None
             if is_frame(whole) and column_names(whole) is None:
                 parts = {name: part.set_axis(range(part.shape[1]), axis=1)
                          for name, part in parts.items()}
@@ -85,13 +89,14 @@ class Layout:
         if names or named:
             warn("only one of X and the model has column names, so the "
                  "columns are matched in order")
-        if self.places is None and len(widths) > 1:
+        if not self.width and len(widths) > 1:
             order = ", ".join(f"{view.name!r} ({len(view.columns)})"
                               for view in self.views)
             warn(f"the columns of X were taken to be the views {order}, in "
                  "that order; a dict of views leaves no doubt")
-        return [(view, take_columns(table, columns)) for view, columns
-                in zip(self.views, self.places or runs(widths))]
+        places: Sequence[Sequence[int]] = self.places or runs(widths)
+        return [(view, take_columns(table, columns))
+                for view, columns in zip(self.views, places)]
 
     def match_names(self, table: Any, names: set[str]
                     ) -> list[tuple[View, Any]]:
@@ -109,7 +114,7 @@ def in_order(view: View, table: Any) -> Any:
     """Returns the view's columns of a table: by name, if both have names."""
     names = column_names(table)
     at = {name: j for j, name in enumerate(names or [])}
-    lacking = [column for column in view.columns if column not in at]
+    lacking = [c for c in view.columns if c not in at] if names else []
     if names and not lacking:
         if len(at) < len(names):
             for column in view.columns:
@@ -130,9 +135,9 @@ def in_order(view: View, table: Any) -> Any:
     return table
 
 
-def runs(widths: list[int]) -> list[list[int]]:
-    ends = np.cumsum(widths)
-    return [list(range(end - width, end)) for width, end in zip(widths, ends)]
+def runs(widths: list[int]) -> list[range]:
+    return [range(end - width, end)
+            for width, end in zip(widths, accumulate(widths))]
 
 
 def column_groups(table: Any) -> dict[str, list[int]]:
@@ -175,7 +180,7 @@ def name_parts(tables: Tables, views: Any) -> dict[str, Any]:
         for name, view in wanted.items()}
 
 
-def choose_columns(table: Any, views: Any) -> dict[str, list[int]]:
+def choose_columns(table: Any, views: Any) -> Mapping[str, Sequence[int]]:
     width = table.shape[1]
     if views is None:
         return column_groups(table) or {"view1": list(range(width))}

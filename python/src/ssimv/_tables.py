@@ -7,7 +7,8 @@ from __future__ import annotations
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from numbers import Integral
+from typing import Any, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -40,11 +41,12 @@ def column_names(table: Any) -> list[str] | None:
     return [text(name) for name in columns]
 
 
-def take_columns(table: Any, columns: list[int]) -> Any:
+def take_columns(table: Any, columns: Sequence[int]) -> Any:
     """Returns some columns, without a copy if they are a run."""
     first, end = columns[0], columns[0] + len(columns)
-    if columns != list(range(first, end)):
-        chosen: Any = columns
+    run = range(first, end)
+    if columns != run and list(columns) != list(run):
+        chosen: Any = list(columns)
     elif len(columns) == table.shape[1]:
         return table
     else:
@@ -93,13 +95,23 @@ class Tables:
         if isinstance(X, Mapping) and not sparse.issparse(X):  # as DOK is
             parts = {text(name): part for name, part in X.items()}
             return join(parts, named=True)
-        if isinstance(X, (list, tuple)) and any(
-                part is None or np.ndim(part) > 1 for part in X[:1]):
+        if isinstance(X, (list, tuple)) and X and (np.ndim(X[0]) > 1 or any(
+                getattr(part, "ndim", 0) > 1 for part in X)):
             parts = {f"view{v + 1}": part for v, part in enumerate(X)}
             return join(parts, named=False)
         table = as_table(X, "X")
         index = table.index if is_frame(table) else None
         return Tables(table, {}, False, table.shape[0], index)
+
+    def position(self, row: Any) -> int:
+        if isinstance(row, Integral):
+            if -self.rows <= int(row) < self.rows:
+                return int(row) % self.rows
+        elif self.index is not None and row in self.index:
+            check_ids(self.index, "X")
+            return int(self.index.get_loc(row))
+        raise ValueError(f"X has no row {row!r}; its rows are numbered from "
+                         f"0 to {self.rows - 1}")
 
 
 def join(given: dict[str, Any], named: bool) -> Tables:
@@ -135,7 +147,7 @@ def join(given: dict[str, Any], named: bool) -> Tables:
 def check_ids(index: Any, what: str) -> None:
     if not index.is_unique:
         raise ValueError(
-            f"{what} cannot be joined by its index, which repeats "
+            f"the index of {what} must identify its rows, but repeats "
             f"{some(index[index.duplicated()].unique())}")
 
 
