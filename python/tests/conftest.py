@@ -16,7 +16,8 @@ def binary(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
     """Builds the checkout's binary, for the package to use."""
     folder = tmp_path_factory.mktemp("binary")
     subprocess.run(
-        ["go", "build", "-o", f"{folder}{os.sep}", "./cmd/ssimv-bench"],
+        ["go", "build", "-trimpath", "-o", f"{folder}{os.sep}",
+         "./cmd/ssimv-bench"],
         cwd=ROOT, env={**os.environ, "CGO_ENABLED": "0"}, check=True)
     (path,) = folder.iterdir()
     with pytest.MonkeyPatch.context() as patch:

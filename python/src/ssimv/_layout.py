@@ -33,7 +33,7 @@ class Layout:
             chosen = choose_columns(whole, views)
             parts = {name: take_columns(whole, columns)
                      for name, columns in chosen.items()}
-            width, places = whole.shape[1], list(map(list, chosen.values()))
+            width, places = whole.shape[1], [list(c) for c in chosen.values()]
             if places == [list(run) for run in runs(list(map(len, places)))]:
                 places = None
             if is_frame(whole) and column_names(whole) is None:

@@ -90,7 +90,7 @@ class Worker:
             if "progress" not in reply:
                 break
             if progress:
-                progress(**reply["progress"])
+                progress(reply["progress"]["phase"], reply["progress"]["done"])
         parts = {}
         for part in reply.get("parts", []):
             data = np.empty(part["bytes"], np.uint8)
