@@ -28,6 +28,7 @@ var layers = [][]string{
 	{"dataset/internal/..."},
 	{"engine/tune"},
 	{"engine"},
+	{"engine/internal/compact"},
 	{"engine/internal/model"},
 	{"engine/internal/solver", "engine/internal/selftrain"},
 	{"engine/internal/assess"},

@@ -76,7 +76,7 @@ func TestExplainSaysWhichViewsVoted(t *testing.T) {
 			rows.fill(v, i, math.NaN())
 		}
 	}
-	for i, rules := range []int{8, 4, 2, 0} {
+	for i, rules := range []int{8, 6, 4, 0} { // the joined base votes on any row with a view
 		e, names := blobExplain(t, m, rows.views, i), m.Names().Views
 		if !slices.Equal(e.Missing, names[:i]) || !slices.Equal(e.Present, names[i:]) || len(e.Rules) != rules || (e.Label == engine.NoLabel) != (rules == 0) {
 			t.Errorf("row %d: present %v, missing %v, %d rules, label %d", i, e.Present, e.Missing, len(e.Rules), e.Label)

@@ -1,0 +1,164 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/compact"
+	"github.com/ssimv-tsk/ssimv/engine/internal/model"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"gonum.org/v1/gonum/mat"
+)
+
+// CompactOptions control [Compact]. The zero value gives good defaults.
+type CompactOptions struct {
+	// Rules is the most rules in all, and at least the number of views. Default: 2 ×
+	// classes × views. Fewer are made where more would add little.
+	Rules int
+	// Threads is the most goroutines that work at once; 0 means GOMAXPROCS.
+	Threads int
+}
+
+// Compacted is a compact model, and how it compares with the fit that taught it.
+type Compacted struct {
+	// Prediction is the compact model's for the rows of the fit. As in [Result], a
+	// labelled row keeps its label, with a score and confidence of 1.
+	Prediction
+	Model *Model
+	// Rules is the number of its rules.
+	Rules int
+	// Agreement is the share of the unlabelled rows that it labels as the fit did. If
+	// there are none, it is that share of all rows.
+	Agreement float64
+	// Estimate is that of its accuracy on new rows, by rules that were learned in the same
+	// way without some labelled rows. With too few labels, or where the fit's is nil, it is nil
+	// and the model is uncalibrated. It has no WithoutView.
+	Estimate *Estimate
+}
+
+// Compact teaches a model that is small enough to read whole to give the labels of a
+// fit. A rule has at most four conditions, a constant per class and three slopes, in
+// rounded numbers of the data's own units.
+//
+// views and labels are what [Fit] was given, and result is what it returned. Large data
+// is sampled. The outcome does not depend on the thread count.
+func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Result, options CompactOptions) (*Compacted, error) {
+	lesson, err := newLesson(views, labels, result)
+	if err != nil {
+		return nil, err
+	}
+	budget := options.Rules
+	if budget == 0 {
+		budget = 2 * lesson.Classes * len(views)
+	} else if budget < len(views) {
+		return nil, fmt.Errorf("a compact model needs a rule for each of the %d views, but at most %d are allowed", len(views), budget)
+	}
+	rules := compact.Learn(compute.NewPool(ctx, options.Threads), lesson, budget)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+
+	full := &result.Model.core
+	m := model.Model{
+		Classes: full.Classes, Views: lesson.Views, Compact: rules.Bases, Sampled: rules.Sampled,
+		Sharpening: assess.Sharpening{Power: 1, Factor: make([]float64, lesson.Classes)},
+		DoubtsFar:  full.DoubtsFar, Settings: full.Settings, Metadata: full.Metadata,
+	}
+	c := new(Compacted)
+	for _, base := range rules.Bases {
+		c.Rules += len(base.Rules)
+	}
+	for class, factor := range full.Sharpening.Factor {
+		if factor > 0 { // the fit's labels already reflect its size
+			m.Sharpening.Factor[class] = 1
+		}
+	}
+	if rules.Trial != nil && result.Estimate != nil {
+		c.Estimate = calibrate(&m, lesson, rules, result.Shares)
+	}
+	c.Model = &Model{m, result.Model.settings}
+	inputs := make([]model.Input, len(views))
+	for v := range inputs {
+		inputs[v] = model.Input{Name: m.Views[v].Name, X: &lesson.X[v]}
+	}
+	p, err := m.Predict(ctx, inputs, options.Threads)
+	if err != nil {
+		return nil, err
+	}
+	c.adopt(p, lesson)
+	return c, nil
+}
+
+// newLesson checks that the views and labels are those of the fit.
+func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson, error) {
+	if result == nil || result.Model == nil || len(result.Model.core.Views) == 0 || len(result.Shares) != len(result.Model.core.Classes) {
+		return compact.Lesson{}, errors.New("a compact model needs the result of a fit")
+	}
+	names := result.Model.Names()
+	lesson := compact.Lesson{Classes: len(names.Classes), Known: labels, Taught: result.Labels, Confidence: result.Confidence}
+	rows, _, err := checkViews(views, names)
+	if err == nil && (rows != len(result.Labels) || rows != len(result.Confidence)) {
+		err = fmt.Errorf("they have %d rows, and the fit had %d", rows, len(result.Labels))
+	}
+	if err == nil {
+		_, err = checkLabels(labels, rows, names.Classes)
+	}
+	if err == nil {
+		_, err = checkLabels(result.Labels, rows, names.Classes)
+	}
+	if err != nil {
+		return lesson, fmt.Errorf("the views and labels are not those of the fit: %w", err)
+	}
+	for v, view := range result.Model.core.Views {
+		// Compact rules read raw values, so of the transform they need only its sentinels.
+		zeros := make([]float64, len(view.Features))
+		view.Transform = preprocess.Transform{Mean: zeros, Factor: zeros, Sentinels: view.Transform.Sentinels}
+		lesson.Views, lesson.X = append(lesson.Views, view), append(lesson.X, raw(views[v]))
+	}
+	return lesson, nil
+}
+
+// calibrate tests the trial rules on the rows that they did not see, and calibrates m by
+// how they fare. shares are those of the classes among the unlabelled rows.
+func calibrate(m *model.Model, lesson compact.Lesson, rules compact.Rules, shares []float64) *Estimate {
+	trial := *m
+	trial.Compact = rules.Trial
+	held := assess.HeldOut{Rows: rules.HeldOut, Outputs: trial.CompactOutputs(lesson.X, rules.HeldOut)}
+	labels := &preprocess.Labels{Class: lesson.Known, ClassSize: make([]float64, lesson.Classes)}
+	for i, class := range lesson.Known {
+		if class != NoLabel && lesson.Taught[i] != NoLabel {
+			labels.ClassSize[class]++
+		}
+	}
+	estimate := held.Estimate(labels, shares)
+	if estimate != nil {
+		m.Calibration = assess.Calibrate(estimate.Outcomes, m.Sharpening.Margins(held.Outputs), lesson.Classes)
+	}
+	return newEstimate(estimate)
+}
+
+// adopt compares p with the fit's labels, and keeps it with the known ones put back.
+func (c *Compacted) adopt(p *model.Prediction, lesson compact.Lesson) {
+	c.Prediction = Prediction(*p)
+	var agree, rows [2]float64 // unlabelled, then labelled
+	for i, label := range c.Labels {
+		if label == NoLabel {
+			continue
+		}
+		kind := min(lesson.Known[i]+1, 1)
+		if rows[kind]++; label == lesson.Taught[i] {
+			agree[kind]++
+		}
+		if known := lesson.Known[i]; known != NoLabel {
+			clear(c.Scores.RawRowView(i))
+			c.Scores.Set(i, known, 1)
+			c.Labels[i], c.Confidence[i] = known, 1
+		}
+	}
+	if c.Agreement = agree[0] / rows[0]; rows[0] == 0 {
+		c.Agreement = agree[1] / max(rows[1], 1)
+	}
+}

@@ -1,0 +1,96 @@
+package compact
+
+import (
+	"context"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/model"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// A Lesson is the rows of a fit, and what it made of them.
+type Lesson struct {
+	Views   []model.View
+	X       []preprocess.Raw // for each view, in the data's units, with no infinity
+	Classes int
+	// Known has the user's labels and Taught the fit's, which are negative for none.
+	Known, Taught []int
+	Confidence    []float64
+}
+
+// Rules are what is learned.
+type Rules struct {
+	Bases []model.CompactBase // one per view
+	// Sampled is true if the rules' covers are scaled up from a sample.
+	Sampled bool
+	// Trial is learned as Bases is, but without the labelled rows HeldOut. Both are nil if
+	// there are too few of those to calibrate on.
+	Trial   []model.CompactBase
+	HeldOut []int32
+}
+
+// Learn returns at most budget rules, which must allow one per view. Some row must
+// have a taught class. The caller checks the pool's context.
+func Learn(pool *compute.Pool, lesson Lesson, budget int) Rules {
+	rows := compute.Filter(compute.UpTo(len(lesson.Taught)), func(i int32) bool { return lesson.Taught[i] >= 0 })
+	size := min(max(rowsPerRule*min(budget, mostRows), fewestRows), mostRows)
+	r := Rules{Sampled: len(rows) > size, HeldOut: holdOut(lesson, rows)}
+	if len(r.HeldOut) < assess.FewestOutcomes {
+		r.HeldOut = nil
+	}
+	all := len(rows)
+	if all-len(r.HeldOut) >= size { // rows abound, so the trial can be the model
+		rows = compute.Without(rows, r.HeldOut)
+	}
+	s := newSample(lesson, rows, size)
+	compute.Scale(s.standsFor, float64(all)/float64(len(rows)))
+
+	views := make([]*view, len(lesson.Views))
+	pool.Each(len(views), 1, func(_ *compute.Workspace, v, _ int) { views[v] = newView(&lesson.X[v], &lesson.Views[v], s) })
+	weights := [][]float64{s.weight}
+	if weight, differs := s.without(r.HeldOut); differs {
+		weights = append(weights, weight)
+	}
+	learned := make([][]model.CompactBase, len(weights))
+	pool.Each(len(weights), 1, func(_ *compute.Workspace, at, _ int) { learned[at] = learn(pool.Ctx, s, weights[at], views, budget) })
+	if r.Bases = learned[0]; r.HeldOut != nil {
+		r.Trial = learned[len(learned)-1]
+	}
+	return r
+}
+
+// A learner is the state of one run over a sample.
+type learner struct {
+	*sample
+	weight    []float64 // in place of the sample's
+	all       []int32
+	viewShare []float64 // per row, one over the number of views that it has
+
+	trees     []*tree
+	leastGain float64
+	histogram histogram
+
+	parameters, curvature []float64
+	joint                 blas.Matrix // as a tree's logits, for the mean of all
+	gathered, weights     compute.Buffer
+}
+
+func learn(ctx context.Context, s *sample, weight []float64, views []*view, budget int) (bases []model.CompactBase) {
+	l := &learner{sample: s, weight: weight, all: compute.UpTo(len(s.rows)), viewShare: make([]float64, len(s.rows))}
+	for _, v := range views {
+		for _, i := range v.rows {
+			l.viewShare[i]++
+		}
+	}
+	for i, count := range l.viewShare {
+		l.viewShare[i] = 1 / count
+	}
+	l.grow(ctx, views, budget)
+	l.fitConsequents(ctx)
+	for _, v := range views {
+		bases = append(bases, l.write(v))
+	}
+	return bases
+}
