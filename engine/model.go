@@ -42,7 +42,7 @@ func (m *Model) Settings() Settings {
 }
 
 // Calibrated reports whether confidence is an estimated chance of being right.
-// That takes 30 labelled rows in classes with two or more, and Start "ridge".
+// That takes 4 labelled rows in classes with two or more, and Start "ridge".
 func (m *Model) Calibrated() bool { return m.core.Calibrated() }
 
 // Metadata returns the value that [Model.WithMetadata] gave key, or "" if none.

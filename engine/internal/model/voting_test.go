@@ -27,8 +27,8 @@ func withShares(t *testing.T, m *engine.Model, shares ...float64) []byte {
 }
 
 func TestABaseWithSharesVotesOnIncompleteRows(t *testing.T) {
-	plain, rows := blobModel(t, blobSettings()["joined"]), blobRows(1, 60).withGaps()
-	m := savedModel(t, withShares(t, savedModel(t, withShares(t, plain)), 0.7, 0.3, 0))
+	plain, rows := savedModel(t, withShares(t, blobModel(t, blobSettings()["joined"]))), blobRows(1, 60).withGaps()
+	m := savedModel(t, withShares(t, plain, 0.7, 0.3, 0))
 	checkExportedRules(t, m, rows)
 	joinedVotes := func(m *engine.Model, views []engine.View) bool {
 		return slices.ContainsFunc(blobExplain(t, m, views, 0).Rules, func(r engine.FiredRule) bool { return r.Base == 3 })
