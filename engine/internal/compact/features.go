@@ -56,6 +56,10 @@ func newView(x *preprocess.Raw, of *model.View, s *sample) *view {
 			}
 		}
 		if f, varies := newFeature(columns[at], values); varies {
+			// Of a category's two values, the later reads better: "not yes" rather than "not no".
+			if last := len(v.features) - 1; last >= 0 && f.negates(&v.features[last]) {
+				v.features = v.features[:last]
+			}
 			v.features = append(v.features, f)
 		}
 	}
@@ -67,6 +71,16 @@ func newView(x *preprocess.Raw, of *model.View, s *sample) *view {
 		}
 	}
 	return v
+}
+
+// negates reports whether f is 1 just where g is 0.
+func (f *feature) negates(g *feature) bool {
+	for i, x := range f.values {
+		if !f.Binary || !g.Binary || math.Abs(x+g.values[i]-1) > 0.5 { // filled cells are rounded
+			return false
+		}
+	}
+	return true
 }
 
 // readColumns returns the values of some columns of x on some rows.

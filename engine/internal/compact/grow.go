@@ -13,6 +13,8 @@ const (
 	// A split must remove leastGain nats of entropy, and leastShare of the whole divided
 	// by the square of the number of classes: 7% with two, and less where each counts for less.
 	leastGain, leastShare = 5, 0.28
+	// A view's first split needs only firstShare of the latter.
+	firstShare = 0.2
 	// A view may have a second tree, on other features, if it has fewer than
 	// scarceRows rows per rule, and secondRules rules and secondFeatures features to
 	// share out. Averaging two trees halves what small data loses on new rows.
@@ -81,10 +83,14 @@ func (l *learner) grow(ctx context.Context, views []*view, budget int) {
 	}
 	for left := budget - len(views); ctx.Err() == nil; {
 		var from *tree
-		place, best := 0, l.leastGain
+		place, best := 0, 0.0
 		for _, t := range l.trees {
+			least := l.leastGain
+			if !t.second && len(t.leaves) == 1 { // without a first split, a view says little
+				least = max(leastGain, least*firstShare)
+			}
 			for at, f := range t.leaves {
-				if gain := f.best.gain / float64(t.cost()); gain > best && t.cost() <= left {
+				if gain := f.best.gain / float64(t.cost()); gain > max(best, least) && t.cost() <= left {
 					from, place, best = t, at, gain
 				}
 			}

@@ -12,6 +12,9 @@ import (
 // logitsPerOutput scales logits to outputs, on which a lead of 1 is a score of 1.
 const logitsPerOutput = 5
 
+// A slope of under faintSlope logits per standard deviation is not worth reading.
+const faintSlope = 0.3
+
 // write returns a view's rules in the data's units, with their numbers rounded.
 func (l *learner) write(v *view) (base model.CompactBase) {
 	var used []int
@@ -34,11 +37,12 @@ func (l *learner) write(v *view) (base model.CompactBase) {
 				rule.If, base.Features[span.Feature].Ramps = append(rule.If, span), ramps
 			}
 			for n, s := range f.slopes {
-				factor := l.parameters[f.first+len(f.classes)+n] / logitsPerOutput / v.features[s.feature].Spread
+				logits := l.parameters[f.first+len(f.classes)+n]
+				factor := logits / logitsPerOutput / v.features[s.feature].Spread
 				if l.classes == 2 && s.class != f.class { // what adds to one class takes from the other
 					factor, s.class = -factor, f.class
 				}
-				if factor = round(factor, math.Abs(factor)/10); factor != 0 {
+				if factor = round(factor, math.Abs(factor)/10); math.Abs(logits) >= faintSlope {
 					rule.Slopes = append(rule.Slopes, model.Slope{Feature: place(s.feature), Class: s.class, Factor: factor, Pivot: s.pivot})
 				}
 			}
