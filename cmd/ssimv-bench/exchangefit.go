@@ -30,10 +30,13 @@ type fitRequest struct {
 
 // A fitOutline is what a fit found, besides its model and predictions.
 type fitOutline struct {
-	ViewWeights []float64    `json:"view_weights"`
-	Iterations  int          `json:"iterations"`
-	LabelNext   []int        `json:"label_next"`
-	Tuning      *tune.Result `json:"tuning"`
+	ViewWeights []float64        `json:"view_weights"`
+	Iterations  int              `json:"iterations"`
+	LabelNext   []int            `json:"label_next"`
+	Tuning      *tune.Result     `json:"tuning"`
+	Estimate    *engine.Estimate `json:"estimate"`
+	Doubts      []int            `json:"doubts"`
+	Shares      []float64        `json:"shares"`
 }
 
 func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, r *reply) (err error) {
@@ -81,7 +84,13 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	}
 	e.model = withReading(result.Model, d).WithMetadata(layoutKey, q.Fit.Layout)
 	r.Model, r.Warnings = outline(e.model), append(d.Warnings, result.Warnings...)
-	r.Fit = &fitOutline{ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: search}
+	r.Fit = &fitOutline{
+		ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: search,
+		Estimate: result.Estimate, Shares: result.Shares,
+	}
+	for _, doubt := range result.Doubts {
+		r.Fit.Doubts = append(r.Fit.Doubts, doubt.Row)
+	}
 	r.addPrediction(&result.Prediction)
 	return r.addWritten("model", e.model.Save)
 }

@@ -37,6 +37,20 @@ def test_fit(sample: Sample, fitted: SSIMVClassifier) -> None:
     assert len(fitted.label_next_) and not known[fitted.label_next_].any()
 
 
+def test_estimate_and_doubts() -> None:
+    X, y, truth = make_sample(900, noise=0.6)
+    wrong = np.flatnonzero(y == 0)[1:4]
+    y[wrong] = 1
+    model = SSIMVClassifier({"a": 4, "b": 3}).fit(X, y)
+    estimate, right = model.estimate_, (model.transduction_ == truth)[y < 0]
+    assert estimate.accuracy.value == pytest.approx(right.mean(), abs=0.07)
+    assert estimate.accuracy.low < estimate.accuracy.high
+    assert estimate.confusion.sum() == estimate.rows
+    assert list(estimate.without_view) == ["a", "b"]
+    assert set(wrong) & set(model.doubts_[:3])
+    assert_allclose(model.class_shares_, 1 / 3, atol=0.07)
+
+
 def test_probabilities_are_calibrated() -> None:
     train, new = make_sample(1500, 1.5), make_sample(6000, 1.5, seed=2)
     model = SSIMVClassifier([4, 3]).fit(train.X, train.y)

@@ -72,8 +72,20 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         Each fitted row's class, and the chance that it is right.
     label_distributions_ : array
         Each fitted row's probabilities, as in `predict_proba`.
+    far_ : array
+        Marks the fitted rows that lie far from every labelled row.
     index_ : pandas.Index or None
         The ids of the fitted rows.
+    estimate_ : Bunch or None
+        How good the fit is, by held-out labels: `accuracy` and each class's
+        `recall` (a `value` with its 95% interval, `low` to `high`), the
+        accuracy of guessing the `largest_class`, the `confusion` of the
+        held-out `rows`, and the accuracy `without_view`, by name. It is None
+        with too few labels, or a random start.
+    class_shares_ : array
+        Each class's share of the unlabelled rows.
+    doubts_ : array
+        Positions of given labels that the fit contradicts, clearest first.
     view_weights_ : dict
         Each view's weight, and that of "(joined)" if there are such rules.
     label_next_ : array
@@ -287,9 +299,13 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     def _record(self, fit: dict[str, Any], parts: dict[str, Any]) -> None:
         p = self._unpack(parts)
         self.transduction_, self.confidence_ = p.label, p.confidence
-        self.label_distributions_ = p.probabilities
-        names = [view.name for view in self._layout.views] + ["(joined)"]
-        self.view_weights_ = dict(zip(names, fit["view_weights"]))
+        self.label_distributions_, self.far_ = p.probabilities, p.far
+        views = [view.name for view in self._layout.views]
+        self.view_weights_ = dict(
+            zip([*views, "(joined)"], fit["view_weights"]))
+        self.estimate_ = fit["estimate"] and estimate(fit["estimate"], views)
+        self.class_shares_ = np.array(fit["shares"])
+        self.doubts_ = np.array(fit["doubts"] or [], np.intp)
         self.label_next_ = np.array(fit["label_next"] or [], np.intp)
         self.n_iter_, self.tuning_ = fit["iterations"], fit["tuning"]
         page = parts.get("report")
@@ -404,6 +420,15 @@ EXPECTED_FAILURES = {
         "it uses -1 as a class, and exempts scikit-learn's own "
         "semi-supervised estimators by name",
 }
+
+
+def estimate(found: dict[str, Any], views: list[str]) -> Bunch:
+    return Bunch(
+        accuracy=Bunch(**found["accuracy"]), rows=found["rows"],
+        largest_class=found["largest_class"],
+        recall=[Bunch(**recall) for recall in found["recall"]],
+        confusion=np.array(found["confusion"]),
+        without_view=dict(zip(views, found.get("without_view", []))))
 
 
 def limits(rules: int, features: int, classes: int) -> dict[str, Any]:
