@@ -25,6 +25,7 @@ type candidate struct {
 	edited bool
 	work   float64 // relative to the starting settings
 
+	start    Fold // as the starting settings fitted it
 	rows     int
 	features []int // per view
 }
@@ -63,19 +64,23 @@ func (c *candidate) chooseAgain() {
 
 // editBases changes every rule base, and reports whether there were any.
 func (c *candidate) editBases(edit func(b *engine.Base, features int)) bool {
-	all := 0
-	for _, d := range c.features {
-		all += d
-	}
 	before := slices.Clone(c.bases)
 	for v := range c.bases {
-		edit(&c.bases[v], append(slices.Clip(c.features), all)[v])
+		edit(&c.bases[v], append(slices.Clip(c.features), c.width())[v])
 	}
 	if slices.Equal(before, c.bases) {
 		return false
 	}
 	c.edited = true
 	return true
+}
+
+// width returns the features of all views.
+func (c *candidate) width() (all int) {
+	for _, d := range c.features {
+		all += d
+	}
+	return all
 }
 
 // automatic reports whether the rule counts were left to the fit.

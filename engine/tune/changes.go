@@ -1,60 +1,16 @@
 package tune
 
 import (
+	"cmp"
 	"fmt"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine"
-)
-
-const (
-	// trialCost is the least allowance of a trial, in plain fits.
-	trialCost = 8
-	// reservedCost covers trial 0 and the fit that follows the search.
-	reservedCost = foldCount + 2
 )
 
 // A change alters a candidate, or reports false if it does not apply.
 type change struct {
 	name  string
 	apply func(c *candidate) bool
-}
-
-// A plan is the changes that one trial tries, in order.
-type plan struct {
-	name    string
-	changes []change
-}
-
-// planTrials returns the trials that a budget buys, and the allowance of each.
-// The first three each take one family of changes, the likeliest to help first.
-// Any more draw from all the families at random.
-func planTrials(budget float64, seed uint64) (plans []plan, allowance float64) {
-	plans = []plan{
-		{"start", nil},
-		{"rules", []change{timesRidge(0.125), moreRules(), timesWidth(2), timesWidth(0.5), timesRidge(4), fewerRules(), notJoined()}},
-		{"graphs", []change{
-			timesBeta("beta4", 5), timesIterations(2), timesBeta("label_weight", 0.25), timesBeta("anchor", 4), timesBeta("beta2", 0.1),
-			noPrior(), timesBeta("beta5", 8), timesIterations(0.25), timesBeta("beta3", 4),
-		}},
-		{"features", []change{scaling("clipped"), scaling("shared"), relevance(2), relevance(0), scaling("zscore"), timesBeta("beta4", 0.2)}},
-	}
-	pool := []change{timesBeta("beta2", 4), timesBeta("beta3", 0), timesBeta("beta5", 0), timesBeta("anchor", 0), timesBeta("label_weight", 4)}
-	for _, p := range plans {
-		pool = append(pool, p.changes...)
-	}
-	spare := budget - reservedCost
-	count := int(spare / trialCost)
-	if spare >= foldCount {
-		count = max(count, 1)
-	}
-	for index := len(plans); index <= count; index++ {
-		changes := slices.Clone(pool)
-		rand.New(rand.NewPCG(seed, uint64(index))).Shuffle(len(changes), func(a, b int) { changes[a], changes[b] = changes[b], changes[a] })
-		plans = append(plans, plan{fmt.Sprintf("mixed %d", index), changes})
-	}
-	return plans[:1+max(count, 0)], spare / float64(max(count, 1))
 }
 
 func timesBeta(name string, factor float64) change {
@@ -118,22 +74,74 @@ func timesIterations(factor float64) change {
 	}}
 }
 
-func noPrior() change {
-	return change{"prior off", func(c *candidate) bool {
-		old := c.Prior
-		if old == "labelled" {
-			c.Prior = "off"
+// timesSmoothing scales both weights of the fused graph.
+func timesSmoothing(factor float64) change {
+	return change{fmt.Sprintf("beta4 and anchor × %g", factor), func(c *candidate) bool {
+		c.Beta4, c.Anchor = new(factor**c.Beta4), new(factor**c.Anchor)
+		return *c.Beta4+*c.Anchor > 0
+	}}
+}
+
+func timesNeighbours(factor float64) change {
+	return change{fmt.Sprintf("neighbours × %g", factor), func(c *candidate) bool {
+		old := c.Neighbours
+		c.Neighbours = max(int(float64(old)*factor), 1)
+		return c.Neighbours != old && *c.Beta4+*c.Anchor > 0
+	}}
+}
+
+// prior replaces the usual prior of a graph, and no other.
+func prior(usual, other string) change {
+	return change{"prior " + other, func(c *candidate) bool {
+		if c.Prior != usual {
+			return false
 		}
-		return c.Prior != old
+		c.Prior = other
+		return true
+	}}
+}
+
+// mostForViews bounds the cells of data on which a graph per view is tried. Beyond it,
+// that loop costs many fits on the fused graph, and more memory.
+const mostForViews = 1 << 21
+
+// graphPerView moves to the other loop, with its own weights and rule bases.
+func graphPerView() change {
+	return change{"graph views", func(c *candidate) bool {
+		if c.Graph != "fused" || c.Smoothing != "auto" || c.Sample != 0 || c.edited || len(c.Bases) > 0 || c.rows*(c.width()+100) > mostForViews {
+			return false
+		}
+		var err error
+		c.Settings, err = c.PerView().Resolve()
+		c.chooseAgain()
+		return err == nil
+	}}
+}
+
+// noTransform turns off "log" or "words", if automatic scaling chose it.
+func noTransform(name string) change {
+	return change{"transforms " + name + " off", func(c *candidate) bool {
+		choice, taken := &c.Transforms.Log, c.start.Logged
+		if name == "words" {
+			choice, taken = &c.Transforms.Words, c.start.Words
+		}
+		if !taken || c.Scaling != "auto" || cmp.Or(*choice, "auto") != "auto" {
+			return false
+		}
+		*choice = "off"
+		c.chooseAgain()
+		return true
 	}}
 }
 
 func scaling(kind string) change {
 	return change{"scaling " + kind, func(c *candidate) bool {
 		old := c.Scaling
-		c.Scaling = kind
+		if c.Scaling = kind; kind != "auto" {
+			c.Transforms = engine.Transforms{} // they would do nothing but warn
+		}
 		c.chooseAgain()
-		return kind != old
+		return kind != old && !c.start.Words // which other scalings would make dense
 	}}
 }
 

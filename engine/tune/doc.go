@@ -2,8 +2,8 @@
 // labelled rows.
 //
 // The labelled rows are dealt into four folds. A fit hides one fold's labels
-// and is scored by how many of those rows it gets wrong. All fits share one
-// [engine.Problem], and with it the donors and the neighbour searches.
+// and is scored by how many of those rows it gets wrong. Fits that scale the views
+// alike share one [engine.Problem].
 //
 // Trial 0 runs the starting settings on every fold. Each other trial tries a
 // few changes in turn on the first fold, and drops those that do not help there.

@@ -20,9 +20,9 @@ type judge struct {
 	labels  []int
 	options engine.Options // with resolved settings
 	folds   [][]int        // the rows that each fold hides; nil if there are too few
-	// problem has the starting scaling, and rescaled the last other one.
-	problem, rescaled *engine.Problem
-	rescaling         string
+	// problem is prepared as the starting settings say, and other in the last other way.
+	problem, other *engine.Problem
+	otherWay       preparation
 
 	// The current trial takes the progress between from and to.
 	from, to float64
@@ -86,17 +86,27 @@ func (j *judge) made(start Trial) bool {
 	return slices.EqualFunc(start.Folds, j.folds, func(f Fold, rows []int) bool { return f.Rows == len(rows) && len(f.Bases) > 0 })
 }
 
-// prepared returns the problem for a scaling, and prepares it on first use.
-func (j *judge) prepared(scaling string) (p *engine.Problem, err error) {
+// A preparation is what a search may change of the settings that [engine.Prepare] fixes.
+type preparation struct {
+	scaling, log, words string
+	neighbours          int
+}
+
+func preparationOf(s engine.Settings) preparation {
+	return preparation{s.Scaling, s.Transforms.Log, s.Transforms.Words, s.Neighbours}
+}
+
+// prepared returns the problem for some settings, and prepares it on first use.
+func (j *judge) prepared(settings engine.Settings) (p *engine.Problem, err error) {
 	kept := &j.problem
-	if scaling != j.options.Scaling {
-		if kept = &j.rescaled; scaling != j.rescaling {
-			j.rescaled, j.rescaling = nil, scaling
+	if way := preparationOf(settings); way != preparationOf(j.options.Settings) {
+		if kept = &j.other; way != j.otherWay {
+			j.other, j.otherWay = nil, way
 		}
 	}
 	if *kept == nil {
 		options := j.options
-		options.Scaling, options.Progress = scaling, nil
+		options.Settings, options.Progress = settings, nil
 		*kept, err = engine.Prepare(j.ctx, j.views, options)
 	}
 	return *kept, err
@@ -109,7 +119,7 @@ func (j *judge) score(fold int, settings engine.Settings) (Fold, error) {
 		j.options.Progress(engine.Progress{Phase: "tuning", Done: j.from + share*(j.to-j.from)})
 	}
 	j.fits++
-	problem, err := j.prepared(settings.Scaling)
+	problem, err := j.prepared(settings)
 	if err != nil {
 		return Fold{}, err
 	}
@@ -122,6 +132,9 @@ func (j *judge) score(fold int, settings engine.Settings) (Fold, error) {
 		return Fold{}, err
 	}
 	f := Fold{Rows: len(rows), Bases: result.Settings.Bases}
+	for _, t := range result.Model.Transforms() {
+		f.Logged, f.Words = f.Logged || t.Logged > 0, f.Words || t.Words
+	}
 	for _, i := range rows {
 		if result.Labels[i] != j.labels[i] {
 			f.Wrong = append(f.Wrong, i)

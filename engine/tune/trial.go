@@ -31,6 +31,9 @@ type Fold struct {
 	Wrong []int `json:"wrong,omitempty"`
 	// Bases are the rule bases of the fit.
 	Bases []engine.Base `json:"bases"`
+	// Logged and Words say whether any view took those transforms.
+	Logged bool `json:"logged,omitempty"`
+	Words  bool `json:"words,omitempty"`
 }
 
 // scoreStart runs the starting settings on every fold.
@@ -87,7 +90,7 @@ func (j *judge) try(t *Trial, changes []change, allowance float64, start Trial) 
 // candidate applies changes to the starting settings of a fold. Each fold has
 // rule bases of its own, so that its hidden labels have no say in them.
 func (j *judge) candidate(changes []change, start Fold) candidate {
-	c := candidate{Settings: j.options.Settings, bases: slices.Clone(start.Bases), rows: len(j.labels), work: 1}
+	c := candidate{Settings: j.options.Settings, bases: slices.Clone(start.Bases), start: start, rows: len(j.labels), work: 1}
 	for _, x := range j.views {
 		_, features := x.Dims()
 		c.features = append(c.features, features)

@@ -19,7 +19,7 @@ const (
 type Options struct {
 	// Options hold for every fit, and their Settings are where the search starts.
 	// It keeps a fixed rule count, Joined "on" or "off", and a Prior other than
-	// "labelled". Progress follows the search as a whole.
+	// its graph's default. Progress follows the search as a whole.
 	engine.Options
 	// Budget is the most work to do, in plain fits, counting the fit that follows
 	// the search. Work is counted and not timed, so that results repeat. The
@@ -58,7 +58,7 @@ func Run(ctx context.Context, views []mat.Matrix, labels []int, options Options)
 	if err != nil {
 		return nil, err
 	}
-	plans, allowance := planTrials(budget, options.Seed)
+	plans, allowance := planTrials(j.options.Graph, budget, options.Seed)
 	if len(j.folds) == 0 {
 		plans = plans[:1]
 	}

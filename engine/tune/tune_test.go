@@ -38,8 +38,7 @@ func newData(rows, labelled int, gap float64, seed uint64) data {
 	return d
 }
 
-// spoiled is data in which a few wild values hide the classes unless they are
-// clipped.
+// spoiled is data in which a few wild values hide the classes from plain z-scores.
 func spoiled() data {
 	d := newData(400, 200, 4, 1)
 	for _, x := range d.views {
@@ -59,12 +58,42 @@ func (d data) search(t *testing.T, options Options) *Result {
 
 func TestAClearGainIsTaken(t *testing.T) {
 	d := spoiled()
-	r := d.search(t, Options{})
-	if r.Settings.Scaling != "clipped" || !slices.Contains(r.Changes, "scaling clipped") || r.Accuracy < 0.95 || r.HeldOut != 150 {
-		t.Errorf("the result is %+v", r)
+	for graph, want := range map[string]string{"fused": "auto", "views": "clipped"} {
+		r := d.search(t, Options{Options: engine.Options{Settings: engine.Settings{Graph: graph, Scaling: "zscore"}}})
+		if r.Settings.Scaling != want || !slices.Contains(r.Changes, "scaling "+want) || r.Accuracy < 0.95 || r.HeldOut != 150 {
+			t.Errorf("the result is %+v", r)
+		}
+		if _, err := engine.Fit(t.Context(), d.views, d.labels, engine.Options{Settings: r.Settings}); err != nil {
+			t.Error(err)
+		}
 	}
-	if _, err := engine.Fit(t.Context(), d.views, d.labels, engine.Options{Settings: r.Settings}); err != nil {
-		t.Error(err)
+}
+
+func TestEachGraphTriesItsOwnChanges(t *testing.T) {
+	tried := func(d data, s engine.Settings) (names []string) {
+		trials, err := Run(t.Context(), d.views, d.labels, Options{Options: engine.Options{Settings: s}, Budget: 37})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, trial := range trials {
+			names = slices.Concat(names, trial.Kept, trial.Dropped)
+		}
+		return names
+	}
+	skewed := newData(120, 80, 1, 1)
+	x := skewed.views[0].(*mat.Dense)
+	x.Apply(func(_, _ int, value float64) float64 { return math.Exp(value) }, x)
+	fused, views := tried(skewed, engine.Settings{}), tried(skewed, engine.Settings{Graph: "views"})
+	for _, name := range []string{"beta4 and anchor × 5", "neighbours × 2", "transforms log off", "graph views"} {
+		if !slices.Contains(fused, name) || slices.Contains(views, name) {
+			t.Errorf("%s: the fused graph tried %q, and a graph per view %q", name, fused, views)
+		}
+	}
+	if !slices.Contains(views, "beta4 × 5") || slices.Contains(fused, "transforms words off") {
+		t.Errorf("the fused graph tried %q, and a graph per view %q", fused, views)
+	}
+	if names := tried(skewed, engine.Settings{Transforms: engine.Transforms{Log: "on"}}); slices.Contains(names, "transforms log off") {
+		t.Error("a transform that was asked for was tried off")
 	}
 }
 
