@@ -28,14 +28,33 @@ type choice struct {
 	try     func(grid.Setting) ([]int, error)
 }
 
+// variants are the methods that are the engine with a change to its settings.
+var variants = []struct {
+	name   string
+	change func(*engine.Settings)
+}{
+	{"ssimv", func(*engine.Settings) {}},
+	{"ssimv-paper", func(s *engine.Settings) { *s = engine.Settings{Preset: "paper"} }},
+	{"ssimv-tsk1", func(s *engine.Settings) { graphPerView(s); s.Beta5 = new(0.0) }},
+	{"ssimv-tsk2", func(s *engine.Settings) { graphPerView(s); s.Beta3, s.Beta4, s.Anchor = new(0.0), new(0.0), new(0.0) }},
+	{"ssimv-views", graphPerView},
+	{"ssimv-no-graphs", noGraphs},
+}
+
+func graphPerView(s *engine.Settings) { *s = s.PerView() }
+
+// noGraphs takes the graphs' terms out of whichever loop the settings lead to.
+func noGraphs(s *engine.Settings) {
+	if resolved, err := s.Resolve(); err == nil {
+		s.Graph = resolved.Graph
+	}
+	s.Beta3, s.Beta4, s.Beta5, s.Anchor = new(0.0), new(0.0), new(0.0), new(0.0)
+}
+
 var methods = []struct {
 	name   string
 	choose method
 }{
-	{"ssimv", variant(func(*engine.Settings) {})},
-	{"ssimv-paper", variant(func(s *engine.Settings) { *s = engine.Settings{Preset: "paper"} })},
-	{"ssimv-tsk1", variant(func(s *engine.Settings) { s.Beta5 = new(0.0) })},
-	{"ssimv-tsk2", variant(func(s *engine.Settings) { s.Beta3, s.Beta4, s.Anchor = new(0.0), new(0.0), new(0.0) })},
 	{"ssimv-tuned", tuned},
 	{"single-view-tsk", fixed(baseline.SingleViewTSK)},
 	{"multi-view-tsk", fixed(baseline.MultiViewTSK)},
@@ -56,8 +75,10 @@ var comparators = []struct {
 //
 //   - ssimv is [engine.Fit] with the given settings.
 //   - ssimv-paper is the paper preset, whatever the settings.
-//   - ssimv-tsk1 is ssimv without the alignment of views (β5).
-//   - ssimv-tsk2 is ssimv without structural preservation (β3, β4 and the anchor).
+//   - ssimv-tsk1 is ssimv-views without the alignment of views (β5).
+//   - ssimv-tsk2 is ssimv-views without structural preservation (β3, β4 and the anchor).
+//   - ssimv-views is ssimv with Graph "views", and that loop's defaults for what is unset.
+//   - ssimv-no-graphs is ssimv with β3, β4, β5 and the anchor at 0.
 //   - ssimv-tuned is ssimv after a search for settings on the labelled rows.
 //   - single-view-tsk is a supervised TSK system on the view that the labelled rows favour.
 //   - multi-view-tsk is the supervised multi-view system of the paper's equation 4.
@@ -71,6 +92,9 @@ var comparators = []struct {
 // settings, all-pairs reads Rules and Iterations, and the rest of them read none.
 func Methods() []string {
 	var names []string
+	for _, v := range variants {
+		names = append(names, v.name)
+	}
 	for _, m := range methods {
 		names = append(names, m.name)
 	}
@@ -88,6 +112,11 @@ func EstimateMemory(method string, rows int, features []int, classes int, option
 			return c.Memory(rows, features, classes)
 		}
 	}
+	for _, v := range variants {
+		if v.name == method {
+			v.change(&options.Settings)
+		}
+	}
 	return engine.EstimateMemory(rows, features, classes, options)
 }
 
@@ -102,6 +131,11 @@ func Classify(ctx context.Context, method string, views []mat.Matrix, labels []i
 }
 
 func choose(ctx context.Context, method string, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
+	for _, v := range variants {
+		if v.name == method {
+			return variant(v.change)(ctx, views, labels, options)
+		}
+	}
 	for _, m := range methods {
 		if m.name == method {
 			return m.choose(ctx, views, labels, options)

@@ -78,13 +78,30 @@ func TestVariantsDropTheirTerms(t *testing.T) {
 	given := engine.Options{Settings: engine.Settings{Beta3: strong, Beta4: strong, Beta5: strong, Anchor: strong}}
 	full := classify(t, "ssimv", split, given)
 	for method, settings := range map[string]engine.Settings{
-		"ssimv-tsk1":  {Beta3: strong, Beta4: strong, Beta5: off, Anchor: strong},
-		"ssimv-tsk2":  {Beta3: off, Beta4: off, Beta5: strong, Anchor: off},
-		"ssimv-paper": {Preset: "paper"},
+		"ssimv-tsk1":      {Beta3: strong, Beta4: strong, Beta5: off, Anchor: strong},
+		"ssimv-tsk2":      {Beta3: off, Beta4: off, Beta5: strong, Anchor: off},
+		"ssimv-paper":     {Preset: "paper"},
+		"ssimv-no-graphs": {Graph: "views", Beta3: off, Beta4: off, Beta5: off, Anchor: off},
 	} {
 		got := classify(t, method, split, given)
 		if slices.Equal(got, full) || !slices.Equal(got, classify(t, "ssimv", split, engine.Options{Settings: settings})) {
 			t.Errorf("%s is not the fit with its terms dropped", method)
+		}
+	}
+}
+
+func TestAblationsOfTheDefault(t *testing.T) {
+	split, off := hide(t, complete(t, 600, 2), bench.Condition{Labelled: 0.05, Missing: 0.5}, 0), new(0.0)
+	full := classify(t, "ssimv", split, engine.Options{})
+	for method, settings := range map[string]engine.Settings{
+		"ssimv-views":     {Graph: "views"},
+		"ssimv-tsk1":      {Graph: "views", Beta5: off},
+		"ssimv-tsk2":      {Graph: "views", Beta3: off, Beta4: off, Anchor: off},
+		"ssimv-no-graphs": {Graph: "fused", Beta4: off, Anchor: off},
+	} {
+		got := classify(t, method, split, engine.Options{})
+		if slices.Equal(got, full) || !slices.Equal(got, classify(t, "ssimv", split, engine.Options{Settings: settings})) {
+			t.Errorf("%s is not the fit with %+v", method, settings)
 		}
 	}
 }

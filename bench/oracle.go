@@ -47,20 +47,24 @@ var (
 	paperRules   = []float64{10, 2, 6, 8, 4}
 )
 
-const rulesAxis = "rules"
+const rulesAxis, labelWeightAxis = "rules", "label_weight"
 
-var weightAxes = []string{"beta1", "beta2", "beta3", "beta4", "beta5", "anchor"}
+var weightAxes = []string{"beta1", "beta2", "beta3", "beta4", "beta5", "anchor", labelWeightAxis}
 
 // weights returns the fields that weightAxes name.
 func weights(s *engine.Settings) []**float64 {
-	return []**float64{&s.Beta1, &s.Beta2, &s.Beta3, &s.Beta4, &s.Beta5, &s.Anchor}
+	return []**float64{&s.Beta1, &s.Beta2, &s.Beta3, &s.Beta4, &s.Beta5, &s.Anchor, &s.LabelWeight}
 }
 
 // gridAround returns the paper's grid around resolved settings. A weight of 0
 // stays 0, so that an ablation remains one, and automatic rules stay automatic.
+// The fused graph, which has no β3 or β5, varies the labels' weight instead.
 func gridAround(s engine.Settings) (g grid.Grid) {
 	for at, weight := range weights(&s) {
 		axis := grid.Axis{Name: weightAxes[at]}
+		if axis.Name == labelWeightAxis && s.Graph != "fused" {
+			continue
+		}
 		for _, factor := range paperFactors {
 			value := factor * **weight
 			if _, err := withSetting(s, grid.Grid{axis}, grid.Setting{value}).Resolve(); err == nil && value > 0 {
