@@ -105,6 +105,7 @@ func (c *evalCommand) run(cmd *cobra.Command, paths []string) error {
 	c.bar = progress.Start(cmd.ErrOrStderr(), c.shards.quiet)
 	defer c.bar.Stop()
 	defer c.memory.release()
+	printWarnings(c.bar, graphNote(c.opts.Settings)...)
 	for i, path := range paths {
 		if err := c.load(cmd.Context(), names[i], path, reading); err != nil {
 			return err
@@ -190,7 +191,7 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 	if row := slices.Index(d.Labels, engine.NoLabel); row >= 0 {
 		return fmt.Errorf("%s: row %d (from 0) has no label, and eval scores against all of them; name a full list with --labels, or use tune to estimate accuracy from a few", name, row)
 	}
-	data, shape := bench.Data{Labels: d.Labels}, loadedShape(d)
+	data, shape := bench.Data{Labels: d.Labels}, d.Shape()
 	for _, v := range d.Views {
 		data.Views = append(data.Views, v.X)
 		c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes
@@ -220,12 +221,15 @@ func (c *evalCommand) runTrials(ctx context.Context) ([]study.Outcome, error) {
 	if err := c.memory.admit(c.hungriest, c.held+atOnce*c.trialBytes); err != nil {
 		return nil, err
 	}
-	c.study.Settings = resumedSettings(&c.shards, "eval", c.opts.Settings, c.study.Settings, c.bar, func(s engine.Settings) study.Plan {
+	plan, settings := resumedStudy(&c.shards, "eval", c.opts.Settings, c.study.Settings, c.bar, func(s engine.Settings) study.Plan {
 		plan := c.study.Plan
-		plan.Settings = s
+		if plan.Settings = s; s.Graph == "fused" {
+			plan.Given = &c.opts.Settings
+		}
 		return plan
 	})
-	j, err := openJournal[study.Outcome](&c.shards, "eval", c.study.Plan, c.bar)
+	c.study.Settings, c.study.Given = settings, plan.Given
+	j, err := openJournal[study.Outcome](&c.shards, "eval", plan, c.bar)
 	if err != nil {
 		return nil, err
 	}

@@ -145,12 +145,22 @@ func TestEvalResumesAndMergesAFirstReleaseJournal(t *testing.T) {
 	}
 	out := writeFolder(t, map[string]string{name: old})
 	args := append(strings.Fields(oneCondition), data, "--out", out, "--shard")
-	mustExit(t, exitFailure, "differs in: settings)", append(args, "1/2", "--beta1", "2")...)
-	wantText(t, mustRun(t, append(args, "1/2")...).stderr, "has 1 finished trials")
+	mustExit(t, exitFailure, "differs in: given_settings, settings)", append(args, "1/2", "--beta1", "2")...)
+	wantText(t, mustRun(t, append(args, "1/2")...).stderr, "has 1 finished trials", "a graph per view and no transforms")
 	mustRun(t, append(args, "2/2")...)
 	mustRun(t, "merge", out)
 	if !strings.HasPrefix(readText(t, out, name), old) || len(readCells(t, out, "trials.csv")) != 5 {
 		t.Errorf("the journal is\n%s", readText(t, out, name))
+	}
+}
+
+func TestEvalGivesAblationsTheDefaultsOfTheirLoop(t *testing.T) {
+	data := labelledData(t, "data")
+	trials := func(flags string) string {
+		return readText(t, into(t, "eval --labelled 0.1 --missing 0.5 --meaning rows --repeats 2 --rules 2 --methods ssimv-views,ssimv-tsk1,ssimv-tsk2 "+flags, data), "trials.csv")
+	}
+	if plain := trials(""); plain != trials("--graph views") || plain == trials("--beta4 2") {
+		t.Errorf("the trials are\n%s", plain)
 	}
 }
 
@@ -205,7 +215,7 @@ func TestEvalRefusesAnotherStudysFolder(t *testing.T) {
 	out := into(t, oneCondition, data)
 	before := filesIn(t, out)
 	for differs, args := range map[string][]string{
-		"data": {labelledData(t, "data", "--seed", "1")}, "settings": {data, "--beta1", "2"}, "seed": {data, "--seed", "1"},
+		"data": {labelledData(t, "data", "--seed", "1")}, "given_settings, settings": {data, "--beta1", "2"}, "seed": {data, "--seed", "1"},
 		"exact": {data, "--exact"}, "draw": {data, "--draw", "random"}, "oracle": {data, "--oracle", "2"}, "number of shards": {data, "--shard", "1/2"},
 	} {
 		mustExit(t, exitFailure, "differs in: "+differs+")", slices.Concat(strings.Fields(oneCondition), args, []string{"--out", out})...)

@@ -23,6 +23,7 @@ import (
 const (
 	predictionsFile = "predictions.csv"
 	farFile         = "predictions-far.csv"
+	doubtsFile      = "doubtful-labels.csv"
 	modelFile       = "model.ssimv"
 	summaryFile     = "summary.json"
 	reportFile      = "report.html"
@@ -48,6 +49,7 @@ type fitCommand struct {
 	set     *output.Set
 	bar     *progress.Bar
 	summary *summary
+	sample  *dataset.Sample // if rows were left out of memory
 }
 
 func newFitCommand() *cobra.Command {
@@ -56,11 +58,15 @@ func newFitCommand() *cobra.Command {
 		Use:   "fit DATA --out DIR",
 		Short: "Label the unlabelled rows, and learn rules for new ones",
 		Long: `Label the unlabelled rows of DATA, and write predictions.csv, model.ssimv and
-summary.json to DIR. An earlier run's results stay whole until the new ones are.
+summary.json to DIR. Doubtful labels and far rows, if there are any, get files of
+their own. An earlier run's results stay whole until the new ones are.
 
 DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 .npz file. Leave it out to name the files with --view and --labels. A row of
-empty cells lacks that view, and an empty or ? label is unknown.`,
+empty cells lacks that view, and an empty or ? label is unknown.
+
+With more rows than memory, give --sample N: only the labelled rows and N others
+are held, and the rest are streamed through the rules.`,
 		Example: `  ssimv-bench fit data --out results
   ssimv-bench fit data --out results --tune --report --imputed
   ssimv-bench fit --view scans.csv --view blood.csv --labels diagnoses.csv --out results`,
@@ -91,6 +97,7 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	c.opts.Impute, reading.Threads, reading.Sparse = c.imputed, c.opts.Threads, c.keepsSparse()
+	c.memory.remedy = sampleRemedy(c.opts.Settings)
 	c.memory.guard(&reading, func(s dataset.Shape) int64 { return c.estimate(s, fewestClasses) })
 	defer c.memory.release()
 
@@ -113,6 +120,12 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 // outputs lists the files to write, in order, for views with these names.
 func (c *fitCommand) outputs(views []string) []string {
 	names := []string{predictionsFile, modelFile}
+	if c.listsFar() {
+		names = append(names, farFile)
+	}
+	if c.summary != nil && len(c.summary.Doubts) > 0 {
+		names = append(names, doubtsFile)
+	}
 	if c.report {
 		names = append(names, reportFile)
 	}
@@ -122,12 +135,15 @@ func (c *fitCommand) outputs(views []string) []string {
 	return append(names, summaryFile)
 }
 
+// listsFar reports whether there are far rows, or streamed rows that may be.
+func (c *fitCommand) listsFar() bool { return c.sample != nil || c.summary != nil && c.summary.Far > 0 }
+
 // checkOutputs refuses outputs that cannot be written or would replace an
 // input, and marks those of earlier runs for removal.
 func (c *fitCommand) checkOutputs(inputs, views []string) error {
 	inputs = append(slices.Clip(inputs), c.solver.config)
 	stale := append(earlierOutputs(c.set.Paths(summaryFile)[0]), farFile)
-	names := append(c.outputs(views), stale...)
+	names := slices.Concat(c.outputs(views), stale, []string{doubtsFile})
 	c.set.Protect(inputs...)
 	c.set.Remove(stale...)
 	return cmp.Or(c.set.Check(names...), c.profile.check(inputs, c.set.Paths(names...)))
@@ -135,10 +151,12 @@ func (c *fitCommand) checkOutputs(inputs, views []string) error {
 
 func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Options) error {
 	c.bar.Set("reading", 0)
-	d, err := dataset.Load(ctx, path, reading)
+	d, err := c.load(ctx, path, reading)
 	if err != nil {
 		return err
 	}
+	defer c.closeSample()
+	d.Warnings = append(graphNote(c.opts.Settings), d.Warnings...)
 	printWarnings(c.bar, d.Warnings...)
 	views, err := c.solver.problemOf(d, &c.opts)
 	if err != nil {
@@ -155,8 +173,15 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 	}
 	printWarnings(c.bar, result.Warnings...)
 	c.summary.add(result, d.IDs)
+	c.summary.addFindings(result, d)
 	c.bar.Set("writing", 1)
 	return c.write(ctx, d, result)
+}
+
+// warn prints a warning, and keeps it for the summary.
+func (c *fitCommand) warn(warning string) {
+	c.summary.Warnings = append(c.summary.Warnings, warning)
+	printWarnings(c.bar, warning)
 }
 
 // estimate returns the most bytes that the run holds at once.
@@ -199,12 +224,16 @@ func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matri
 
 func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.Result) error {
 	writing := time.Now()
-	err := c.set.Write(predictionsFile, func(w io.Writer) error {
-		if _, err := w.Write(predictionsHeader(d, d.Classes)); err != nil {
-			return err
+	err := c.set.Write(predictionsFile, func(all io.Writer) error {
+		write := func(far io.Writer) error { return c.writePredictions(ctx, d, result, all, far) }
+		if !c.listsFar() {
+			return write(io.Discard)
 		}
-		return newPredictedRows(&result.Prediction, d.Classes, d.IDs, 0).write(ctx, w, c.opts.Threads)
+		return c.set.Write(farFile, write)
 	})
+	if err == nil && len(c.summary.Doubts) > 0 {
+		err = c.set.Write(doubtsFile, func(w io.Writer) error { return writeDoubts(w, d, c.summary.Doubts) })
+	}
 	if err == nil {
 		err = c.set.Write(modelFile, withReading(result.Model, d).Save)
 	}
@@ -229,10 +258,19 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.
 	return c.set.Commit()
 }
 
+func (c *fitCommand) writePredictions(ctx context.Context, d *dataset.Data, result *engine.Result, all, far io.Writer) error {
+	if _, err := io.MultiWriter(all, far).Write(predictionsHeader(d, d.Classes)); err != nil {
+		return err
+	}
+	if c.sample != nil {
+		return c.streamPredictions(ctx, result, all, far)
+	}
+	return newPredictedRows(&result.Prediction, d.Classes, d.IDs, 0).writeWithFar(ctx, all, far, c.opts.Threads)
+}
+
 func (c *fitCommand) print(w io.Writer) error {
 	s := c.summary
-	fmt.Fprintf(w, "Fitted %d rows (%d labelled, %d classes) in %.3f s.\n\n", s.Rows, s.Labelled, len(s.Classes), s.Seconds)
-	if err := s.printBases(w); err != nil {
+	if err := s.print(w); err != nil {
 		return err
 	}
 	printSearch(w, s.Tuning)

@@ -51,8 +51,7 @@ func (c *fitCommand) search(ctx context.Context, views []mat.Matrix, labels []in
 	c.opts.Settings, s.Tuning = found.Settings, found
 	s.Phases = append(s.Phases, summaryPhase{"tuning", time.Since(started).Seconds()})
 	if found.HeldOut == 0 {
-		s.Warnings = append(s.Warnings, "too few labels to hold any out, so --tune kept the starting settings")
-		printWarnings(c.bar, s.Warnings[len(s.Warnings)-1])
+		c.warn("too few labels to hold any out, so --tune kept the starting settings")
 	}
 	return nil
 }

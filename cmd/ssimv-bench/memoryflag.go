@@ -15,6 +15,8 @@ import (
 type memoryFlag struct {
 	given memory.Size
 	undo  func()
+	// remedy, if set, is the command's own way to need less.
+	remedy string
 }
 
 func (f *memoryFlag) register(cmd *cobra.Command) { f.add(cmd, "refuse work that would need") }
@@ -25,7 +27,7 @@ func (f *memoryFlag) registerForReading(cmd *cobra.Command) {
 }
 
 func (f *memoryFlag) add(cmd *cobra.Command, refuse string) {
-	cmd.Flags().Var(&f.given, "max-memory", refuse+" more than `SIZE`, such as 4GiB (default: what the machine or its cgroup has)")
+	cmd.Flags().Var(&f.given, "max-memory", refuse+" more than `SIZE`, such as 4GiB (default: what the machine, its cgroup or ulimit allows)")
 }
 
 func (f *memoryFlag) limit() memory.Size { return cmp.Or(f.given, memory.Limit()) }
@@ -48,12 +50,12 @@ func (f *memoryFlag) admit(shape dataset.Shape, bytes int64) error {
 	for _, d := range shape.Features {
 		features += d
 	}
-	whose := "--max-memory allows"
-	if f.given == 0 {
-		whose = "this machine or its cgroup has"
+	whose, advice := "this machine, its cgroup or ulimit", cmp.Or(f.remedy, "use less data")
+	if f.given != 0 {
+		whose, advice = "--max-memory", advice+", or raise --max-memory"
 	}
-	return fmt.Errorf("%d rows of %d features need about %v of memory, but %s %v; use less data, or raise --max-memory",
-		shape.Rows, features, need, whose, limit)
+	return fmt.Errorf("%d rows of %d features need about %v of memory, but %s allows %v; %s",
+		shape.Rows, features, need, whose, limit, advice)
 }
 
 // release puts the collector back as it was.
@@ -62,14 +64,6 @@ func (f *memoryFlag) release() {
 		f.undo()
 		f.undo = nil
 	}
-}
-
-func loadedShape(d *dataset.Data) dataset.Shape {
-	shape := dataset.Shape{Rows: d.Rows()}
-	for _, v := range d.Views {
-		shape.Features = append(shape.Features, len(v.Features))
-	}
-	return shape
 }
 
 // searchMemory estimates the bytes of a search for settings. Besides a fit, it

@@ -86,7 +86,7 @@ func TestPredictRefusesAMismatch(t *testing.T) {
 }
 
 func TestPredictWarns(t *testing.T) {
-	model := fitted(t, writeFolder(t, sampleFiles(sampleRows, 20)))
+	model := fitted(t, writeFolder(t, sampleFiles(sampleRows, 50))) // one label a class cannot calibrate
 	data := writeFolder(t, map[string]string{"leaf.csv": "id,l1,l2,l3\nnear,4,0,0\nfar,1e200,-1e9,0\nholed,0,4,\nempty,,,\n"})
 	got := mustRun(t, "predict", model, data, "--out", model, "--quiet")
 	wantText(t, got.stderr, `views ["bark"]`, "no prediction (1)", "means (1)", "extrapolated scores (1)", "uncalibrated", "no longer describes")

@@ -54,6 +54,22 @@ func (r predictedRows) write(ctx context.Context, w io.Writer, threads int) erro
 	return csvout.WriteRows(ctx, w, threads, len(r.Labels), leadingColumns+len(r.classes), r.appendRow)
 }
 
+// writeWithFar writes every row to all, and those that are far to far too.
+func (r predictedRows) writeWithFar(ctx context.Context, all, far io.Writer, threads int) error {
+	rows := farRows(r.Prediction)
+	appendFar := func(line []byte, at int) []byte { return r.appendRow(line, rows[at]) }
+	return cmp.Or(r.write(ctx, all, threads), csvout.WriteRows(ctx, far, threads, len(rows), leadingColumns+len(r.classes), appendFar))
+}
+
+func farRows(p *engine.Prediction) (rows []int) {
+	for i, far := range p.Far {
+		if far && p.Labels[i] != engine.NoLabel {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}
+
 // appendRow leaves all but the first cell empty if row i has no prediction.
 func (r predictedRows) appendRow(line []byte, i int) []byte {
 	if r.ids != nil {
@@ -73,4 +89,20 @@ func (r predictedRows) appendRow(line []byte, i int) []byte {
 		line = csvout.AppendShare(append(line, ','), score)
 	}
 	return line
+}
+
+// writeDoubts writes doubtful-labels.csv, for rows of d.
+func writeDoubts(w io.Writer, d *dataset.Data, doubts []summaryDoubt) error {
+	text := csvout.Header(idColumn(d), "label", "predicted", "margin")
+	for _, doubt := range doubts {
+		if d.IDs == nil {
+			doubt.ID = strconv.Itoa(doubt.Row)
+		}
+		for _, cell := range []string{doubt.ID, doubt.Label, doubt.Predicted} {
+			text = append(csvout.AppendText(text, cell), ',')
+		}
+		text = append(strconv.AppendFloat(text, doubt.Margin, 'f', 4, 64), '\n')
+	}
+	_, err := w.Write(text)
+	return err
 }

@@ -21,10 +21,13 @@ var firstPresets = map[string]string{
 		"unlabelled_graph":"own","graph_space":"fuzzy","power":1,"prior":"off"}`,
 }
 
-// resumedSettings returns the settings to run with. They are current, today's
-// reading of the given ones, unless the folder has a journal that the first release began
-// with the same command. study describes the run with any settings, as for [openJournal].
-func resumedSettings[S any](f *shardFlags, command string, given, current engine.Settings, stderr io.Writer, study func(engine.Settings) S) engine.Settings {
+// noTransforms leave "auto" scaling as the first release had it.
+var noTransforms = engine.Transforms{Words: "off", Sparse: "off", Sentinels: "off", Sizes: "off", Fill: "mean", Log: "off", Clip: "off"}
+
+// resumedStudy returns the study for [openJournal], which study makes of any settings, and
+// the settings to run with. They are current, today's reading of the given ones, unless
+// the folder has a journal that the first release began with the same command.
+func resumedStudy[S any](f *shardFlags, command string, given, current engine.Settings, stderr io.Writer, study func(engine.Settings) S) (S, engine.Settings) {
 	suits := func(s engine.Settings) bool {
 		header, err := journal.NewHeader(command, f.shard, "", study(s))
 		return err == nil && journal.CheckFolder(f.out, header) == nil
@@ -36,9 +39,13 @@ func resumedSettings[S any](f *shardFlags, command string, given, current engine
 		old.Prior = "shares"
 	}
 	if err != nil || suits(current) || !suits(old) {
-		return current
+		return study(current), current
 	}
-	printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's values of the settings. "+
+	printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's settings, with a graph per view and no transforms. "+
 		"New trials may still differ from that version's; give another --out to start afresh")
-	return old
+	run := old
+	if run.Graph = "views"; run.Scaling == "auto" {
+		run.Transforms = noTransforms
+	}
+	return study(old), run
 }

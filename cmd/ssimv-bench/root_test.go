@@ -144,7 +144,13 @@ func TestDemo(t *testing.T) {
 		t.Errorf("accuracy %v, %v", accuracy, err)
 	}
 	// The saved folder is the same problem, so it gives the same table of view weights.
-	wantText(t, printed, strings.Split(mustRun(t, "fit", dir, "--out", t.TempDir()).stdout, "\n\n")[1])
+	s := readSummary(t, fitted(t, dir))
+	s.Estimate = nil
+	var table strings.Builder
+	if err := s.printBases(&table); err != nil {
+		t.Fatal(err)
+	}
+	wantText(t, printed, table.String())
 
 	labels := readText(t, dir, labelsFile)
 	mustRun(t, "demo", "--save", dir)

@@ -39,12 +39,14 @@ type scaleCommand struct {
 	quiet  bool
 }
 
-func newScaleCommand() *cobra.Command {
-	c := scaleCommand{axes: []scaleAxis{
+func newScaleCommand() *cobra.Command { return new(scaleCommand).command() }
+
+func (c *scaleCommand) command() *cobra.Command {
+	c.axes = []scaleAxis{
 		{scalability.Rows, []int{2500, 5000, 10000, 20000, 50000, 100000}, 10000, func(p *scalability.Point, n int) { p.Data.Rows = n }},
 		{scalability.Views, []int{2, 3, 6, 12}, 3, func(p *scalability.Point, n int) { p.Data.Views = n }},
 		{scalability.Iterations, []int{1, 2, 4, 8}, 4, func(p *scalability.Point, n int) { p.Iterations = n }},
-	}}
+	}
 	cmd := &cobra.Command{
 		Use:   "scale --out DIR",
 		Short: "Measure time, memory, recall and accuracy against size",
@@ -53,7 +55,8 @@ run, and write scale.csv, phases.csv, exponents.csv and their plots to DIR.
 
 Each of --rows, --views and --iterations that lists several values is varied,
 while the others are held at their one value or at 10000 rows, 3 views and 4
-iterations. If none lists several, those left out are varied.`,
+iterations. If none lists several, those left out are varied. Every row takes
+part in the main loop; --sample auto measures what fit does instead.`,
 		Example: `  ssimv-bench scale --out scaling
   ssimv-bench scale --rows 10000,100000,1000000 --rules 4 --out large`,
 		Args: cobra.NoArgs,
@@ -72,9 +75,10 @@ iterations. If none lists several, those left out are varied.`,
 	// Of the solver's flags, --iterations would clash, and --config has the finer ones.
 	all := new(cobra.Command)
 	c.solver.register(all)
-	for _, name := range []string{"config", "preset", "rules", "seed", "exact", "threads"} {
+	for _, name := range []string{"config", "preset", "graph", "sample", "rules", "seed", "exact", "threads"} {
 		flags.AddFlag(all.Flags().Lookup(name))
 	}
+	flags.Lookup("sample").Usage = "the unlabelled rows in the main loop on the fused graph: `N|all|auto` (default: all; fit's is auto)"
 	c.memory.register(cmd)
 	return cmd
 }
@@ -82,6 +86,9 @@ iterations. If none lists several, those left out are varied.`,
 func (c *scaleCommand) run(cmd *cobra.Command) (err error) {
 	if c.plan.Options, err = c.solver.options(); err != nil {
 		return err
+	}
+	if !cmd.Flags().Changed("sample") {
+		c.plan.Options.Sample = cmp.Or(c.plan.Options.Sample, engine.AllRows) // or the loop would stop growing with the rows
 	}
 	if c.plan.Repeats < 1 || c.plan.Repeats > maxScaleRepeats || c.plan.AllPairsRows < 0 {
 		return usageError(fmt.Errorf("give --repeats from 1 to %d, and --all-pairs-rows from 0", maxScaleRepeats))
@@ -109,6 +116,7 @@ func (c *scaleCommand) run(cmd *cobra.Command) (err error) {
 
 	bar := progress.Start(cmd.ErrOrStderr(), c.quiet)
 	defer bar.Stop()
+	printWarnings(bar, graphNote(c.plan.Options.Settings)...)
 	results, err := c.plan.Run(cmd.Context(), func(method string, at int) error {
 		p := c.plan.Points[at]
 		bar.Set(fmt.Sprintf("%s: %d rows, %d views, %d iterations", method, p.Data.Rows, p.Data.Views, p.Iterations), float64(at)/float64(len(c.plan.Points)))

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/scalability"
+	"github.com/ssimv-tsk/ssimv/engine"
 )
 
 const smallScale = "scale --features 4 --classes 3 --labelled 0.2 "
@@ -25,7 +27,7 @@ func TestScaleSweeps(t *testing.T) {
 		"--rows 300,100,200 --all-pairs-rows 200": {
 			"rows ssimv 100 3 4", "rows all-pairs 100 3 4", "rows ssimv 200 3 4", "rows all-pairs 200 3 4", "rows ssimv 300 3 4"},
 		"--rows 90 --views 2,4 --iterations 1 --all-pairs-rows 0 --repeats 2": {"views ssimv 90 2 1", "views ssimv 90 4 1"},
-		"--rows 90 --views 2 --all-pairs-rows 0": {
+		"--rows 90 --views 2 --all-pairs-rows 0 --graph views": { // the fused loop converges before its eighth pass
 			"iterations ssimv 90 2 1", "iterations ssimv 90 2 2", "iterations ssimv 90 2 4", "iterations ssimv 90 2 8"},
 		"--rows 90 --views 2 --iterations 3": {"rows ssimv 90 2 3", "rows all-pairs 90 2 3"},
 	} {
@@ -51,11 +53,22 @@ func TestScaleFlagsReachTheFit(t *testing.T) {
 		t.Error("the thread count changed the accuracy")
 	}
 	for _, flags := range [][]string{
-		{"--seed", "1"}, {"--rules", "40"}, {"--preset", "paper"}, {"--features", "9"}, {"--classes", "7"},
+		{"--seed", "1"}, {"--rules", "40"}, {"--preset", "paper"}, {"--sample", "10"}, {"--features", "9"}, {"--classes", "7"},
 		{"--labelled", "0.01"}, {"--missing", "0"}, {"--config", configFile(t, `{"beta1": 1e4}`)},
 	} {
 		if accuracy(flags...) == plain {
 			t.Errorf("%q changed nothing", flags)
+		}
+	}
+}
+
+func TestScaleRunsTheWholeLoop(t *testing.T) {
+	for flags, want := range map[string]int{"": engine.AllRows, "--sample auto": 0, "--sample 20": 20} {
+		var c scaleCommand
+		cmd := c.command()
+		cmd.SetArgs(strings.Fields(smallScale + "--rows 60 --views 2 --iterations 1 --quiet " + flags)[1:])
+		if err := cmp.Or(cmd.Flags().Set("out", t.TempDir()), cmd.ExecuteContext(t.Context())); err != nil || c.plan.Options.Sample != want {
+			t.Errorf("%q: the sample is %d, and the error %v", flags, c.plan.Options.Sample, err)
 		}
 	}
 }

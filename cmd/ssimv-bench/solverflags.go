@@ -21,12 +21,13 @@ import (
 type solverFlags struct {
 	changed func(flag string) bool
 
-	config, preset, rules, prior string
-	neighbours, iterations       int
-	betas                        [5]float64
-	seed                         uint64
-	threads                      int
-	exact                        bool
+	config, preset, graph  string
+	rules, prior, sample   string
+	neighbours, iterations int
+	betas                  [5]float64
+	seed                   uint64
+	threads                int
+	exact                  bool
 
 	shares map[string]float64 // from --prior, by class name
 }
@@ -36,13 +37,18 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	f.changed = flags.Changed
 	flags.StringVar(&f.config, "config", "", "read settings from a JSON `FILE`, such as tune's settings.json or a fit's summary.json; flags override it")
 	flags.StringVar(&f.preset, "preset", "", "the settings to start from: `default|paper`")
+	flags.StringVar(&f.graph, "graph", "", "one graph from the views that rows share, or one per view: `fused|views` (default: fused, unless a setting needs views; paper preset: views)")
+	flags.StringVar(&f.sample, "sample", "", "the unlabelled rows that teach the rules on the fused graph: `N|all|auto` (default: auto, as many as cost little)")
 	flags.StringVar(&f.rules, "rules", "", "the rules per view: `N|auto` (default: auto; paper preset: 4)")
-	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,... (default: labelled; paper preset: off)")
+	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: estimated, labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,... (default: estimated; graph views: labelled; paper preset: off)")
 	flags.IntVar(&f.neighbours, "neighbours", 0, "link each row to `K` neighbours in every graph (default 7)")
-	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times (default 4; paper preset: 10)")
+	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times (default 6; graph views: 4; paper preset: 10)")
 	for i, term := range []string{
-		"the penalty on large consequents", "the term that evens out view weights", "the smoothness of outputs",
-		"the smoothness of pseudo labels", "the alignment between views",
+		"the penalty on large consequents (default 0.1)",
+		"the term that evens out view weights (default 1; paper preset: 32)",
+		"the smoothness of outputs; above 0 it needs graph views (default there: 0.01)",
+		"the smoothness of pseudo labels (default: 0.03, scaled by held-out labels; graph views: 0.01)",
+		"the alignment between views; above 0 it needs graph views (default there: 0.005)",
 	} {
 		flags.Float64Var(&f.betas[i], betaFlag(i), 0, "the `WEIGHT` of "+term)
 	}
@@ -51,8 +57,12 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	addThreadsFlag(cmd, &f.threads)
 	completeWith(cmd, "preset", "default", "paper")
 	completeWith(cmd, "rules", "auto")
-	completeWith(cmd, "prior", "labelled", "uniform", "off")
+	completeWith(cmd, "graph", "fused", "views")
+	completeWith(cmd, "sample", "all", "auto")
+	completeWith(cmd, "prior", namedPriors...)
 }
+
+var namedPriors = []string{"estimated", "labelled", "uniform", "off"}
 
 func betaFlag(i int) string { return "beta" + strconv.Itoa(i+1) }
 
@@ -70,9 +80,24 @@ func (f *solverFlags) options() (opts engine.Options, err error) {
 	return opts, usageError(err)
 }
 
+// graphNote says so if valid settings take a graph per view without naming it.
+func graphNote(s engine.Settings) []string {
+	if resolved, _ := s.Resolve(); s.Graph != "" || s.Preset == "paper" || resolved.Graph == "fused" {
+		return nil
+	}
+	s.Graph = "fused"
+	_, conflict := s.Resolve()
+	reason, _, _ := strings.Cut(conflict.Error(), ", but")
+	return []string{reason + ", so that loop and its defaults replace the fused graph; give --graph views to confirm it"}
+}
+
 // override sets the settings whose flags were given.
 func (f *solverFlags) override(s *engine.Settings) error {
 	var errs []error
+	if s.Graph == "fused" && (f.graph == "views" || f.graph == "" && (f.betas[2] > 0 || f.betas[4] > 0)) {
+		*s = s.PerView() // the flags override the file's graph
+		s.Graph = ""
+	}
 	count := func(flag string, value int, setting *int) {
 		if !f.changed(flag) {
 			return
@@ -87,6 +112,12 @@ func (f *solverFlags) override(s *engine.Settings) error {
 		if f.changed(betaFlag(i)) {
 			*beta = new(f.betas[i])
 		}
+	}
+	if f.changed("graph") {
+		s.Graph = f.graph
+	}
+	if f.changed("sample") {
+		errs = append(errs, f.overrideSample(s))
 	}
 	if f.changed("preset") {
 		if s.Preset != "" && s.Preset != f.preset { // such a file usually sets all that the flag would
@@ -108,8 +139,22 @@ func (f *solverFlags) override(s *engine.Settings) error {
 	return errors.Join(errs...)
 }
 
+func (f *solverFlags) overrideSample(s *engine.Settings) error {
+	switch n, err := strconv.Atoi(f.sample); {
+	case f.sample == "all":
+		s.Sample = engine.AllRows
+	case f.sample == "auto":
+		s.Sample = 0
+	case err == nil && n > 0:
+		s.Sample = n
+	default:
+		return fmt.Errorf("--sample is %q; give a number from 1, all or auto", f.sample)
+	}
+	return nil
+}
+
 func (f *solverFlags) overridePrior(s *engine.Settings) (err error) {
-	if s.Prior, s.Shares = f.prior, nil; slices.Contains([]string{"labelled", "uniform", "off"}, f.prior) {
+	if s.Prior, s.Shares = f.prior, nil; slices.Contains(namedPriors, f.prior) {
 		return nil
 	}
 	f.shares, err = parseShares(f.prior)
@@ -140,7 +185,7 @@ func parseShares(list string) (map[string]float64, error) {
 	}
 	switch {
 	case entry != "":
-		return nil, fmt.Errorf("--prior is %q; give labelled, uniform, off, or shares such as healthy=0.9,ill=0.1", list)
+		return nil, fmt.Errorf("--prior is %q; give estimated, labelled, uniform, off, or shares such as healthy=0.9,ill=0.1", list)
 	case total == 0:
 		return nil, errors.New("--prior gives every class a share of 0")
 	}

@@ -15,8 +15,9 @@ func TestEachSolverFlagChangesThePredictions(t *testing.T) {
 	data, seen := sampleFolder(t), map[string]string{}
 	for _, flags := range []string{
 		"", "--rules 2", "--preset paper", "--preset paper --seed 1", "--neighbours 3", "--iterations 1",
-		"--beta1 0", "--beta2 0", "--beta3 0", "--beta4 0", "--beta5 0",
-		"--prior off", "--prior uniform", "--prior ash=8,birch=1,cedar=1",
+		"--beta1 0", "--beta2 0", "--beta4 0", "--sample 30",
+		"--graph views", "--graph views --beta3 0", "--graph views --beta4 0", "--graph views --beta5 0",
+		"--prior labelled", "--prior off", "--prior uniform", "--prior ash=8,birch=1,cedar=1",
 	} {
 		predictions := readText(t, fitted(t, data, strings.Fields(flags)...), predictionsFile)
 		if other, same := seen[predictions]; same {
@@ -24,6 +25,28 @@ func TestEachSolverFlagChangesThePredictions(t *testing.T) {
 		}
 		seen[predictions] = flags
 	}
+}
+
+func TestTakingAGraphPerViewIsSaid(t *testing.T) {
+	data := sampleFolder(t)
+	fused := "--config " + filepath.Join(fitted(t, data), summaryFile)
+	for flags, said := range map[string]string{
+		"--beta3 0.1": "beta3", fused + " --beta5 0.1": "beta5",
+		"--beta3 0.1 --graph views": "", fused + " --graph views": "", "--preset paper": "",
+	} {
+		s := readSummary(t, fitted(t, data, strings.Fields(flags)...))
+		_, note, _ := strings.Cut(strings.Join(s.Warnings, " "), "the value of ")
+		if name, _, _ := strings.Cut(note, " "); s.Settings.Graph != "views" || name != said {
+			t.Errorf("%s: the graph is %q, and the warnings %q", flags, s.Settings.Graph, s.Warnings)
+		}
+	}
+	if s := readSummary(t, fitted(t, data, "--beta3", "0", "--prior", "estimated", "--sample", "all")); s.Settings.Graph != "fused" || len(s.Warnings) > 0 {
+		t.Errorf("the graph is %q, and the warnings %q", s.Settings.Graph, s.Warnings)
+	}
+	wantRefusals(t, "fit", map[string]string{
+		"d --graph fused --beta3 1": `needs graph "views"`, "d --graph views --prior estimated": `need graph "fused"`,
+		"d --graph one": "graph is", "d --sample 0": "--sample is", "d --sample some": "--sample is",
+	})
 }
 
 func TestThreadsChangeOnlyTheSummary(t *testing.T) {

@@ -2,13 +2,10 @@ package main
 
 import (
 	"encoding/json"
-	"fmt"
-	"io"
 	"os"
 	"path"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/dataset"
@@ -25,10 +22,19 @@ type summary struct {
 	Rows         int      `json:"rows"`
 	Labelled     int      `json:"labelled"`
 	NoPrediction int      `json:"no_prediction"`
+	Far          int      `json:"far"`
+	Sampled      int      `json:"sampled"`
+	Streamed     int      `json:"streamed"`
 	Classes      []string `json:"classes"`
 
-	Views  []summaryBase `json:"views"`
-	Joined *summaryBase  `json:"joined,omitempty"`
+	Estimate *engine.Estimate `json:"estimate,omitempty"`
+	Shares   []float64        `json:"shares"`
+	Doubts   []summaryDoubt   `json:"doubtful_labels"`
+
+	Views      []summaryBase          `json:"views"`
+	Joined     *summaryBase           `json:"joined,omitempty"`
+	Transforms []engine.ViewTransform `json:"transforms"`
+	Smoothing  float64                `json:"smoothing"`
 
 	Settings engine.Settings `json:"settings"`
 	Tuning   *tune.Result    `json:"tuning,omitempty"`
@@ -46,6 +52,8 @@ type summary struct {
 	Seconds        float64        `json:"seconds"`
 	Phases         []summaryPhase `json:"phases"`
 	MemoryEstimate int64          `json:"memory_estimate_bytes"`
+
+	near int // the unlabelled rows of the fit that could have taught the rules
 }
 
 // summaryBase describes the rules of one view, or of all views joined.
@@ -69,6 +77,14 @@ type summaryRow struct {
 	Confidence float64 `json:"confidence"`
 }
 
+type summaryDoubt struct {
+	Row       int     `json:"row"`
+	ID        string  `json:"id,omitempty"`
+	Label     string  `json:"label"`
+	Predicted string  `json:"predicted"`
+	Margin    float64 `json:"margin"`
+}
+
 type summaryPhase struct {
 	Name    string  `json:"name"`
 	Seconds float64 `json:"seconds"`
@@ -77,15 +93,13 @@ type summaryPhase struct {
 // newSummary records what is known before the fit, while d has its matrices.
 func newSummary(d *dataset.Data, opts engine.Options) *summary {
 	s := &summary{
-		Version: programVersion(), Inputs: d.Files, Rows: d.Rows(), Classes: d.Classes,
+		Version: programVersion(), Inputs: d.Files, Classes: d.Classes,
 		Seed: opts.Seed, Threads: parallel.Threads(opts.Threads), Backend: blas.Backend(),
-		Searches: []engine.Search{}, LabelNext: []summaryRow{}, Warnings: append([]string{}, d.Warnings...),
+		Searches: []engine.Search{}, LabelNext: []summaryRow{}, Doubts: []summaryDoubt{}, Warnings: append([]string{}, d.Warnings...),
 		Joined: &summaryBase{Name: "(joined)"},
 	}
-	presence := d.Presence()
-	s.Joined.Present = presence.Complete
-	for v, view := range d.Views {
-		s.Views = append(s.Views, summaryBase{Name: view.Name, Features: len(view.Features), Present: presence.Present[v]})
+	for _, view := range d.Views {
+		s.Views = append(s.Views, summaryBase{Name: view.Name, Features: len(view.Features)})
 		s.Joined.Features += len(view.Features)
 	}
 	for _, label := range d.Labels {
@@ -93,7 +107,35 @@ func newSummary(d *dataset.Data, opts engine.Options) *summary {
 			s.Labelled++
 		}
 	}
+	s.countRows(d)
 	return s
+}
+
+// countRows adds d's rows to the counts.
+func (s *summary) countRows(d *dataset.Data) {
+	presence := d.Presence()
+	for v, base := range s.bases() {
+		base.Present += append(presence.Present, presence.Complete)[v]
+	}
+	s.Rows += d.Rows()
+}
+
+// countPredictions adds the rows that have none, or are far.
+func (s *summary) countPredictions(p *engine.Prediction) {
+	for _, label := range p.Labels {
+		if label == engine.NoLabel {
+			s.NoPrediction++
+		}
+	}
+	s.Far += len(farRows(p))
+}
+
+// forgetRows undoes both counts.
+func (s *summary) forgetRows() {
+	s.Rows, s.NoPrediction, s.Far = 0, 0, 0
+	for _, base := range s.bases() {
+		base.Present = 0
+	}
 }
 
 // add records the result of the fit.
@@ -106,11 +148,7 @@ func (s *summary) add(r *engine.Result, ids []string) {
 	for v, base := range s.bases() {
 		base.Rules, base.Weight = r.Settings.Bases[v].Rules, r.ViewWeights[v]
 	}
-	for _, label := range r.Labels {
-		if label == engine.NoLabel {
-			s.NoPrediction++
-		}
-	}
+	s.countPredictions(&r.Prediction)
 	for _, it := range r.History {
 		s.Iterations = append(s.Iterations, summaryIteration{it.Objective(), it})
 	}
@@ -118,11 +156,38 @@ func (s *summary) add(r *engine.Result, ids []string) {
 		s.Phases = append(s.Phases, summaryPhase{p.Name, p.Time.Seconds()})
 	}
 	for _, i := range r.LabelNext {
-		row := summaryRow{Row: i, Label: s.Classes[r.Labels[i]], Confidence: r.Confidence[i]}
-		if ids != nil {
-			row.ID = ids[i]
+		s.LabelNext = append(s.LabelNext, summaryRow{i, idOf(ids, i), s.Classes[r.Labels[i]], r.Confidence[i]})
+	}
+}
+
+// addFindings records what the fit to d says of itself and of the labels.
+func (s *summary) addFindings(r *engine.Result, d *dataset.Data) {
+	s.Estimate, s.Shares, s.Transforms, s.Smoothing, s.Sampled = r.Estimate, r.Shares, r.Model.Transforms(), r.Smoothing, r.Sampled
+	for i, label := range r.Labels {
+		if label != engine.NoLabel && d.Labels[i] == engine.NoLabel && !r.Far[i] {
+			s.near++
 		}
-		s.LabelNext = append(s.LabelNext, row)
+	}
+	for _, doubt := range r.Doubts {
+		i := doubt.Row
+		s.Doubts = append(s.Doubts, summaryDoubt{i, idOf(d.IDs, i), s.Classes[d.Labels[i]], s.Classes[doubt.Predicted], doubt.Margin})
+	}
+}
+
+func idOf(ids []string, row int) string {
+	if ids == nil {
+		return ""
+	}
+	return ids[row]
+}
+
+// renumber gives the listed rows of a sample their numbers in the data.
+func (s *summary) renumber(rows []int) {
+	for at, next := range s.LabelNext {
+		s.LabelNext[at].Row = rows[next.Row]
+	}
+	for at, doubt := range s.Doubts {
+		s.Doubts[at].Row = rows[doubt.Row]
 	}
 }
 
@@ -137,16 +202,6 @@ func (s *summary) bases() (bases []*summaryBase) {
 	return bases
 }
 
-// printBases prints a table of the rule bases.
-func (s *summary) printBases(out io.Writer) error {
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(w, "view\tfeatures\tpresent\trules\tweight")
-	for _, b := range s.bases() {
-		fmt.Fprintf(w, "%s\t%d\t%d\t%d\t%.3f\n", inspectedNames(b.Name), b.Features, b.Present, b.Rules, b.Weight)
-	}
-	return w.Flush()
-}
-
 // earlierOutputs returns the optional files that a summary says its
 // fit wrote. Files that it does not list are the user's.
 func earlierOutputs(summaryPath string) []string {
@@ -159,6 +214,6 @@ func earlierOutputs(summaryPath string) []string {
 	}
 	return slices.DeleteFunc(earlier.Outputs, func(name string) bool {
 		imputed := path.Dir(name) == imputedFolder && strings.HasSuffix(name, ".csv") && !strings.Contains(name, `\`)
-		return name != reportFile && !imputed
+		return name != reportFile && name != doubtsFile && !imputed
 	})
 }

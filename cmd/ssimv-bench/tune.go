@@ -85,6 +85,7 @@ func (c *tuneCommand) run(cmd *cobra.Command, path string) error {
 	c.bar = progress.Start(cmd.ErrOrStderr(), c.shards.quiet)
 	defer c.bar.Stop()
 	defer c.memory.release()
+	printWarnings(c.bar, graphNote(c.opts.Settings)...)
 	views, labels, err := c.load(cmd.Context(), path, reading)
 	if err != nil {
 		return err
@@ -112,7 +113,7 @@ func (c *tuneCommand) load(ctx context.Context, path string, reading dataset.Opt
 	if err != nil {
 		return nil, nil, err
 	}
-	shape := loadedShape(d)
+	shape := d.Shape()
 	return views, d.Labels, cmp.Or(
 		c.shards.protect(tuneFindings{}.FileNames(), append(d.Files, c.solver.config)...),
 		c.memory.admit(shape, searchMemory(shape, len(d.Classes), c.opts.Options)))
@@ -125,11 +126,11 @@ func (c *tuneCommand) runTrials(ctx context.Context, views []mat.Matrix, labels 
 		return nil, err
 	}
 	digest := journal.Digest(views, labels)
-	study := func(s engine.Settings) tuneStudy {
+	study, settings := resumedStudy(&c.shards, "tune", c.opts.Settings, start, c.bar, func(s engine.Settings) tuneStudy {
 		return tuneStudy{digest, c.opts.Budget, c.opts.Seed, c.opts.Exact, s}
-	}
-	c.opts.Settings = resumedSettings(&c.shards, "tune", c.opts.Settings, start, c.bar, study)
-	j, err := openJournal[tune.Trial](&c.shards, "tune", study(c.opts.Settings), c.bar)
+	})
+	c.opts.Settings = settings
+	j, err := openJournal[tune.Trial](&c.shards, "tune", study, c.bar)
 	if err != nil {
 		return nil, err
 	}

@@ -50,6 +50,9 @@ type Plan struct {
 	Draw bench.Draw `json:"draw,omitempty"`
 	// Oracle is the most settings of each method to score on the hidden labels.
 	Oracle int `json:"oracle,omitempty"`
+	// Given, if set, is what the methods get in place of Settings: those before they were
+	// resolved for the fused graph, since a method with a graph per view has other defaults.
+	Given *engine.Settings `json:"given_settings,omitempty"`
 }
 
 // A Set describes one data set of a plan.

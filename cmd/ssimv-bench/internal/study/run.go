@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -118,7 +119,7 @@ func (s *Study) Run(ctx context.Context, trials []int, threads, atOnce int, reco
 
 func (s *Study) trial(ctx context.Context, c cell, index, threads int) (Outcome, error) {
 	outcome, repeat := Outcome{Index: index}, index%s.Repeats
-	options := engine.Options{Settings: s.Settings, Names: s.names[c.set], Seed: s.Seed + uint64(repeat), Threads: threads, Exact: s.Exact}
+	options := engine.Options{Settings: *cmp.Or(s.Given, &s.Settings), Names: s.names[c.set], Seed: s.Seed + uint64(repeat), Threads: threads, Exact: s.Exact}
 	options.Shares = slices.Clone(s.Sets[c.set].Shares)
 	split, err := s.data[c.set].Hide(c.Condition, options.Seed)
 	if err != nil {
