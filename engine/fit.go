@@ -51,7 +51,8 @@ func Fit(ctx context.Context, views []mat.Matrix, labels []int, options Options)
 // Check returns the error that [Fit] would give before starting any work: for
 // settings out of range, shapes or labels that do not fit, or too little memory.
 func Check(views []mat.Matrix, labels []int, options Options) error {
-	if _, err := options.Resolve(); err != nil {
+	settings, err := options.Resolve()
+	if err != nil {
 		return err
 	}
 	rows, names, err := checkViews(views, options.Names)
@@ -62,11 +63,20 @@ func Check(views []mat.Matrix, labels []int, options Options) error {
 	if err != nil {
 		return err
 	}
+	if options.MaxMemory <= 0 {
+		return nil
+	}
+	options.NonZeros, options.Labelled = storedEntries(views, names, settings), 0
+	for _, label := range labels {
+		if label != NoLabel {
+			options.Labelled++
+		}
+	}
 	widths := make([]int, len(views))
 	for v, features := range names.Features {
 		widths[v] = len(features)
 	}
-	if need := EstimateMemory(rows, widths, len(classes), options); options.MaxMemory > 0 && need > options.MaxMemory {
+	if need := EstimateMemory(rows, widths, len(classes), options); need > options.MaxMemory {
 		return fmt.Errorf("%w: about %d MiB, against a limit of %d MiB", ErrMemory, need>>20, options.MaxMemory>>20)
 	}
 	return nil

@@ -19,6 +19,11 @@ type Options struct {
 	// MaxMemory, if positive, refuses a fit before any work when
 	// [EstimateMemory] gives more bytes than this.
 	MaxMemory int64
+	// NonZeros and Labelled sharpen [EstimateMemory], and a fit finds them itself.
+	// NonZeros has, per view, the values that a sparse view stores, or 0 for a dense one.
+	// Labelled is the number of labelled rows, or 0 if it is unknown.
+	NonZeros []int
+	Labelled int
 	// Impute asks for [Result.Imputed].
 	Impute bool
 	// Progress, if not nil, is called on the calling goroutine before each

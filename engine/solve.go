@@ -61,6 +61,9 @@ func (p *Problem) solveFused(t *task) (*solution, error) {
 	}
 	for v, m := range in.Rules.Members {
 		b := model.Base{Views: p.viewIndices(m.Views), Weight: r.Bases[v].Weight, Reach: r.Bases[v].Reach, Shares: m.Shares}
+		if m.Whole {
+			b.Shares = nil
+		}
 		b.Antecedents, b.Consequents = m.Unscaled(r.Bases[v].Consequents)
 		s.bases, s.specs = append(s.bases, b), append(s.specs, Base(m.Spec))
 	}

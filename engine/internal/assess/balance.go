@@ -15,6 +15,8 @@ const (
 	mostGain = 50
 	// biasSteps is the number of Newton steps for the biases, of at most biasStep each.
 	biasSteps, biasStep = 10, 0.15
+	// settledBias is a step that changes next to no label.
+	settledBias = 0.004
 	// biasValues bounds the outputs that fix them.
 	biasValues = 1 << 17
 	// barred is the bias of a class that must not be predicted.
@@ -66,17 +68,19 @@ func Gain(outputs blas.Matrix, rows []int32) float64 {
 func (b *Balance) Fit(pool *compute.Pool, h *Sharpening, outputs blas.Matrix, free, unlabelled []int32, shares *Shares) {
 	classes, all := outputs.Cols, float64(len(unlabelled))
 	rows := compute.Sample(unlabelled, max(biasValues/classes, 2048))
-	b.Gain = Gain(outputs, free)
+	b.Gain = Gain(outputs, compute.Sample(free, CalibrationSample))
 	if shares.Mean == nil || len(rows) == 0 {
 		return
 	}
-	sums := make([]float64, 2*classes)
-	for range biasSteps {
+	sums, some := make([]float64, 2*classes), blas.New(len(rows), classes)
+	pool.Gather(some, outputs, rows)
+	for steps, moved := 0, 1.0; steps < biasSteps && moved > settledBias; steps++ {
+		moved = 0
 		pool.Sum(sums, len(rows), 512, func(ws *compute.Workspace, lo, hi int, acc []float64) {
 			space := ws.Work.Matrix(2, classes)
 			balanced, scores := blas.Row(space, 0), blas.Row(space, 1)
-			for _, i := range rows[lo:hi] {
-				b.Apply(balanced, blas.Row(outputs, int(i)))
+			for i := lo; i < hi; i++ {
+				b.Apply(balanced, blas.Row(some, i))
 				h.Soften(scores, balanced)
 				for c, y := range scores {
 					if y > 2*ScoreFloor {
@@ -93,6 +97,7 @@ func (b *Balance) Fit(pool *compute.Pool, h *Sharpening, outputs blas.Matrix, fr
 			}
 			slack := (3+0*math.Sqrt(share*all)+1000/all)/all + 1*shares.Deviation[c]
 			step := (share - sums[c] - slack*b.Bias[c]) / (sums[classes+c] + slack)
+			moved = max(moved, math.Abs(step))
 			b.Bias[c] += min(max(0.8*step, -biasStep), biasStep)
 		}
 	}

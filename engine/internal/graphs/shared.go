@@ -22,6 +22,7 @@ type points struct {
 	// left is [n, m] and right is [m, n], so that their product is the first two terms.
 	left, right blas.Matrix
 	weighted    blas.Matrix // weights∘m
+	viewOf      []int       // of each column of x; the count of views for the first
 }
 
 // newPoints loads some rows. Views of at least angular features are compared by
@@ -35,6 +36,7 @@ func newPoints(views preprocess.Views, rows []int32, weights []float64, angular 
 			viewOf = append(viewOf, v)
 		}
 	}
+	p.viewOf = viewOf
 	lengths, scales := make([]float64, count+1), make([]float64, count+1)
 	for at, i := range rows {
 		clear(lengths)
@@ -67,7 +69,7 @@ func newPoints(views preprocess.Views, rows []int32, weights []float64, angular 
 // pick returns a copy of some of the points.
 func (p *points) pick(rows []int32) *points {
 	of := func(m blas.Matrix) blas.Matrix { return design.FromDense(m).Select(rows).Dense }
-	return &points{p.x.Select(rows), of(p.left), of(p.right), of(p.weighted)}
+	return &points{p.x.Select(rows), of(p.left), of(p.right), of(p.weighted), p.viewOf}
 }
 
 // nearestLists hold the k nearest rows found so far for each query, nearest first.

@@ -11,29 +11,29 @@ import (
 
 // factorise raises the weight of b's labelled rows, and sets its regression.
 func factorise(e *env, b *base) (err error) {
-	labelWeight := max(1, e.config.LabelWeight*float64(len(e.unlabelled))/float64(len(e.rows)-len(e.unlabelled)))
-	direct := b.Factorable(len(b.rows))
-	b.raised = slices.Clone(b.w2)
-	for at, i := range b.rows {
+	labelWeight := max(1, e.config.LabelWeight*float64(len(e.unlabelled)-len(e.onlookers))/float64(len(e.rows)-len(e.unlabelled)))
+	direct, q := b.Factorable(b.fitted), b.q.Slice(0, b.fitted)
+	b.raised = slices.Clone(b.w2[:b.fitted])
+	for at, i := range b.rows[:b.fitted] {
 		// Rough leverages could not undo a hidden row's heavy pull on its own outputs.
 		if e.class[i] >= 0 && (direct || e.hiddenIn[i] == 0) {
 			b.raised[at] *= labelWeight
 		}
 	}
 	switch {
-	case len(b.rows) == 0:
+	case b.fitted == 0:
 	case direct:
-		b.regression, err = tsk.NewRegression(e.pool, b.q, b.raised, b.Lambda)
+		b.regression, err = tsk.NewRegression(e.pool, q, b.raised, b.Lambda)
 	default:
-		b.regression = tsk.NewIterative(e.pool, b.q, b.raised, b.Lambda, e.config.Tolerance)
+		b.regression = tsk.NewIterative(e.pool, q, b.raised, b.Lambda, e.config.Tolerance)
 	}
 	return err
 }
 
-// targets returns the rows of y that b reads.
+// targets returns the rows of y that b is fitted to.
 func (b *base) targets(e *env, y blas.Matrix) blas.Matrix {
-	own := blas.New(len(b.rows), y.Cols)
-	e.pool.Gather(own, y, b.rows)
+	own := blas.New(b.fitted, y.Cols)
+	e.pool.Gather(own, y, b.rows[:b.fitted])
 	return own
 }
 
@@ -45,10 +45,14 @@ func consequents(e *env, it *trace.Iteration, bases []*base, y blas.Matrix) erro
 			continue
 		}
 		targets := b.targets(e, y)
-		b.outputs = b.regression.LeaveOneOut(e.pool, targets)
+		leftOut, p := b.regression.Solve(e.pool, targets, b.fitted < len(b.rows))
+		copy(b.outputs.Data, leftOut.Data)
+		if n := len(b.rows); b.fitted < n {
+			b.q.Slice(b.fitted, n).Mul(e.pool, blas.Rows(b.outputs, b.fitted, n), p)
+		}
 		// The fit's residual is slack times the left-out one, and λ‖P‖² = Σ w² F·(Y − F).
 		slack, terms := b.regression.Slack(e.pool), make([]float64, 2)
-		e.pool.Sum(terms, len(b.rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
+		e.pool.Sum(terms, b.fitted, compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
 			for at := lo; at < hi; at++ {
 				for c, label := range blas.Row(targets, at)[:e.classes] {
 					residual := slack[at] * (label - blas.Row(b.outputs, at)[c])

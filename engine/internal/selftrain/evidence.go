@@ -40,7 +40,7 @@ func voteOn(e *env, l *labels, hidden []int32, bases []*base) []int {
 	outputs, weights := blas.New(len(hidden), e.classes), make([]float64, len(hidden))
 	for n, i := range hidden {
 		for _, b := range bases {
-			if at, has := slices.BinarySearch(b.rows, i); has {
+			if at, has := slices.BinarySearch(b.rows[:b.fitted], i); has {
 				weights[n] += b.a
 				blas.Axpy(b.a, blas.Row(e.block(b.outputs, e.hiddenIn[i]), at), blas.Row(outputs, n))
 			}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/sparsegraph"
 )
@@ -36,7 +37,9 @@ type smoother struct {
 	rung     int     // an index of multiples
 	cg       sparsegraph.CG
 	// poisson has the scores of Poisson learning, or no rows if labels cannot spread.
-	poisson     blas.Matrix
+	poisson blas.Matrix
+	// settled ends the choice of rung in a large fit, after a pass that changed nothing.
+	settled     bool
 	poissonRung int // an index of poissonShares
 }
 
@@ -126,6 +129,8 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 		return outputs, nil
 	}
 	known := compute.Clone(outputs)
+	choose := e.config.AutoSmoothing && !s.settled
+	rungs := [2]int{s.rung, s.poissonRung}
 	if e.config.AutoSmoothing && s.poisson.Rows > 0 {
 		known = s.mixPoisson(e, l, outputs, &s.poissonRung)
 	}
@@ -135,11 +140,12 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 		err = errors.Join(err, s.solve(e, x, known, multiples[rung]))
 		return x
 	}
-	if e.config.AutoSmoothing {
+	if choose {
 		s.rung, smoothed = climb(e, l, s.rung, len(multiples), 2, solve)
 	} else {
 		smoothed = solve(s.rung)
 	}
+	s.settled = rungs == [2]int{s.rung, s.poissonRung} && len(e.rows) > tsk.MostFactored
 	for i := range smoothed.Rows { // Yᵀ L Y = Yᵀ(F − Y)
 		y := blas.Row(smoothed, i)[:e.classes]
 		it.LabelSmoothness += blas.Dot(y, blas.Row(known, i)[:e.classes]) - blas.Dot(y, y)

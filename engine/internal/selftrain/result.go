@@ -6,7 +6,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
-	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 // finish fits the rules to the last pseudo labels, and gives every row its scores.
@@ -55,9 +54,7 @@ func (r *Result) applyRules(e *env, bases []*base, rows []int32) {
 		weights, own := make([]float64, hi-lo), make([]int32, 0, hi-lo)
 		for v, b := range bases {
 			own = slices.DeleteFunc(append(own[:0], rows[lo:hi]...), func(i int32) bool { return !b.Reads(i) })
-			x, mu, f := b.Inputs(&ws.Inputs, own), ws.Strengths.Matrix(len(own), b.Antecedents.Rules()), ws.Narrow.Matrix(len(own), e.classes)
-			b.Antecedents.FireInputs(ws, mu, ws.Features.Slice(len(own)), x)
-			fuzzy.EvaluateInputs(ws, f, x, mu, r.Bases[v].Consequents)
+			f := b.Outputs(ws, own, r.Bases[v].Consequents)
 			place := 0
 			for at, i := range own {
 				for rows[lo+place] != i {

@@ -33,7 +33,7 @@ func fitLabelled(e *env, b *base, judges []int32) error {
 	var fitted blas.Matrix
 	for block := e.blocks() - 1; block >= 0; block-- {
 		if block > 0 || len(e.folds) != 1 {
-			seen := compute.Filter(compute.UpTo(len(b.rows)), func(at int32) bool {
+			seen := compute.Filter(compute.UpTo(b.fitted), func(at int32) bool {
 				_, judge := slices.BinarySearch(judges, e.rows[b.rows[at]])
 				return judge && e.known(block, b.rows[at])
 			})

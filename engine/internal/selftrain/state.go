@@ -58,16 +58,17 @@ func (e *env) heldOut(m blas.Matrix) blas.Matrix {
 // A regression is [tsk.Regression] or [tsk.Iterative].
 type regression interface {
 	Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix
-	LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix
+	Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix)
 	Slack(pool *compute.Pool) []float64
 }
 
 // A base is one member of the ensemble, on the loop's rows that it reads.
 type base struct {
 	*tsk.Member
-	rows       []int32
+	rows       []int32   // those that it is fitted to, then the onlookers
+	fitted     int       // the number of the first
 	w2         []float64 // W², before labelled rows are raised
-	raised     []float64 // and after
+	raised     []float64 // and after, for the fitted rows
 	q          *tsk.Fired
 	regression regression
 	a          float64     // its view weight
@@ -75,12 +76,14 @@ type base struct {
 }
 
 func newBase(e *env, m *tsk.Member) *base {
-	b := &base{Member: m, rows: compute.Filter(compute.UpTo(len(e.rows)), func(i int32) bool { return m.Reads(e.rows[i]) })}
+	reads := func(i int32) bool { return m.Reads(e.rows[i]) }
+	fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.onlookers), reads)
+	b := &base{Member: m, rows: slices.Concat(fitted, compute.Filter(e.onlookers, reads)), fitted: len(fitted)}
 	sources := make([]int32, len(b.rows))
 	for at, i := range b.rows {
 		sources[at], b.w2 = e.rows[i], append(b.w2, m.RowWeight(e.rows[i]))
 	}
-	b.q = tsk.Fire(e.pool, m.Antecedents, m.Inputs(new(compute.Buffer), sources))
+	b.q = m.Fire(e.pool, sources)
 	return b
 }
 

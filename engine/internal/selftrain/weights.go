@@ -46,12 +46,13 @@ func (v *vote) weigh(e *env, bases []*base, l *labels) blas.Matrix {
 	}
 	joined := bases[len(v.shares)]
 	var outputs blas.Matrix
-	v.joined, outputs = climb(e, l, v.joined, len(joinedWeights), 2, func(at int) blas.Matrix {
-		a, mixed := joinedWeights[at], compute.Clone(views)
-		for i, w2 := range joined.w2 { // which has every row
-			share, row := a*w2/(a*w2+(1-a)*weights[i]), blas.Row(mixed, i)
+	v.joined, outputs = climb(e, l, v.joined, len(joinedWeights), 2, func(rung int) blas.Matrix {
+		a, mixed := joinedWeights[rung], compute.Clone(views)
+		for at, i := range joined.rows {
+			w2 := joined.w2[at]
+			share, row := a*w2/(a*w2+(1-a)*weights[i]), blas.Row(mixed, int(i))
 			compute.Scale(row, 1-share)
-			blas.Axpy(share, blas.Row(joined.outputs, i), row)
+			blas.Axpy(share, blas.Row(joined.outputs, at), row)
 		}
 		return mixed
 	})

@@ -1,6 +1,7 @@
 package tsk
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,7 +10,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
-	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 const (
@@ -21,25 +21,15 @@ const (
 	// fewestJudges is the number of labelled rows that judge the rules, if there are
 	// so many. Large data can afford one per judgeShare rows, up to EvidenceRows.
 	fewestJudges, judgeShare = 2000, 40
-	// mostProducts bounds N·K(d+1)·C, the cost of applying a base to every row,
-	// where that allows more than mostColumns.
-	mostProducts = 1 << 31
+	// fewRowsColumns and manyRowsColumns bound K(d+1): for data small enough that the
+	// dual form serves at any width, and for larger data.
+	fewRowsColumns, manyRowsColumns = 16384, 1200
+	// mostConsequents bounds K(d+1)·C in large data, the cost of applying a base to a row.
+	mostConsequents = 1 << 16
 	// mostGramProducts bounds the cost of the labelled rows' Gram matrix, per row
 	// of the data.
-	mostGramProducts = 1e6
+	mostGramProducts = 2.5e5
 )
-
-// A Member is a rule base that imputes no rows. That of a view reads the rows that
-// have the view. The joined one reads every row, with 0 for a missing view.
-type Member struct {
-	Views preprocess.Views
-	// Shares has each view's share of the joined base's variance, and is nil for a
-	// view's own base.
-	Shares      []float64
-	Spec        Spec
-	Lambda      float64
-	Antecedents *fuzzy.Antecedents
-}
 
 // An Ensemble is what a fit on a fused graph learns from its labelled rows alone.
 type Ensemble struct {
@@ -51,72 +41,6 @@ type Ensemble struct {
 	Judges []int32
 }
 
-// Scales returns the factor on each view's scaled features, or nil if all are 1.
-func (m *Member) Scales() (scales []float64) {
-	for _, share := range m.Shares {
-		scales = append(scales, math.Sqrt(share))
-	}
-	return scales
-}
-
-// Inputs returns the rows [1, z].
-func (m *Member) Inputs(space *compute.Buffer, rows []int32) design.Matrix {
-	return m.Views.Design(space, rows, m.Scales())
-}
-
-// RowWeight returns a row's W²: the square of the share of the base's views that it
-// has.
-func (m *Member) RowWeight(row int32) float64 {
-	share := 0.0
-	for at, v := range m.Views {
-		if !v.Has(row) {
-			continue
-		}
-		if m.Shares == nil {
-			return 1
-		}
-		share += m.Shares[at]
-	}
-	return share * share
-}
-
-// Reads reports whether the row has any of the base's views.
-func (m *Member) Reads(row int32) bool {
-	return slices.ContainsFunc(m.Views, func(v *preprocess.View) bool { return v.Has(row) })
-}
-
-// Width returns K(d+1).
-func (m *Member) Width() int { return m.Antecedents.Rules() * (m.Views.Width() + 1) }
-
-// Sparse reports whether any of the base's views is.
-func (m *Member) Sparse() bool { return slices.ContainsFunc(m.Views, (*preprocess.View).IsSparse) }
-
-// Factorable reports whether the equations of so many rows can be factored.
-func (m *Member) Factorable(rows int) bool { return min(rows, m.Width()) <= MostFactored }
-
-// Unscaled returns the antecedents and consequents that give, from the views' scaled
-// features as they are, what the base's own and p give after its Scales.
-func (m *Member) Unscaled(p blas.Matrix) (*fuzzy.Antecedents, blas.Matrix) {
-	if m.Shares == nil {
-		return m.Antecedents, p
-	}
-	centres, widths, p := compute.Clone(m.Antecedents.Centres()), compute.Clone(m.Antecedents.Widths()), compute.Clone(p)
-	first := 0
-	for v, scale := range m.Scales() {
-		last := first + m.Views[v].Width()
-		for k := range centres.Rows {
-			compute.Scale(blas.Row(centres, k)[first:last], 1/scale)
-			compute.Scale(blas.Row(widths, k)[first:last], 1/(scale*scale))
-		}
-		compute.Scale(compute.Span(p, (1+first)*centres.Rows, (1+last)*centres.Rows), scale)
-		first = last
-	}
-	return fuzzy.New(centres, widths), p
-}
-
-// Cost returns the multiply-adds of factoring the equations of so many rows.
-func (m *Member) Cost(rows float64) float64 { return min(costs(rows, float64(m.Width()))) }
-
 // LearnEnsemble places a rule base on the given rows of each view, weighs the views,
 // and places the joined base. given is as for [Learn].
 func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, rows []int32, labels *preprocess.Labels, config Config, given []Spec) (*Ensemble, error) {
@@ -124,14 +48,17 @@ func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, r
 	share := (doneRules - log.Progress.Done) / float64(len(views)+1)
 	add := func(m *Member) (*placer, error) {
 		defer log.Advance(share)
-		load := func(rows []int32) design.Matrix { return m.Inputs(new(compute.Buffer), rows) }
+		load := func(rows []int32) design.Matrix { return m.inputs(new(compute.Buffer), rows) }
 		own := compute.Filter(rows, m.Reads)
 		if len(own) == 0 { // no label reaches the view, but a model needs rules for it
 			own = m.Views[0].Observed
 		}
 		p := newPlacer(load, own, compute.Filter(e.Judges, m.Reads), labels, config)
+		if len(rows) > MostFactored {
+			p.reduce(&ruleSearch{pool: pool, placer: p, labels: labels, beta1: config.Beta1}, Spec{checkRules, config.Width, float64(denseRidge*FewestRules) / checkRules})
+		}
 		var err error
-		if len(given) > 0 {
+		if m.basis = p.basis; len(given) > 0 {
 			m.Spec = given[len(e.Members)]
 		} else if m.Spec, err = chooseMember(pool, p, labels, config); err != nil {
 			return nil, err
@@ -141,21 +68,51 @@ func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, r
 		return p, err
 	}
 	var evidence []alignment
+	var placers []*placer
 	for own := range slices.Chunk(views, 1) {
 		m := &Member{Views: own}
 		p, err := add(m)
 		if err != nil {
 			return nil, err
 		}
-		evidence = append(evidence, align(pool, Fire(pool, m.Antecedents, p.inputs), p.labelled, labels))
+		placers = append(placers, p)
+		evidence = append(evidence, align(pool, Fire(pool, m.Antecedents, p.inputs, m.basis), p.labelled, labels))
 	}
 	e.Shares = weighViews(evidence, config.Beta2)
 	if len(given) > len(views) || len(given) == 0 && len(views) > 1 && (config.Joined == "on" || config.Joined == "auto" && config.Beta2 > 0) {
-		if _, err := add(&Member{Views: views, Shares: e.Shares}); err != nil {
+		// With two views, a row that lacks one is the other's own base's to label.
+		p, err := add(&Member{Views: views, Shares: e.Shares, Whole: len(views) == 2 && len(views.Complete(rows)) >= fewestComplete})
+		if err != nil {
 			return nil, err
+		}
+		if config.Joined == "auto" && len(rows) > CheapRows && p.leftOut.Rows > 0 && !e.joinedHelps(append(placers, p), labels) {
+			e.Members = e.Members[:len(views)]
 		}
 	}
 	return e, pool.Ctx.Err()
+}
+
+// joinedHelps reports whether the judges' leave-one-out vote makes fewer mistakes, by
+// a standard error, with the last member than without.
+func (e *Ensemble) joinedHelps(placers []*placer, labels *preprocess.Labels) bool {
+	voted, mistakes := blas.New(len(e.Judges), labels.Classes()), make([][]float64, len(placers))
+	for v, p := range placers {
+		weight := 1.0
+		if v < len(e.Shares) {
+			weight = e.Shares[v]
+		}
+		for at := range p.leftOut.Rows {
+			judge, _ := slices.BinarySearch(e.Judges, p.labelled[at])
+			blas.Axpy(weight*e.Members[v].RowWeight(p.labelled[at]), blas.Row(p.leftOut, at), blas.Row(voted, judge))
+		}
+		mistakes[v] = make([]float64, len(e.Judges))
+		for judge, i := range e.Judges {
+			if compute.Argmax(blas.Row(voted, judge)) != labels.Class[i] {
+				mistakes[v][judge] = 1
+			}
+		}
+	}
+	return compute.Gain(mistakes[len(placers)-1], mistakes[len(placers)-2]) > 1
 }
 
 // chooseMember returns the settings of a base that were not given.
@@ -168,16 +125,15 @@ func chooseMember(pool *compute.Pool, p *placer, labels *preprocess.Labels, conf
 		return Spec{Rules: 1, Width: config.Width, Ridge: sparseRidge}, nil
 	}
 	spec.Rules = FewestRules
-	return chooseSpec(pool, p, labels, spec, MemberLimit(len(labels.Class), len(labels.Labelled), p.inputs.Cols-1, labels.Classes()), config.Beta1)
+	return chooseSpec(pool, p, labels, spec, MemberLimit(len(labels.Class), len(labels.Labelled), labels.Classes(), p.inputs.Cols-1, cmp.Or(p.basis.Cols, p.inputs.Cols)-1), config.Beta1)
 }
 
-// MemberLimit returns the most rules that a member over d features may get.
-func MemberLimit(rows, labelled, d, classes int) int {
-	columns := float64(mostColumns)
-	if labelled <= MostFactored { // which allows the dual form, at any width
-		columns = max(columns, mostProducts/float64(rows)/float64(classes))
-	} else {
-		columns = min(columns, math.Sqrt(2*mostGramProducts*float64(rows)/float64(labelled)))
+// MemberLimit returns the most rules that a member over d features, with so many
+// slopes a rule, may get.
+func MemberLimit(rows, labelled, classes, d, slopes int) int {
+	columns := float64(fewRowsColumns)
+	if rows > MostFactored {
+		columns = min(max(manyRowsColumns, math.Sqrt(float64(8*rows))), mostColumns, mostConsequents/float64(classes), math.Sqrt(2*mostGramProducts*float64(rows)/float64(labelled)))
 	}
-	return max(FewestRules, min(mostRules, int(columns)/(d+1)))
+	return max(FewestRules, min(mostRules, int(columns)/(slopes+1), fewRowsColumns/(d+1)))
 }

@@ -17,9 +17,10 @@ type Fired struct {
 	byColumn design.Matrix // xᵀ if x is sparse, made on first use
 }
 
-// Fire evaluates the antecedents on the rows x = [1, z], which it keeps.
-func Fire(pool *compute.Pool, antecedents *fuzzy.Antecedents, x design.Matrix) *Fired {
-	q, remote := &Fired{x: x, mu: blas.New(x.Rows, antecedents.Rules())}, make([]float64, x.Rows)
+// Fire evaluates the antecedents on the rows x = [1, z], which it may keep. If basis has
+// rows, the consequents read x·basis in place of x.
+func Fire(pool *compute.Pool, antecedents *fuzzy.Antecedents, x design.Matrix, basis blas.Matrix) *Fired {
+	q, remote := &Fired{x: project(new(compute.Buffer), x, basis), mu: blas.New(x.Rows, antecedents.Rules())}, make([]float64, x.Rows)
 	pool.Each(x.Rows, compute.BlockRows(x.Cols), func(ws *compute.Workspace, lo, hi int) {
 		antecedents.FireInputs(ws, blas.Rows(q.mu, lo, hi), remote[lo:hi], x.Slice(lo, hi))
 	})
@@ -27,6 +28,11 @@ func Fire(pool *compute.Pool, antecedents *fuzzy.Antecedents, x design.Matrix) *
 		q.Reach = max(q.Reach, r)
 	}
 	return q
+}
+
+// Slice views the rows [lo, hi).
+func (q *Fired) Slice(lo, hi int) *Fired {
+	return &Fired{x: q.x.Slice(lo, hi), mu: blas.Rows(q.mu, lo, hi)}
 }
 
 // Select returns a copy of some of the rows.
@@ -44,6 +50,13 @@ func (q *Fired) Mul(pool *compute.Pool, f, p blas.Matrix) {
 	pool.Each(f.Rows, compute.BlockRows(q.mu.Cols*p.Cols), func(ws *compute.Workspace, lo, hi int) {
 		fuzzy.EvaluateInputs(ws, blas.Rows(f, lo, hi), q.x.Slice(lo, hi), blas.Rows(q.mu, lo, hi), p)
 	})
+}
+
+// transposedTimes returns Qᵀ·g.
+func (q *Fired) transposedTimes(pool *compute.Pool, g blas.Matrix) blas.Matrix {
+	product := blas.New(q.Width(), g.Cols)
+	q.MulT(pool, product, g)
+	return product
 }
 
 // MulT sets the contiguous matrix dst to Qᵀ·g.

@@ -92,16 +92,16 @@ func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
 	if e.pool = pool; r.p.Cols != y.Cols {
 		r.p = blas.New(e.q.Width(), y.Cols)
 	}
-	moments := blas.New(r.p.Rows, r.p.Cols)
-	e.q.MulT(pool, moments, scaled(y, e.weight))
+	moments := e.q.transposedTimes(pool, scaled(y, e.weight))
 	_, err := r.cg.Solve(pool.Ctx, e, r.p, moments) // the caller sees a cancellation in pool.Ctx
 	r.Unsolved = r.Unsolved || errors.Is(err, sparsegraph.ErrNotConverged)
 	return r.p
 }
 
-// LeaveOneOut returns, for each row, about the outputs of the fit to the others.
-func (r *Iterative) LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix {
-	return ridge.LeaveOut(y, residuals(pool, r.equations.q, r.Consequents(pool, y), y), r.slack)
+// Solve returns about the outputs of each row from the fit to the others, and P.
+func (r *Iterative) Solve(pool *compute.Pool, y blas.Matrix, _ bool) (leftOut, p blas.Matrix) {
+	p = r.Consequents(pool, y)
+	return ridge.LeaveOut(y, residuals(pool, r.equations.q, p, y), r.slack), p
 }
 
 // Slack returns the estimate of 1 − leverage for each row.

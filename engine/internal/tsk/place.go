@@ -31,8 +31,11 @@ type placer struct {
 	load     func(rows []int32) design.Matrix // [1, z]
 	rows     []int32                          // those on which rules are placed
 	labelled []int32                          // a sample of the labelled ones among them
+	more     float64                          // the labelled ones among rows, over that sample
 	inputs   design.Matrix                    // of those
 
+	basis      blas.Matrix // as in Member
+	leftOut    blas.Matrix // the best outputs that a search has found for labelled, if any
 	importance []float64
 	refine     int
 	placed     map[int]*fuzzy.Antecedents // by rule count, at unit width
@@ -40,6 +43,7 @@ type placer struct {
 
 func newPlacer(load func(rows []int32) design.Matrix, rows, labelled []int32, labels *preprocess.Labels, config Config) *placer {
 	p := &placer{load: load, rows: rows, labelled: labelled, inputs: load(labelled), refine: config.Refine, placed: make(map[int]*fuzzy.Antecedents)}
+	p.more = float64(len(compute.Filter(rows, labels.Known))) / float64(max(len(labelled), 1))
 	if config.Relevance > 0 && len(labelled) > 0 {
 		p.importance = featureImportance(p.inputs, labelled, labels, config.Relevance)
 	}

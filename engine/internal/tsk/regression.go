@@ -63,27 +63,29 @@ func scaled(y blas.Matrix, factors []float64) blas.Matrix {
 	return product
 }
 
-// Consequents returns P.
-func (r *Regression) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
-	p := blas.New(r.q.Width(), y.Cols)
-	if r.dual {
-		r.q.MulT(pool, p, scaled(r.inverse.Mul(pool, scaled(y, r.root)), r.root))
-		return p
-	}
-	r.q.MulT(pool, p, scaled(y, r.weight))
-	return r.inverse.Mul(pool, p)
-}
-
-// LeaveOneOut returns, for each row, the outputs of the fit to the other rows.
-func (r *Regression) LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+// Solve returns, for each row, the outputs of the fit to the other rows. If asked, it
+// also returns P.
+func (r *Regression) Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix) {
 	if !r.dual {
-		return ridge.LeaveOut(y, residuals(pool, r.q, r.Consequents(pool, y), y), r.Slack(pool))
+		p = r.Consequents(pool, y)
+		return ridge.LeaveOut(y, residuals(pool, r.q, p, y), r.Slack(pool)), p
 	}
 	residual := r.inverse.Mul(pool, scaled(y, r.root))
+	if consequents {
+		p = r.q.transposedTimes(pool, scaled(residual, r.root))
+	}
 	for i, root := range r.root {
 		compute.Scale(blas.Row(residual, i), r.inverse.Lambda/root)
 	}
-	return ridge.LeaveOut(y, residual, r.Slack(pool))
+	return ridge.LeaveOut(y, residual, r.Slack(pool)), p
+}
+
+// Consequents returns P.
+func (r *Regression) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+	if r.dual {
+		return r.q.transposedTimes(pool, scaled(r.inverse.Mul(pool, scaled(y, r.root)), r.root))
+	}
+	return r.inverse.Mul(pool, r.q.transposedTimes(pool, scaled(y, r.weight)))
 }
 
 // residuals returns y − Q·p.

@@ -24,6 +24,8 @@ const (
 	// ruleStep and ridgeStep are the factors between the rule counts, and between the
 	// ridge penalties, that are tried.
 	ruleStep, ridgeStep = 4, 4
+	// mostRidgeSteps bounds the fall of the penalty on data with next to no noise.
+	mostRidgeSteps = 4
 )
 
 // RuleLimit returns the most rules that a base over d features may get.
@@ -33,37 +35,45 @@ func RuleLimit(rows, d int) int {
 
 // A trial is a rule base's settings and its leave-one-out loss per labelled row.
 type trial struct {
-	spec Spec
-	loss []float64
+	spec    Spec
+	loss    []float64
+	leftOut blas.Matrix // the outputs that gave it
 }
 
-// chooseSpec multiplies the rules, up to limit, while the leave-one-out loss on the
+// chooseSpec multiplies the rules, up to those allowed, while the leave-one-out loss on the
 // labelled rows falls, and then tries a narrower width and a lower ridge penalty. It
 // keeps the simplest settings that no later trial clearly beats. beta1 is the
 // penalty for a Ridge of 1.
-func chooseSpec(pool *compute.Pool, p *placer, labels *preprocess.Labels, start Spec, limit int, beta1 float64) (Spec, error) {
-	if limit = min(limit, len(p.labelled)/labelsPerRule); limit < 2*start.Rules {
+func chooseSpec(pool *compute.Pool, p *placer, labels *preprocess.Labels, start Spec, allowed int, beta1 float64) (Spec, error) {
+	limit := min(allowed, len(p.labelled)/labelsPerRule)
+	if limit < 2*start.Rules {
 		return start, nil
 	}
 	search := ruleSearch{pool: pool, placer: p, labels: labels, beta1: beta1}
 	search.try(start)
-	for next, stalled := start, 0; 3*next.Rules <= 2*limit && stalled < 1; {
+	for next := start; 3*next.Rules <= 2*limit; {
 		rules := min(ruleStep*next.Rules, limit)
-		next.Ridge *= math.Pow(float64(next.Rules)/float64(rules), 1)
+		next.Ridge *= float64(next.Rules) / float64(rules) // as the strengths thin out
 		next.Rules = rules
-		if stalled++; search.try(next) {
-			stalled = 0
+		if !search.try(next) {
+			break
 		}
 	}
 	if search.best.spec.Rules > start.Rules {
 		next := search.best.spec
 		next.Width /= 2
 		search.try(next)
-		next = search.best.spec
-		next.Ridge /= ridgeStep
-		if !search.try(next) && 0 > 0 {
-			next.Ridge *= ridgeStep * ridgeStep
-			search.try(next)
+		for step, lower := 0, true; lower && step < mostRidgeSteps; step++ {
+			next = search.best.spec
+			next.Ridge /= ridgeStep
+			lower = search.try(next)
+		}
+		// Labels that the sample left out can support more than it did.
+		if more := p.more; more >= 2 && 1 > 0 && search.chosen.spec.Rules > start.Rules {
+			next = search.best.spec
+			next.Rules = min(int(float64(next.Rules)*more), allowed)
+			next.Ridge *= float64(search.best.spec.Rules) / float64(next.Rules) / math.Pow(more, 1)
+			return next, search.err
 		}
 	}
 	return search.chosen.spec, search.err
@@ -84,12 +94,12 @@ func (r *ruleSearch) try(spec Spec) (best bool) {
 	if r.err != nil {
 		return false
 	}
-	t := trial{spec: spec}
-	if t.loss, r.err = r.losses(spec); r.err != nil {
+	var t trial
+	if t, r.err = r.run(spec); r.err != nil {
 		return false
 	}
 	if best = r.best.loss == nil || compute.Sum(t.loss) < compute.Sum(r.best.loss); best {
-		r.best = t
+		r.best, r.placer.leftOut = t, t.leftOut
 	}
 	if r.chosen.loss == nil || compute.Gain(r.best.loss, r.chosen.loss) > clearGain {
 		r.chosen = r.best
@@ -97,17 +107,18 @@ func (r *ruleSearch) try(spec Spec) (best bool) {
 	return best
 }
 
-func (r *ruleSearch) losses(spec Spec) ([]float64, error) {
+func (r *ruleSearch) run(spec Spec) (trial, error) {
 	antecedents, err := r.placer.rules(r.pool, spec)
 	if err != nil {
-		return nil, err
+		return trial{}, err
 	}
 	rows := r.placer.labelled
-	fit, err := NewRegression(r.pool, Fire(r.pool, antecedents, r.placer.inputs), slices.Repeat([]float64{1}, len(rows)), r.beta1*spec.Ridge)
+	fit, err := NewRegression(r.pool, Fire(r.pool, antecedents, r.placer.inputs, r.placer.basis), slices.Repeat([]float64{1}, len(rows)), r.beta1*spec.Ridge)
 	if err != nil {
-		return nil, err
+		return trial{}, err
 	}
-	return losses(fit.LeaveOneOut(r.pool, r.labels.Targets(rows, nil)), r.labels, rows), r.pool.Ctx.Err()
+	leftOut, _ := fit.Solve(r.pool, r.labels.Targets(rows, nil), false)
+	return trial{spec, losses(leftOut, r.labels, rows), leftOut}, r.pool.Ctx.Err()
 }
 
 // losses returns the Brier score of the outputs for each of the labelled rows,

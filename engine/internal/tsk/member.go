@@ -1,0 +1,117 @@
+package tsk
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
+)
+
+// A Member is a rule base that imputes no rows. That of a view reads the rows that
+// have the view. The joined one reads every row, with 0 for a missing view.
+type Member struct {
+	Views preprocess.Views
+	// Shares has each view's share of the joined base's variance, and is nil for a
+	// view's own base.
+	Shares []float64
+	// Whole says that the base reads only rows that have all its views.
+	Whole       bool
+	Spec        Spec
+	Lambda      float64
+	Antecedents *fuzzy.Antecedents
+
+	basis blas.Matrix // of the consequents, as from principalComponents
+}
+
+// Scales returns the factor on each view's scaled features, or nil if all are 1.
+func (m *Member) Scales() (scales []float64) {
+	for _, share := range m.Shares {
+		scales = append(scales, math.Sqrt(share))
+	}
+	return scales
+}
+
+// inputs returns the rows [1, z].
+func (m *Member) inputs(space *compute.Buffer, rows []int32) design.Matrix {
+	return m.Views.Design(space, rows, m.Scales())
+}
+
+// RowWeight returns a row's W²: the square of the share of the base's views that it
+// has.
+func (m *Member) RowWeight(row int32) float64 {
+	share := 0.0
+	for at, v := range m.Views {
+		if !v.Has(row) {
+			continue
+		}
+		if m.Shares == nil {
+			return 1
+		}
+		share += m.Shares[at]
+	}
+	return share * share
+}
+
+// Reads reports whether the base learns from a row, and votes on it.
+func (m *Member) Reads(row int32) bool {
+	if m.Whole {
+		return !slices.ContainsFunc(m.Views, func(v *preprocess.View) bool { return !v.Has(row) })
+	}
+	return slices.ContainsFunc(m.Views, func(v *preprocess.View) bool { return v.Has(row) })
+}
+
+// Width returns the columns of Q.
+func (m *Member) Width() int { return m.Antecedents.Rules() * cmp.Or(m.basis.Cols, m.Views.Width()+1) }
+
+// Fire evaluates the antecedents on some rows.
+func (m *Member) Fire(pool *compute.Pool, rows []int32) *Fired {
+	return Fire(pool, m.Antecedents, m.inputs(new(compute.Buffer), rows), m.basis)
+}
+
+// Outputs returns Q·p for a block of rows in ws.Narrow, on the calling goroutine.
+func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) blas.Matrix {
+	x, mu, f := m.inputs(&ws.Inputs, rows), ws.Strengths.Matrix(len(rows), m.Antecedents.Rules()), ws.Narrow.Matrix(len(rows), p.Cols)
+	m.Antecedents.FireInputs(ws, mu, ws.Features.Slice(len(rows)), x)
+	fuzzy.EvaluateInputs(ws, f, project(&ws.Features, x, m.basis), mu, p)
+	return f
+}
+
+// Sparse reports whether any of the base's views is.
+func (m *Member) Sparse() bool { return slices.ContainsFunc(m.Views, (*preprocess.View).IsSparse) }
+
+// Factorable reports whether the equations of so many rows can be factored.
+func (m *Member) Factorable(rows int) bool { return min(rows, m.Width()) <= MostFactored }
+
+// Unscaled returns the antecedents and consequents that give, from the views' scaled
+// features as they are, what the base's own and p give after its scales and basis.
+func (m *Member) Unscaled(p blas.Matrix) (*fuzzy.Antecedents, blas.Matrix) {
+	if m.basis.Rows > 0 {
+		byRule := m.Antecedents.Rules() * p.Cols
+		whole := blas.New(m.basis.Rows*m.Antecedents.Rules(), p.Cols)
+		blas.Gemm(false, false, 1, m.basis, compute.Shape(p.Data, m.basis.Cols, byRule), 0, compute.Shape(whole.Data, m.basis.Rows, byRule))
+		p = whole
+	}
+	if m.Shares == nil {
+		return m.Antecedents, p
+	}
+	centres, widths, p := compute.Clone(m.Antecedents.Centres()), compute.Clone(m.Antecedents.Widths()), compute.Clone(p)
+	first := 0
+	for v, scale := range m.Scales() {
+		last := first + m.Views[v].Width()
+		for k := range centres.Rows {
+			compute.Scale(blas.Row(centres, k)[first:last], 1/scale)
+			compute.Scale(blas.Row(widths, k)[first:last], 1/(scale*scale))
+		}
+		compute.Scale(compute.Span(p, (1+first)*centres.Rows, (1+last)*centres.Rows), scale)
+		first = last
+	}
+	return fuzzy.New(centres, widths), p
+}
+
+// Cost returns the multiply-adds of factoring the equations of so many rows.
+func (m *Member) Cost(rows float64) float64 { return min(costs(rows, float64(m.Width()))) }
