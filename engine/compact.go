@@ -34,8 +34,10 @@ type Compacted struct {
 	// there are none, it is that share of all rows.
 	Agreement float64
 	// Estimate is that of its accuracy on new rows, by rules that were learned in the same
-	// way without some labelled rows. With too few labels, or where the fit's is nil, it is nil
-	// and the model is uncalibrated. It has no WithoutView.
+	// way without some labelled rows. Those rows still shaped the fit's labels, so where it
+	// is lower it is the fit's own estimate, with Accuracy less what the rules lose against
+	// the fit. It has no WithoutView. With too few labels, or where the fit's is nil, it
+	// is nil and the model is uncalibrated.
 	Estimate *Estimate
 }
 
@@ -77,7 +79,7 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 		}
 	}
 	if rules.Trial != nil && result.Estimate != nil {
-		c.Estimate = calibrate(&m, lesson, rules, result.Shares)
+		c.Estimate = estimateCompact(&m, lesson, rules, result)
 	}
 	c.Model = &Model{m, result.Model.settings}
 	inputs := make([]model.Input, len(views))
@@ -119,25 +121,6 @@ func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson
 		lesson.Views, lesson.X = append(lesson.Views, view), append(lesson.X, raw(views[v]))
 	}
 	return lesson, nil
-}
-
-// calibrate tests the trial rules on the rows that they did not see, and calibrates m by
-// how they fare. shares are those of the classes among the unlabelled rows.
-func calibrate(m *model.Model, lesson compact.Lesson, rules compact.Rules, shares []float64) *Estimate {
-	trial := *m
-	trial.Compact = rules.Trial
-	held := assess.HeldOut{Rows: rules.HeldOut, Outputs: trial.CompactOutputs(lesson.X, rules.HeldOut)}
-	labels := &preprocess.Labels{Class: lesson.Known, ClassSize: make([]float64, lesson.Classes)}
-	for i, class := range lesson.Known {
-		if class != NoLabel && lesson.Taught[i] != NoLabel {
-			labels.ClassSize[class]++
-		}
-	}
-	estimate := held.Estimate(labels, shares)
-	if estimate != nil {
-		m.Calibration = assess.Calibrate(estimate.Outcomes, m.Sharpening.Margins(held.Outputs), lesson.Classes)
-	}
-	return newEstimate(estimate)
 }
 
 // adopt compares p with the fit's labels, and keeps it with the known ones put back.

@@ -277,3 +277,18 @@ func TestCompactRefusals(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// A fit from few labels is sure of their surroundings, and rules that copy it get those
+// labels right however poor it is.
+func TestCompactEstimateDoesNotPassTheFits(t *testing.T) {
+	d := newToy(300, 3, 0.15, 60, 60)
+	for i := 75; i < len(d.Labels); i++ {
+		d.Labels[i] = NoLabel
+	}
+	r := d.fit(t, Options{})
+	r.Estimate.Accuracy = Proportion{0.4, 0.2, 0.6}
+	c := d.compact(t, r, CompactOptions{})
+	if chances := c.Model.core.Calibration.Chances; c.Estimate.Accuracy.Value > 0.4 || compute.Sum(chances) > 0.4*float64(len(chances)) {
+		t.Errorf("the estimate is %+v, and the chances are %v", c.Estimate.Accuracy, chances)
+	}
+}

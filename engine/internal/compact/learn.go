@@ -2,9 +2,9 @@ package compact
 
 import (
 	"context"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -25,10 +25,10 @@ type Rules struct {
 	Bases []model.CompactBase // one per view
 	// Sampled is true if the rules' covers are scaled up from a sample.
 	Sampled bool
-	// Trial is learned as Bases is, but without the labelled rows HeldOut. Both are nil if
-	// there are too few of those to calibrate on.
-	Trial   []model.CompactBase
-	HeldOut []int32
+	// Trial is learned as Bases is, but without the labelled rows HeldOut and the
+	// unlabelled rows Probes. All are nil if there are too few labels to calibrate on.
+	Trial           []model.CompactBase
+	HeldOut, Probes []int32
 }
 
 // Learn returns at most budget rules, which must allow one per view. Some row must
@@ -36,13 +36,11 @@ type Rules struct {
 func Learn(pool *compute.Pool, lesson Lesson, budget int) Rules {
 	rows := compute.Filter(compute.UpTo(len(lesson.Taught)), func(i int32) bool { return lesson.Taught[i] >= 0 })
 	size := min(max(rowsPerRule*min(budget, mostRows), fewestRows), mostRows)
-	r := Rules{Sampled: len(rows) > size, HeldOut: holdOut(lesson, rows)}
-	if len(r.HeldOut) < assess.FewestOutcomes {
-		r.HeldOut = nil
-	}
+	r := Rules{Sampled: len(rows) > size}
+	r.HeldOut, r.Probes = holdOut(lesson, rows)
 	all := len(rows)
-	if all-len(r.HeldOut) >= size { // rows abound, so the trial can be the model
-		rows = compute.Without(rows, r.HeldOut)
+	if all-len(r.HeldOut)-len(r.Probes) >= size { // rows abound, so the trial can be the model
+		rows = compute.Without(compute.Without(rows, r.HeldOut), r.Probes)
 	}
 	s := newSample(lesson, rows, size)
 	compute.Scale(s.standsFor, float64(all)/float64(len(rows)))
@@ -50,7 +48,7 @@ func Learn(pool *compute.Pool, lesson Lesson, budget int) Rules {
 	views := make([]*view, len(lesson.Views))
 	pool.Each(len(views), 1, func(_ *compute.Workspace, v, _ int) { views[v] = newView(&lesson.X[v], &lesson.Views[v], s) })
 	weights := [][]float64{s.weight}
-	if weight, differs := s.without(r.HeldOut); differs {
+	if weight, differs := s.without(slices.Concat(r.HeldOut, r.Probes)); differs {
 		weights = append(weights, weight)
 	}
 	learned := make([][]model.CompactBase, len(weights))

@@ -3,6 +3,7 @@ package compact
 import (
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
@@ -11,6 +12,8 @@ const (
 	rowsPerRule, fewestRows, mostRows = 60, 2000, 12000
 	// mostHeldOut bounds the labelled rows that test the rules.
 	mostHeldOut = 2000
+	// Fewer unlabelled rows than fewestProbes would say too little.
+	fewestProbes, mostProbes = 20, 1000
 )
 
 // A sample is the rows that teach the rules.
@@ -43,24 +46,32 @@ func newSample(lesson Lesson, rows []int32, size int) *sample {
 	return s
 }
 
-// holdOut picks labelled rows to test on: at most a third of all rows, and half of those
-// of any class.
-func holdOut(lesson Lesson, rows []int32) []int32 {
+// holdOut picks rows to test on: labelled ones up to a third of all rows, and unlabelled
+// ones to make up a fifth. Each class keeps half of its rows.
+func holdOut(lesson Lesson, rows []int32) (labelled, unlabelled []int32) {
 	spare := make([]int, lesson.Classes)
 	for _, i := range rows {
 		spare[lesson.Taught[i]]++
 	}
-	labelled := compute.Filter(rows, func(i int32) bool { return lesson.Known[i] >= 0 })
-	var held []int32
-	for _, i := range compute.Sample(labelled, min(len(rows)/3, mostHeldOut)) {
-		if spare[lesson.Taught[i]] -= 2; spare[lesson.Taught[i]] >= 0 {
-			held = append(held, i)
+	pick := func(from []int32, most int) (picked []int32) {
+		for _, i := range compute.Sample(from, most) {
+			if spare[lesson.Taught[i]] -= 2; spare[lesson.Taught[i]] >= 0 {
+				picked = append(picked, i)
+			}
 		}
+		return picked
 	}
-	return held
+	known := compute.Filter(rows, func(i int32) bool { return lesson.Known[i] >= 0 })
+	if labelled = pick(known, min(len(rows)/3, mostHeldOut)); len(labelled) < assess.FewestOutcomes {
+		return nil, nil
+	}
+	if room := len(rows)/5 - len(labelled); room >= fewestProbes {
+		unlabelled = pick(compute.Without(rows, known), min(room, mostProbes))
+	}
+	return labelled, unlabelled
 }
 
-// without returns the weights of the sample, with 0 for the given ascending rows, and
+// without returns the weights of the sample, with 0 for the given rows, and
 // whether it has any of them.
 func (s *sample) without(rows []int32) (weight []float64, found bool) {
 	weight = slices.Clone(s.weight)
