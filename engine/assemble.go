@@ -50,17 +50,12 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 	t.log.Progress.Done = 1
 	if err := t.log.Run(t.pool.Ctx, trace.Model, func() (err error) {
 		r.Shares = unlabelledShares(t.labels, s)
-		var outcomes []assess.Outcome
-		estimate := s.heldOut.Estimate(t.labels, r.Shares)
-		if estimate != nil {
-			estimate.AllowForGuesses(float64(len(t.far)) / float64(max(len(t.labels.Unlabelled), 1)))
-			r.Estimate = newEstimate(estimate)
-			outcomes = estimate.Outcomes
-		}
-		if r.Model, err = p.newModel(t, s, outcomes, r.Settings); err != nil {
+		var ofFit, ofRules []assess.Outcome
+		r.Estimate, ofFit, ofRules = p.estimate(t, s, r.Shares)
+		if r.Model, err = p.newModel(t, s, ofRules, r.Settings); err != nil {
 			return err
 		}
-		r.Prediction = p.newPrediction(t, s, outcomes)
+		r.Prediction = p.newPrediction(t, s, ofFit)
 		if err := t.pool.Ctx.Err(); err != nil {
 			return err
 		}
@@ -77,6 +72,23 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 	r.Searches = convert(t.log.Searches, func(s trace.Search) Search { return Search(s) })
 	r.Warnings = t.log.Warnings
 	return r, nil
+}
+
+// estimate judges the fit and its rules alone by the held-out labels. It also returns
+// the outcomes that calibrate each.
+func (p *Problem) estimate(t *task, s *solution, shares []float64) (e *Estimate, ofFit, ofRules []assess.Outcome) {
+	fit, rules := s.heldOut.Estimate(t.labels, shares), s.heldOut.OfRules().Estimate(t.labels, shares)
+	if fit == nil {
+		return nil, nil, nil
+	}
+	loss := fit.ViewLoss(p.data.Views, t.labels)
+	for _, e := range []*assess.Estimate{fit, rules} {
+		e.Lower(loss)
+		e.AllowForGuesses(float64(len(t.far)) / float64(max(len(t.labels.Unlabelled), 1)))
+	}
+	e = newEstimate(fit)
+	e.NewRows = Proportion(rules.Accuracy)
+	return e, fit.Outcomes, rules.Outcomes
 }
 
 // unlabelledShares returns the class shares that the loop aimed at, or else those of

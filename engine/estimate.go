@@ -11,8 +11,11 @@ type Estimate struct {
 	// Rows is the number of labels that were held out.
 	Rows int `json:"rows"`
 	// Accuracy is that expected on the unlabelled rows: each class's recall counts by
-	// its share of them.
+	// its share of them. It allows for far rows, and for views that they lack more
+	// often than the labelled rows do.
 	Accuracy Proportion `json:"accuracy"`
+	// NewRows is the accuracy expected of the model on new rows, which have no graph.
+	NewRows Proportion `json:"new_rows"`
 	// LargestClass is the accuracy of always guessing the largest class.
 	LargestClass float64 `json:"largest_class"`
 	// Recall is the share of each class's held-out rows that were given that class. A
@@ -47,7 +50,8 @@ func newEstimate(e *assess.Estimate) *Estimate {
 		return nil
 	}
 	return &Estimate{
-		Rows: e.Rows, Accuracy: Proportion(e.Accuracy), LargestClass: e.Guessing, Confusion: e.Confusion, WithoutView: e.Without,
+		NewRows: Proportion(e.Accuracy),
+		Rows:    e.Rows, Accuracy: Proportion(e.Accuracy), LargestClass: e.Guessing, Confusion: e.Confusion, WithoutView: e.Without,
 		Recall: convert(e.Recall, func(p assess.Proportion) Proportion { return Proportion(p) }),
 	}
 }

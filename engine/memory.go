@@ -99,7 +99,7 @@ func memoryFused(rows int, features []int, classes int, s Settings, options Opti
 			rules = float64(max(min(tsk.MemberLimit(rows, labelled, classes, int(d), int(d)), labelled/8), tsk.FewestRules))
 		}
 		p := min(rules, n) * (d + 1)
-		if held += loop*(stored[v]+rules+columns) + 3*p*c + 6*p; min(fitted, p) <= tsk.MostFactored {
+		if held += loop*(stored[v]+rules+columns) + 3*p*c + 6*p; min(fitted, p) <= tsk.MostFactoredSparse || stored[v] == d && min(fitted, p) <= tsk.MostFactored {
 			held += min(fitted, p) * min(fitted, p)
 		} else {
 			held += loop*stored[v] + 4*p*columns

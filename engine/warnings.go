@@ -15,6 +15,8 @@ const (
 	// A class is almost never predicted if it gets under rareShare of the rows that
 	// its labels suggest, and those are at least fewestExpected.
 	rareShare, fewestExpected = 0.1, 10
+	// notableLag is how far the rules alone must clearly trail the fit for it to say so.
+	notableLag = 0.02
 	// Far rows are worth a warning from this share of the unlabelled rows, and number.
 	notableFarShare, notableFarRows = 0.02, 5
 )
@@ -38,6 +40,10 @@ func warnOfQuality(log *trace.Log, r *Result, data *preprocess.Data, labels *pre
 	if e := r.Estimate; e != nil && !e.beatsGuessing() {
 		log.Warnf("the fit may be no better than guessing: held-out accuracy is %.2f (%.2f to %.2f), and always guessing the largest class gives %.2f",
 			e.Accuracy.Value, e.Accuracy.Low, e.Accuracy.High, e.LargestClass)
+	}
+	if e := r.Estimate; e != nil && e.NewRows.High < e.Accuracy.Value-notableLag {
+		log.Warnf("the graph labels these rows better than the saved rules will label new ones: held-out accuracy is %.2f, and %.2f by the rules alone; more rules (--rules) may close the gap",
+			e.Accuracy.Value, e.NewRows.Value)
 	}
 	predicted, widest, gap := make([]float64, len(classes)), 0, 0.0
 	for _, i := range labels.Unlabelled {

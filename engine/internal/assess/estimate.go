@@ -18,6 +18,8 @@ type HeldOut struct {
 	// Outputs has a row for each of Rows.
 	Rows    []int32
 	Outputs blas.Matrix
+	// RuleOutputs is Outputs from the rules alone, or has no rows if they are the same.
+	RuleOutputs blas.Matrix
 	// OtherOutputs are those of the other labelled rows, if known. They may owe
 	// something to the row's label, so they only cast doubt on it.
 	OtherRows    []int32
@@ -98,6 +100,42 @@ func (h *HeldOut) Estimate(labels *preprocess.Labels, shares []float64) *Estimat
 		e.Outcomes = append(e.Outcomes, Outcome{margin(outputs, top), top == class, weights[class] * total / squares})
 	}
 	return e
+}
+
+// OfRules returns the evidence about the rules alone, as a model applies them.
+func (h *HeldOut) OfRules() *HeldOut {
+	if h.RuleOutputs.Rows == 0 {
+		return h
+	}
+	return &HeldOut{Rows: h.Rows, Outputs: h.RuleOutputs}
+}
+
+// ViewLoss returns the accuracy lost because unlabelled rows lack views clearly more
+// often than the held-out rows do, by what each view is worth.
+func (e *Estimate) ViewLoss(views preprocess.Views, labels *preprocess.Labels) (loss float64) {
+	for v, without := range e.Without {
+		labelled := float64(len(compute.Filter(labels.Labelled, views[v].Has)))
+		has := labelled / float64(len(labels.Labelled))
+		others := (float64(len(views[v].Observed)) - labelled) / float64(max(len(labels.Unlabelled), 1))
+		if len(labels.Unlabelled) > 0 && others < wilson(has, float64(len(labels.Labelled))).Low {
+			loss += (1 - others/has) * max(e.Accuracy.Value-without, 0)
+		}
+	}
+	return min(loss, max(e.Accuracy.Value-1/float64(len(e.Recall)), 0))
+}
+
+// Lower takes a loss off the accuracy, and turns that part of each right outcome wrong.
+func (e *Estimate) Lower(loss float64) {
+	if loss = min(loss, e.Accuracy.Value); loss <= 0 {
+		return
+	}
+	for at, o := range e.Outcomes {
+		if lost := o.weight * loss / e.Accuracy.Value; o.right {
+			e.Outcomes[at].weight -= lost
+			e.Outcomes = append(e.Outcomes, Outcome{o.margin, false, lost})
+		}
+	}
+	e.Accuracy.Value, e.Accuracy.Low = e.Accuracy.Value-loss, max(e.Accuracy.Low-loss, 0)
 }
 
 // AllowForGuesses lowers the accuracy for a share of rows that are unlike any held-out

@@ -43,7 +43,11 @@ func Unreached(views preprocess.Views, labels *preprocess.Labels) []int32 {
 
 // Far returns those of rows that are far from every one of the labelled rows anchors
 // by the shared distance. A row that shares a view with none of them is not far.
+// Sparse views are left out, since in them nearly all rows are equally far apart.
 func Far(pool *compute.Pool, views preprocess.Views, rows, anchors []int32) []int32 {
+	if views = slices.DeleteFunc(slices.Clone(views), (*preprocess.View).IsSparse); len(views) == 0 {
+		return nil
+	}
 	weights := slices.Repeat([]float64{1}, len(views))
 	nearest := func(rows, anchors []int32, ids []int32) []float64 {
 		lists := newNearestLists(len(rows), 1)

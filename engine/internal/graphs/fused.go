@@ -62,7 +62,7 @@ func (s *Searcher) fusedNeighbours(lists *nearestLists, p *points) error {
 		p.search(s.pool, lists, compute.UpTo(n), 0, n, 0, n)
 		s.log.Searched("fused", &knn.Neighbours{Method: knn.Exact, Recall: 1})
 	} else {
-		s.searchTrees(lists, p)
+		s.searchApproximately(lists, p)
 	}
 	return s.pool.Ctx.Err()
 }

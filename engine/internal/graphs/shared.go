@@ -9,8 +9,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
-// A tile of distances stays within the L2 cache.
-const tileRows, tileColumns = 96, 384
+// A tile of distances stays within the L2 cache. A sparse one is wider, since it must
+// find its place in the inverted index.
+const tileRows, denseTileColumns, sparseTileColumns = 96, 384, 3072
 
 // points are rows under the shared distance: the weighted mean, over the views that
 // both rows have, of their squared distance in that view. With mᵢ saying which views
@@ -103,6 +104,10 @@ func (l *nearestLists) offer(query, id int32, d float64) {
 // gives each point's list, and its name in the lists. A point is never offered to
 // itself, or to one with which it shares no view.
 func (p *points) search(pool *compute.Pool, lists *nearestLists, ids []int32, from, to, first, last int) {
+	tileColumns := denseTileColumns
+	if p.x.IsSparse() {
+		tileColumns = sparseTileColumns
+	}
 	products, tiles := design.NewProducts(p.x), (last-first+tileColumns-1)/tileColumns
 	pool.Each(to-from, tileRows, func(ws *compute.Workspace, lo, hi int) {
 		lo, hi = from+lo, from+hi

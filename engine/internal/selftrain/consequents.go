@@ -13,6 +13,9 @@ import (
 func factorise(e *env, b *base) (err error) {
 	labelWeight := max(1, e.config.LabelWeight*float64(len(e.unlabelled)-len(e.onlookers))/float64(len(e.rows)-len(e.unlabelled)))
 	direct, q := b.Factorable(b.fitted), b.q.Slice(0, b.fitted)
+	if !direct && b.Sparse() {
+		labelWeight = 1 // heavy rows slow conjugate gradients, and rare features fit every label anyway
+	}
 	b.raised = slices.Clone(b.w2[:b.fitted])
 	for at, i := range b.rows[:b.fitted] {
 		// Rough leverages could not undo a hidden row's heavy pull on its own outputs.
@@ -62,9 +65,6 @@ func consequents(e *env, it *trace.Iteration, bases []*base, y blas.Matrix) erro
 			}
 		})
 		it.Error, it.Ridge = it.Error+b.a*terms[0], it.Ridge+b.a*max(terms[1], 0)
-		if r, iterative := b.regression.(*tsk.Iterative); iterative && r.Unsolved {
-			e.log.WarnUnsolved("consequents", e.config.Tolerance)
-		}
 	}
 	return nil
 }

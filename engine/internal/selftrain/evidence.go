@@ -9,19 +9,21 @@ import (
 )
 
 // evidence returns how the labelled rows fared without their labels. outputs is the
-// last vote.
-func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels) (h assess.HeldOut) {
+// last vote, and unaided its balance in each block.
+func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels, unaided []assess.Balance) (h assess.HeldOut) {
 	hidden := slices.Concat(e.folds...)
 	h.Outputs = e.heldOut(l.voted)
-	for _, i := range hidden {
+	h.RuleOutputs = e.heldOut(outputs)
+	for at, i := range hidden {
 		h.Rows = append(h.Rows, e.rows[i])
+		unaided[e.hiddenIn[i]].Apply(blas.Row(h.RuleOutputs, at), blas.Row(h.RuleOutputs, at))
 	}
 	// A row of a fold that did not run has at least been left out of the last fits.
 	others := compute.Filter(compute.UpTo(len(e.rows)), func(i int32) bool { return e.class[i] >= 0 && e.hiddenIn[i] == 0 })
 	h.OtherOutputs = blas.New(len(others), e.classes)
 	for at, i := range others {
 		h.OtherRows = append(h.OtherRows, e.rows[i])
-		l.balances[0].Apply(blas.Row(h.OtherOutputs, at), blas.Row(outputs, int(i)))
+		unaided[0].Apply(blas.Row(h.OtherOutputs, at), blas.Row(outputs, int(i)))
 	}
 	views := slices.DeleteFunc(slices.Clone(bases), func(b *base) bool { return b.Shares != nil })
 	if len(views) == 1 || len(hidden) == 0 {

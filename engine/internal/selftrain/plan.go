@@ -44,7 +44,7 @@ func newPlan(in Input, config Config) *plan {
 	}
 	p.onlookers = compute.Without(p.unlabelled, compute.Sample(p.unlabelled, teaching))
 	folds := foldsRun(len(in.Labels.Class), len(in.Labels.Labelled))
-	if slices.ContainsFunc(in.Rules.Members, func(m *tsk.Member) bool { return !m.Factorable(len(p.rows) - len(p.onlookers)) }) {
+	if len(p.rows) > tsk.MostFactored && slices.ContainsFunc(in.Rules.Members, func(m *tsk.Member) bool { return !m.Factorable(len(p.rows) - len(p.onlookers)) }) {
 		folds = 1 // each would cost as much as the fit
 	}
 	p.deal(folds, in.Labels)

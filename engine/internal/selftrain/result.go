@@ -5,15 +5,20 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 // finish fits the rules to the last pseudo labels, and gives every row its scores.
 // outputs is the last vote, which no graph has smoothed.
 func (r *Result) finish(e *env, in Input, bases []*base, outputs blas.Matrix, l *labels) {
-	r.Sampled, r.Shares, r.HeldOut = len(e.unlabelled), l.shares, evidence(e, bases, outputs, l)
-	balance := assess.Balance{Bias: slices.Clone(l.balances[0].Bias)}
-	balance.Fit(e.pool, &e.sharpening, e.block(outputs, 0), e.free(), e.unlabelled, &l.shares)
+	unaided := make([]assess.Balance, e.blocks())
+	for b := range unaided {
+		unaided[b].Bias = slices.Clone(l.balances[b].Bias)
+		unaided[b].Fit(e.pool, &e.sharpening, e.block(outputs, b), e.free(), e.unlabelled, &l.shares)
+	}
+	balance := unaided[0]
+	r.Sampled, r.Shares, r.HeldOut = len(e.unlabelled), l.shares, evidence(e, bases, outputs, l, unaided)
 	for _, b := range bases {
 		r.Bases = append(r.Bases, Fitted{b.a, finalConsequents(e, b, l.y, &balance), b.q.Reach})
 	}
@@ -33,10 +38,11 @@ func (r *Result) finish(e *env, in Input, bases []*base, outputs blas.Matrix, l 
 func finalConsequents(e *env, b *base, y blas.Matrix, balance *assess.Balance) blas.Matrix {
 	p := blas.New(b.q.Width(), e.classes)
 	if b.regression != nil {
-		all := b.regression.Consequents(e.pool, b.targets(e, y))
-		for j := range p.Rows {
-			blas.Axpy(balance.Gain, blas.Row(all, j)[:e.classes], blas.Row(p, j))
-		}
+		p = b.regression.Consequents(e.pool, b.targets(e, e.block(y, 0)))
+		compute.Scale(p.Data, balance.Gain)
+	}
+	if r, iterative := b.regression.(*tsk.Iterative); iterative && r.Unsolved {
+		e.log.WarnUnsolved("consequents", e.config.Tolerance)
 	}
 	for k := range b.Antecedents.Rules() {
 		blas.Axpy(1, balance.Bias, blas.Row(p, k))

@@ -81,7 +81,7 @@ func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, r
 	e.Shares = weighViews(evidence, config.Beta2)
 	if len(given) > len(views) || len(given) == 0 && len(views) > 1 && (config.Joined == "on" || config.Joined == "auto" && config.Beta2 > 0) {
 		// With two views, a row that lacks one is the other's own base's to label.
-		p, err := add(&Member{Views: views, Shares: e.Shares, Whole: len(views) == 2 && len(views.Complete(rows)) >= fewestComplete})
+		p, err := add(&Member{Views: views, Shares: e.Shares, Whole: 1 > 0 && len(views) == 2 && len(views.Complete(rows)) >= fewestComplete})
 		if err != nil {
 			return nil, err
 		}

@@ -14,8 +14,12 @@ const (
 	// MostFactored is the largest order of a matrix that a fit factors. A Q that is
 	// both taller and wider needs an [Iterative].
 	MostFactored = 5000
+	// MostFactoredSparse is the same for a sparse Q, whose products cost far less.
+	MostFactoredSparse = 1200
 	// mostSteps bounds one of its solves.
 	mostSteps = 500
+	// interimSteps bounds a solve from which a later one goes on.
+	interimSteps = 6
 	// leastSlack bounds an estimate of 1 − leverage, whose errors it magnifies.
 	leastSlack = 0.25
 )
@@ -28,7 +32,7 @@ type Iterative struct {
 	cg        sparsegraph.CG
 	p         blas.Matrix
 	slack     []float64
-	// Unsolved reports whether a solve stopped short of the tolerance.
+	// Unsolved reports whether Consequents stopped short of the tolerance.
 	Unsolved bool
 }
 
@@ -68,7 +72,7 @@ func NewIterative(pool *compute.Pool, q *Fired, weight []float64, lambda, tolera
 	}
 	return &Iterative{
 		equations: normalEquations{q: q, weight: weight, lambda: lambda, inverse: diagonal},
-		cg:        sparsegraph.CG{Tolerance: tolerance * 1, MaxIterations: mostSteps, Threads: pool.Threads}, slack: slack,
+		cg:        sparsegraph.CG{Tolerance: tolerance, Threads: pool.Threads}, slack: slack,
 	}
 }
 
@@ -86,22 +90,32 @@ func (e *normalEquations) Precondition(ctx context.Context, _ int, dst, r blas.M
 	return ctx.Err()
 }
 
-// Consequents returns P, which the next call overwrites.
-func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+// solve improves r.p, and reports whether it reached the tolerance.
+func (r *Iterative) solve(pool *compute.Pool, y blas.Matrix, steps int) bool {
 	e := &r.equations
-	if e.pool = pool; r.p.Cols != y.Cols {
+	e.pool, r.cg.MaxIterations = pool, steps
+	if r.p.Cols != y.Cols { // the columns that remain keep their start
+		last := r.p
 		r.p = blas.New(e.q.Width(), y.Cols)
+		for j := range last.Rows {
+			copy(blas.Row(r.p, j), blas.Row(last, j))
+		}
 	}
-	moments := e.q.transposedTimes(pool, scaled(y, e.weight))
-	_, err := r.cg.Solve(pool.Ctx, e, r.p, moments) // the caller sees a cancellation in pool.Ctx
-	r.Unsolved = r.Unsolved || errors.Is(err, sparsegraph.ErrNotConverged)
+	_, err := r.cg.Solve(pool.Ctx, e, r.p, e.q.transposedTimes(pool, scaled(y, e.weight))) // the caller sees a cancellation in pool.Ctx
+	return !errors.Is(err, sparsegraph.ErrNotConverged)
+}
+
+// Consequents returns P, which the next call may overwrite.
+func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+	r.Unsolved = !r.solve(pool, y, mostSteps)
 	return r.p
 }
 
-// Solve returns about the outputs of each row from the fit to the others, and P.
+// Solve takes a few steps toward P. It returns about the outputs of each row from the
+// fit to the others, and P.
 func (r *Iterative) Solve(pool *compute.Pool, y blas.Matrix, _ bool) (leftOut, p blas.Matrix) {
-	p = r.Consequents(pool, y)
-	return ridge.LeaveOut(y, residuals(pool, r.equations.q, p, y), r.slack), p
+	r.solve(pool, y, interimSteps)
+	return ridge.LeaveOut(y, residuals(pool, r.equations.q, r.p, y), r.slack), r.p
 }
 
 // Slack returns the estimate of 1 − leverage for each row.

@@ -84,8 +84,13 @@ func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) bla
 // Sparse reports whether any of the base's views is.
 func (m *Member) Sparse() bool { return slices.ContainsFunc(m.Views, (*preprocess.View).IsSparse) }
 
-// Factorable reports whether the equations of so many rows can be factored.
-func (m *Member) Factorable(rows int) bool { return min(rows, m.Width()) <= MostFactored }
+// Factorable reports whether the equations of so many rows are best factored.
+func (m *Member) Factorable(rows int) bool {
+	if m.Sparse() {
+		return min(rows, m.Width()) <= MostFactoredSparse
+	}
+	return min(rows, m.Width()) <= MostFactored
+}
 
 // Unscaled returns the antecedents and consequents that give, from the views' scaled
 // features as they are, what the base's own and p give after its scales and basis.

@@ -21,16 +21,20 @@ const (
 	treeStream = 2
 )
 
-// searchTrees searches the leaves of random trees, until a sample has enough of its
-// true neighbours.
-func (s *Searcher) searchTrees(lists *nearestLists, p *points) {
+// searchApproximately searches an inverted index of sparse points, or else the leaves
+// of random trees until a sample has enough of its true neighbours.
+func (s *Searcher) searchApproximately(lists *nearestLists, p *points) {
 	n := p.x.Rows
 	all := compute.UpTo(n)
 	sample, truth := compute.Sample(all, recallRows), newNearestLists(n, s.K)
 	ids := slices.Concat(sample, all)
 	p.pick(ids).search(s.pool, truth, ids, 0, len(sample), len(sample), len(ids))
 	random, found := rand.New(rand.NewPCG(s.Options.Seed, treeStream)), 0.0
-	for tree := 0; tree < mostTrees && found < recall; tree++ {
+	if p.x.IsSparse() {
+		s.searchInverted(lists, p)
+		found = lists.recall(truth, sample)
+	}
+	for tree := 0; !p.x.IsSparse() && tree < mostTrees && found < recall; tree++ {
 		s.searchLeaves(lists, p, slices.Clone(all), random)
 		found = lists.recall(truth, sample)
 	}
