@@ -196,7 +196,7 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 		data.Views = append(data.Views, v.X)
 		c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes
 	}
-	opts.Impute = c.study.Diagnostics
+	opts.Impute, opts.Labelled = c.study.Diagnostics, c.study.MostLabels(shape.Rows, len(d.Classes))
 	methods := c.study.Methods
 	if c.study.Diagnostics {
 		methods = append([]string{"ssimv"}, methods...)

@@ -30,7 +30,7 @@ const (
 	imputedFolder   = "imputed"
 )
 
-// fewestClasses stands in for the class count until the labels are read.
+// fewestClasses stands in for the numbers of classes and of labels until the labels are read.
 const fewestClasses = 2
 
 // A fitCommand holds the flags of fit, and the state of its one run.
@@ -68,7 +68,7 @@ empty cells lacks that view, and an empty or ? label is unknown.
 With more rows than memory, give --sample N: only the labelled rows and N others
 are held, and the rest are streamed through the rules.`,
 		Example: `  ssimv-bench fit data --out results
-  ssimv-bench fit data --out results --tune --report --imputed
+  ssimv-bench fit data --out results --report --imputed
   ssimv-bench fit --view scans.csv --view blood.csv --labels diagnoses.csv --out results`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, cmp.Or(args...)) },
@@ -97,7 +97,7 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	c.opts.Impute, reading.Threads, reading.Sparse = c.imputed, c.opts.Threads, c.keepsSparse()
-	c.memory.remedy = sampleRemedy(c.opts.Settings)
+	c.memory.remedy, c.opts.Labelled = sampleRemedy(c.opts.Settings), fewestClasses
 	c.memory.guard(&reading, func(s dataset.Shape) int64 { return c.estimate(s, fewestClasses) })
 	defer c.memory.release()
 
@@ -189,10 +189,10 @@ func (c *fitCommand) estimate(shape dataset.Shape, classes int) int64 {
 	if c.tuning.on {
 		return searchMemory(shape, classes, c.opts)
 	}
-	return engine.EstimateMemory(shape.Rows, shape.Features, classes, c.opts)
+	return fitMemory(shape, classes, c.opts)
 }
 
-// admit checks the memory again, now that the classes are known.
+// admit checks the memory again, now that the labels are known.
 func (c *fitCommand) admit(d *dataset.Data) error {
 	shape := d.Shape()
 	c.summary.MemoryEstimate = c.estimate(shape, len(d.Classes))

@@ -25,7 +25,7 @@ type fitTuning struct {
 }
 
 func (f *fitTuning) register(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.on, "tune", false, "first search for better settings, by cross-validation on the labelled rows")
+	cmd.Flags().BoolVar(&f.on, "tune", false, "first search for better settings, by cross-validation on the labelled rows; from the defaults it rarely helps")
 	cmd.Flags().Float64Var(&f.budget, "budget", 0, "with --tune, do at most the work of `N` plain fits (default 30)")
 }
 

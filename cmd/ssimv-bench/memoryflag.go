@@ -66,11 +66,20 @@ func (f *memoryFlag) release() {
 	}
 }
 
+// fitMemory estimates the bytes of a fit.
+func fitMemory(shape dataset.Shape, classes int, opts engine.Options) int64 {
+	opts.NonZeros = shape.NonZeros
+	return engine.EstimateMemory(shape.Rows, shape.Features, classes, opts)
+}
+
 // searchMemory estimates the bytes of a search for settings. Besides a fit, it
 // holds the views scaled another way, and their indexes.
 func searchMemory(shape dataset.Shape, classes int, opts engine.Options) int64 {
-	bytes := engine.EstimateMemory(shape.Rows, shape.Features, classes, opts)
-	for _, d := range shape.Features {
+	bytes := fitMemory(shape, classes, opts)
+	for v, d := range shape.Features {
+		if shape.NonZeros != nil && shape.NonZeros[v] > 0 {
+			d = 1 + 2*shape.NonZeros[v]/shape.Rows // each with its column
+		}
 		bytes += pointsMemory(shape.Rows, d, 1)
 	}
 	return bytes

@@ -138,7 +138,9 @@ func (c *scaleCommand) run(cmd *cobra.Command) (err error) {
 
 func (c *scaleCommand) admit(point scalability.Point) error {
 	shape := dataset.Shape{Rows: point.Data.Rows, Features: slices.Repeat([]int{point.Data.Features}, point.Data.Views)}
-	return c.memory.admit(shape, engine.EstimateMemory(shape.Rows, shape.Features, point.Data.Classes, c.plan.Options))
+	opts := c.plan.Options
+	opts.Labelled = int(point.Data.Labelled*float64(shape.Rows)) + point.Data.Classes
+	return c.memory.admit(shape, fitMemory(shape, point.Data.Classes, opts))
 }
 
 // points returns the sweeps that the flags ask for, or their one point.

@@ -193,12 +193,13 @@ func parseShares(list string) (map[string]float64, error) {
 }
 
 // problemOf returns d's views as the engine takes them, and adds to opts what
-// depends on d: the names, and the shares of --prior in class order.
+// depends on d: the names, the number of labels, and the shares of --prior in class order.
 func (f *solverFlags) problemOf(d *dataset.Data, opts *engine.Options) ([]mat.Matrix, error) {
 	if d.Labels == nil {
 		return nil, errors.New("no labels: " + d.LabelHint)
 	}
 	views := engineViews(d, opts)
+	opts.Labelled = countLabels(d.Labels)
 	if n := len(opts.Bases); n > 0 && n != len(views) && (n != len(views)+1 || len(views) == 1) {
 		return nil, usageError(fmt.Errorf("--config has %d bases, which do not suit the views %q; give --rules auto to choose them afresh", n, viewNames(d)))
 	}

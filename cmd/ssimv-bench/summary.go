@@ -93,7 +93,7 @@ type summaryPhase struct {
 // newSummary records what is known before the fit, while d has its matrices.
 func newSummary(d *dataset.Data, opts engine.Options) *summary {
 	s := &summary{
-		Version: programVersion(), Inputs: d.Files, Classes: d.Classes,
+		Version: programVersion(), Inputs: d.Files, Labelled: countLabels(d.Labels), Classes: d.Classes,
 		Seed: opts.Seed, Threads: parallel.Threads(opts.Threads), Backend: blas.Backend(),
 		Searches: []engine.Search{}, LabelNext: []summaryRow{}, Doubts: []summaryDoubt{}, Warnings: append([]string{}, d.Warnings...),
 		Joined: &summaryBase{Name: "(joined)"},
@@ -102,13 +102,18 @@ func newSummary(d *dataset.Data, opts engine.Options) *summary {
 		s.Views = append(s.Views, summaryBase{Name: view.Name, Features: len(view.Features)})
 		s.Joined.Features += len(view.Features)
 	}
-	for _, label := range d.Labels {
-		if label != engine.NoLabel {
-			s.Labelled++
-		}
-	}
 	s.countRows(d)
 	return s
+}
+
+// countLabels returns how many of labels are not [engine.NoLabel].
+func countLabels(labels []int) (n int) {
+	for _, label := range labels {
+		if label != engine.NoLabel {
+			n++
+		}
+	}
+	return n
 }
 
 // countRows adds d's rows to the counts.
@@ -122,11 +127,7 @@ func (s *summary) countRows(d *dataset.Data) {
 
 // countPredictions adds the rows that have none, or are far.
 func (s *summary) countPredictions(p *engine.Prediction) {
-	for _, label := range p.Labels {
-		if label == engine.NoLabel {
-			s.NoPrediction++
-		}
-	}
+	s.NoPrediction += len(p.Labels) - countLabels(p.Labels)
 	s.Far += len(farRows(p))
 }
 

@@ -50,8 +50,8 @@ func newTuneCommand() *cobra.Command {
 		Short: "Search for better settings, using only the labelled rows",
 		Long: `Search for settings by cross-validation on the labelled rows of DATA, and write
 settings.json, for fit --config, and tuning.json to DIR. The search starts from
-the solver's flags, and keeps them unless a gain is beyond noise. The same
-command resumes after a kill.`,
+the solver's flags, and keeps them unless a gain is beyond noise. From the
+defaults it rarely helps. The same command resumes after a kill.`,
 		Example: `  ssimv-bench tune data --out tuned
   ssimv-bench fit data --config tuned/settings.json --out results
   ssimv-bench tune data --budget 500 --shard 2/8 --out tuned`,
@@ -100,7 +100,7 @@ func (c *tuneCommand) run(cmd *cobra.Command, path string) error {
 
 func (c *tuneCommand) load(ctx context.Context, path string, reading dataset.Options) ([]mat.Matrix, []int, error) {
 	c.bar.Set("reading", 0)
-	reading.Threads = c.opts.Threads
+	reading.Threads, c.opts.Labelled = c.opts.Threads, fewestClasses
 	c.memory.guard(&reading, func(s dataset.Shape) int64 {
 		return searchMemory(s, fewestClasses, c.opts.Options)
 	})

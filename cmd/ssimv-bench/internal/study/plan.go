@@ -105,6 +105,15 @@ func checkList[T comparable](flag string, list []T, want string, allowed func(T)
 	return nil
 }
 
+// MostLabels returns about the most labels that a trial keeps of a data set.
+func (p *Plan) MostLabels(rows, classes int) int {
+	per := rows
+	if p.Draw == bench.PerClass {
+		per = classes
+	}
+	return int(min(slices.Max(p.Labelled)*float64(per)+float64(classes), float64(rows)))
+}
+
 // reference returns the condition at which both sweeps of a meaning cross. Each
 // rate is the paper's if the plan has it, and otherwise the plan's middle one.
 func (p *Plan) reference(meaning string) bench.Condition {
