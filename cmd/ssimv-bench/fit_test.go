@@ -177,6 +177,19 @@ func TestMemoryIsCheckedBeforeParsing(t *testing.T) {
 	mustExit(t, exitFailure, "Inf", "fit", data, "--out", t.TempDir(), "--max-memory", "8GiB")
 }
 
+func TestSparseViewsAreAdmittedByTheirNonZeros(t *testing.T) {
+	const rows = 3000 // which would take 1.1 GiB as a dense view
+	var words strings.Builder
+	for i := range rows {
+		label := -1
+		if i < 40 {
+			label = i % 2
+		}
+		fmt.Fprintf(&words, "%d %d:1 %d:2 50000:1\n", label, 1+i%2, 3+i%101)
+	}
+	fitted(t, writeFolder(t, map[string]string{"words.svm": words.String()}), "--minus-one", "unknown", "--max-memory", "512MiB")
+}
+
 func TestProfiles(t *testing.T) {
 	data, out := sampleFolder(t), t.TempDir()
 	for _, line := range [][]string{

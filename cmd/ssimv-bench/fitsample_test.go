@@ -3,6 +3,7 @@ package main
 import (
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -55,7 +56,8 @@ func TestASampleOfEveryRowIsAPlainFit(t *testing.T) {
 func TestASampleFitsWhereTheDataDoesNot(t *testing.T) {
 	const rows = 100000
 	data, out := writeFolder(t, sampleFiles(rows, 1000)), t.TempDir()
-	line := []string{"fit", data, "--out", out, "--rules", "2", "--max-memory", "24MiB"}
+	enough := readSummary(t, fitted(t, data, "--sample", "300")).MemoryEstimate
+	line := []string{"fit", data, "--out", out, "--max-memory", strconv.FormatInt(enough, 10)}
 	mustExit(t, exitFailure, "give --sample N", line...)
 	mustRun(t, append(line, "--sample", "300")...)
 	checkSamplePredictions(t, out, rows)
