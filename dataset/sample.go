@@ -84,12 +84,25 @@ func (s *Sample) read(ctx context.Context, admit func(Shape) error, unlabelled i
 	if err := s.gather(ctx); err != nil {
 		return err
 	}
-	if whole := p.heldWhole(); len(whole) > 0 {
-		p.warn("%s cannot be read in batches, and stays in memory whole; text tables, Parquet and .npy files with a row per sample can", list(whole))
-	}
+	s.review(ctx)
 	s.copies = p.removeCopies(s.Data)
 	s.Data.Reading, s.Data.Warnings = p.record(s.copies), p.newWarnings()
 	return ctx.Err()
+}
+
+// review gives the warnings of Load that the sampled rows allow, and names what is held whole.
+func (s *Sample) review(ctx context.Context) {
+	p := s.plan
+	if at := slices.Index(s.Data.IDs, ""); at >= 0 {
+		p.warn("%s: row %d of the data has no id", p.files[0], s.Rows[at]+1)
+	}
+	p.reviewIDs(ctx, slices.DeleteFunc(slices.Clone(s.Data.IDs), func(id string) bool { return id == "" }))
+	p.rows = len(s.Rows)
+	p.reviewViews(s.Data.Views)
+	p.rows = s.Total
+	if whole := p.heldWhole(); len(whole) > 0 {
+		p.warn("%s cannot be read in batches, and stays in memory whole; text tables, Parquet and .npy files with a row per sample can", list(whole))
+	}
 }
 
 // choose reads the labels, and draws the rows.

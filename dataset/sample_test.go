@@ -120,3 +120,15 @@ func TestASampleIsAdmittedByItsOwnShape(t *testing.T) {
 		t.Errorf("the shape is %+v, and the error %v", shape, err)
 	}
 }
+
+func TestASampleWarnsOfItsOwnRows(t *testing.T) {
+	dir := files{"a.csv": "id,u,class\n" + counted("", 50, "r%[1]d,%[1]d.5,?") + "x,1,p\nx,2,q\n,3,q\n"}.write(t)
+	s, err := OpenSample(t.Context(), dir, Options{ID: "id"}, 2, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	if got := fmt.Sprint(s.Data.Warnings); !hasParts(got, `row 53 of the data has no id … duplicate ids: "x"`) {
+		t.Errorf("the warnings are %s", got)
+	}
+}
