@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/explain"
 )
 
 // An explainCommand holds the flags of explain.
@@ -22,7 +22,7 @@ type explainCommand struct {
 	memory memoryFlag
 	row    int
 	asJSON bool
-	limits report.Limits
+	limits explain.Limits
 }
 
 // An explainedRow is what explain --row --json prints.
@@ -39,10 +39,11 @@ func newExplainCommand() *cobra.Command {
 		Use:   "explain MODEL [DATA --row R]",
 		Short: "Print a model's rules, or why it classifies one row as it does",
 		Long: `Print the rules of the model.ssimv that fit wrote, in the names and units of
-its data. With DATA and --row, show instead which views that row has, which
-rules fire on it, and the contributions that add up to its score.
+its data. With DATA and --row, show instead which views that row has, and which
+rules and features speak for its class and against it.
 
-DATA is read as in predict. The text shows what matters most; the JSON is complete.`,
+DATA is read as in predict. The text shows what matters most, and all of a
+compact model (fit --compact). The JSON is complete.`,
 		Example: `  ssimv-bench explain results/model.ssimv
   ssimv-bench explain results/model.ssimv --json > rules.json
   ssimv-bench explain results/model.ssimv data --row 0`,
@@ -88,7 +89,11 @@ func (c *explainCommand) run(cmd *cobra.Command, modelPath, path string) error {
 		return writePrintableJSON(out, model.Describe())
 	}
 	if !oneRow {
-		return report.WriteRules(out, model.Describe(), c.limits)
+		d := model.Describe()
+		if d.Compact && !cmd.Flags().Changed("rules") {
+			c.limits.Rules = 0
+		}
+		return explain.WriteRules(out, d, c.limits)
 	}
 	row, err := c.explainRow(cmd.Context(), cmd.ErrOrStderr(), model, path, reading)
 	if err != nil {
@@ -97,7 +102,7 @@ func (c *explainCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	if c.asJSON {
 		return writePrintableJSON(out, row)
 	}
-	return report.WriteRow(out, model.Describe(), row.Explanation, row.Row, row.ID, c.limits)
+	return explain.WriteRow(out, model.Describe(), row.Explanation, row.Row, row.ID, c.limits)
 }
 
 // explainRow reads all the data, in batches: a fault after the row, such as views

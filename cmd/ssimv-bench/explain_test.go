@@ -42,7 +42,7 @@ func TestExplainPrintsRules(t *testing.T) {
 	}{
 		{"", "Rule base bark: ", 1},
 		{"", "  THEN ", 4 * bases},
-		{"", "b1 is Little High (about ", bases - 1},
+		{"", ": covers ", 4 * bases},
 		{"--rules 3", "  THEN ", 3 * bases},
 		{"--features 0", "(about ", conditions},
 		{"--features 1", "(about ", 4 * bases},

@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/phrase"
 )
 
 const (
 	// chartSide is the size of the square that paths are drawn in. The page
 	// stretches it, and sets the labels as text, which then stays legible.
 	chartSide = 400
-	// pageIterations is the most iterations that are plotted and listed.
+	// pageIterations is the most iterations that are plotted.
 	pageIterations = 20
 )
 
@@ -58,8 +59,18 @@ func (s interval) share(x float64) float64 {
 // length writes a share as a CSS percentage's number.
 func length(share float64) string { return strconv.FormatFloat(100*share, 'f', 1, 64) }
 
-// termStyle returns the CSS class of a term.
-func termStyle(term string) string { return strings.ToLower(strings.ReplaceAll(term, " ", "-")) }
+// levels are the words for fuzzy sets, ascending.
+var levels = []string{"Very low", "Low", "Medium", "High", "Very high"}
+
+// termStyle returns the CSS class of a term: that of the level that it ends in, if any.
+func termStyle(term string) string {
+	for _, word := range levels {
+		if strings.HasSuffix(term, word) {
+			return strings.ToLower(strings.ReplaceAll(word, " ", "-"))
+		}
+	}
+	return "category"
+}
 
 type numberedIteration struct {
 	Number int
@@ -91,9 +102,9 @@ func historyChart(title string, history []numberedIteration, value func(engine.I
 	}
 	return chart{
 		Title:   title,
-		Summary: fmt.Sprintf("%s goes from %s to %s in %s", title, number(value(history[0].Iteration)), number(value(last.Iteration)), counted(last.Number, "iteration")),
+		Summary: fmt.Sprintf("%s goes from %s to %s in %s", title, phrase.Number(value(history[0].Iteration)), phrase.Number(value(last.Iteration)), phrase.Counted(last.Number, "iteration")),
 		Paths:   []path{{Style: "trend", Steps: line.String()}, {Style: "trend dots", Steps: dots.String()}},
 		Across:  [3]string{"1", "iteration", strconv.Itoa(last.Number)},
-		Top:     number(up.high), Bottom: number(up.low),
+		Top:     phrase.Number(up.high), Bottom: phrase.Number(up.low),
 	}
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/phrase"
 )
 
 const (
@@ -19,63 +20,84 @@ const (
 	histogramBins, histogramRows = 24, 5000
 	// outlyingShare of the values at each end are left off a plot.
 	outlyingShare = 0.005
-	// Sets that fall by less than shallowFall look flat on an axis from 0, and by
-	// less than leastFall are flat.
-	shallowFall, leastFall = 0.4, 1e-6
+	// Sets that fall by less than shallowFall over the data would look flat, so only their
+	// centres are marked.
+	shallowFall = 0.4
 )
 
-// membershipCharts plots the fuzzy sets of the rules that are shown, for a base's
-// most telling features, over a histogram of each.
-func membershipCharts(data *dataset.Data, p *phraser) (charts []chart) {
-	rules := p.chooseRules()
-	for j, f := range first(p.base.Features, pagePlots) {
-		var sets []engine.Condition
-		for _, k := range rules {
-			sets = append(sets, p.base.Rules[k].If[j])
+// membershipCharts plots the fuzzy sets of a base's most telling features, over a
+// histogram of each: a compact base's shared sets, or those of the rules that are shown.
+func membershipCharts(data *dataset.Data, p *phrase.Phraser) (charts []chart) {
+	for j, f := range p.Base.Features {
+		if len(charts) == pagePlots {
+			break
+		}
+		sets, numbers := f.Sets, []int(nil)
+		if !p.Model.Compact {
+			numbers = p.ChooseRules()
+		}
+		for _, k := range numbers {
+			sets = append(sets, p.Base.Rules[k].If[j])
+		}
+		if f.Category || len(sets) < 2 {
+			continue
 		}
 		values := sampleFeature(data, f)
-		across, up := membershipAxes(sets, values)
-		c := chart{Title: p.features[j], Paths: []path{histogram(values, across)}, Top: "1", Bottom: measured(up.low, up.half())}
+		across := membershipAxis(sets, values)
+		c := chart{Title: p.Features[j], Paths: []path{histogram(values, across)}, Top: "1", Bottom: "0"}
+		shallow := !p.Model.Compact && !slices.ContainsFunc(sets, func(set engine.Condition) bool {
+			return min(membership(f, set, across.low), membership(f, set, across.high)) < 1-shallowFall
+		})
+		if shallow {
+			c.Title, c.Top, c.Bottom = c.Title+": the rules’ centres", "", ""
+		}
 		var titles []string
 		for at, set := range sets {
-			titles = append(titles, fmt.Sprintf("rule %d: %s, about %s", rules[at]+1, set.Term, measured(set.Centre, f.Spread)))
-			c.Paths = append(c.Paths, path{"set " + termStyle(set.Term), gaussian(set, across, up), titles[at]})
+			term, title, steps := set.Term, set.Term, ""
+			if !p.Model.Compact {
+				term = phrase.Word(f, set.Centre)
+				title = fmt.Sprintf("rule %d: %s, about %s", numbers[at]+1, term, phrase.Measured(set.Centre, f.Spread))
+			}
+			switch {
+			case p.Model.Compact:
+				steps = trapezoid(set.Trapezoid, across)
+			case shallow:
+				steps = marker(set.Centre, across)
+			default:
+				steps = gaussian(f, set, across)
+			}
+			c.Paths, titles = append(c.Paths, path{"set " + termStyle(term), steps, title}), append(titles, title)
 		}
-		c.Summary = "Membership functions; " + strings.Join(titles, "; ")
+		c.Summary = "Fuzzy sets; " + strings.Join(titles, "; ")
 		for at, x := range []float64{across.low, across.low + across.half(), across.high} {
-			c.Across[at] = measured(x, across.half())
+			c.Across[at] = phrase.Measured(x, across.half())
 		}
 		charts = append(charts, c)
 	}
 	return charts
 }
 
-// membershipAxes returns axes that hold the sorted values and the sets' centres.
-// Sets that barely fall over that range are shown from a round level above 0.
-func membershipAxes(sets []engine.Condition, values []float64) (across, up interval) {
-	across = interval{sets[0].Centre, sets[0].Centre}
+// membershipAxis returns an axis that holds the sorted values and the sets' centres.
+func membershipAxis(sets []engine.Condition, values []float64) interval {
+	across := interval{sets[0].Centre, sets[0].Centre}
 	for _, set := range sets {
 		across = across.with(set.Centre)
 	}
 	if len(values) > 0 {
 		across = across.with(values[0]).with(values[len(values)-1])
 	}
-	fall := leastFall
-	for _, set := range sets {
-		fall = max(fall, 1-membership(set, across.low), 1-membership(set, across.high))
-	}
-	if fall > shallowFall {
-		return across, interval{0, 1}
-	}
-	unit := math.Pow(10, math.Floor(math.Log10(fall)))
-	return across, interval{1 - unit*math.Ceil(fall/unit), 1}
+	return across
 }
 
-func membership(set engine.Condition, x float64) float64 {
+// membership returns that of x in a Gaussian set.
+func membership(f engine.Feature, set engine.Condition, x float64) float64 {
+	if f.Clip != nil {
+		x = min(max(x, f.Clip[0]), f.Clip[1])
+	}
 	if x == set.Centre {
 		return 1
 	}
-	sigmas := (x/2 - set.Centre/2) / set.Sigma * 2
+	sigmas := (f.Curve(x)/2 - f.Curve(set.Centre)/2) / set.Sigma * 2
 	return math.Exp(-sigmas * sigmas / 2)
 }
 
@@ -89,7 +111,7 @@ func sampleFeature(data *dataset.Data, f engine.Feature) (values []float64) {
 	stride := (rows + histogramRows - 1) / histogramRows
 	for lo := 0; lo < rows; lo += stride {
 		// Moving the place within each stretch keeps periodic rows from fooling it.
-		if x := data.Views[v].X.At(min(lo+lo/stride%stride, rows-1), f.Column); !math.IsNaN(x) {
+		if x := data.Views[v].At(min(lo+lo/stride%stride, rows-1), f.Column); !math.IsNaN(x) && (f.Transform == nil || !slices.Contains(f.Transform.Sentinels, x)) {
 			values = append(values, x)
 		}
 	}
@@ -116,13 +138,45 @@ func histogram(values []float64, across interval) path {
 }
 
 // gaussian spends its points where the set rises from 0, however narrow it is.
-func gaussian(set engine.Condition, across, up interval) string {
-	visible := interval{max(set.Centre-curveReach*set.Sigma, across.low), min(set.Centre+curveReach*set.Sigma, across.high)}
+func gaussian(f engine.Feature, set engine.Condition, across interval) string {
+	below, above := curveReach*set.Sigma, curveReach*set.Sigma
+	if t := f.Transform; t != nil && t.Shift > 0 {
+		ratio := math.Exp(curveReach * set.Sigma / (f.Mean + t.Shift))
+		below, above = (set.Centre+t.Shift)*(1-1/ratio), (set.Centre+t.Shift)*(ratio-1)
+	}
+	visible := interval{max(set.Centre-below, across.low), min(set.Centre+above, across.high)}
 	var curve pen
 	for step := range curveSteps + 1 {
-		t := float64(step) / curveSteps
-		x := (1-t)*visible.low + t*visible.high
-		curve.line(across.share(x), up.share(membership(set, x)))
+		t, end := 1-2*float64(step)/curveSteps, visible.low // half of the steps lie on each side
+		if t < 0 {
+			t, end = -t, visible.high
+		}
+		x := (1-t)*set.Centre + t*end
+		curve.line(across.share(x), membership(f, set, x))
 	}
 	return curve.String()
+}
+
+func trapezoid(t *engine.Trapezoid, across interval) string {
+	var outline pen
+	if t.Rise == nil {
+		outline.line(0, 1)
+	} else {
+		outline.line(across.share(t.Rise.From), 0)
+		outline.line(across.share(t.Rise.To), 1)
+	}
+	if t.Fall == nil {
+		outline.line(1, 1)
+	} else {
+		outline.line(across.share(t.Fall.From), 1)
+		outline.line(across.share(t.Fall.To), 0)
+	}
+	return outline.String()
+}
+
+func marker(x float64, across interval) string {
+	var line pen
+	line.line(across.share(x), 0)
+	line.line(across.share(x), 1)
+	return line.String()
 }

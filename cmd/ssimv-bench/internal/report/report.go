@@ -6,7 +6,6 @@ import (
 	_ "embed"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"html/template"
 	"io"
 	"slices"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/phrase"
 )
 
 // The page shows at most this many of each.
@@ -22,6 +22,10 @@ const (
 	pageRules      = 6 // per base
 	pageConditions = 4 // per rule, and as many terms
 	pageMessages   = 30
+	// A compact model is shown whole up to this many rules per base.
+	pageCompactRules = 100
+	// Its bases start open until they have this many rules in all.
+	openRules = 24
 )
 
 var (
@@ -33,23 +37,30 @@ var (
 
 // A page is what page.html shows.
 type page struct {
-	Style template.CSS
-	census
-	Calibrated   bool
-	Warnings     []string
-	MoreWarnings string
+	Style                       template.CSS
+	Rows, ViewCount, ClassCount int
+	Warnings                    []string
+	MoreWarnings                string
 
-	Weights, Phases   []bar
-	Time              string
-	Converged         bool
-	Iterations        int
-	Objective, Change chart
-	History           []numberedIteration
-	Searches          []engine.Search
-	Settings          string
+	accuracy
+	Remarks    []string
+	Calibrated bool
+	Confidence []bar
+	Lists      []rowList
+	Views      views
 
+	Compact   bool
+	Guide     []string
 	Bases     []pageBase
 	MoreBases string
+
+	Phases     []bar
+	Time       string
+	Converged  bool
+	Iterations int
+	History    []chart
+	Searches   []engine.Search
+	Settings   string
 }
 
 // A bar is a labelled amount, with its length as a share of the longest.
@@ -59,19 +70,29 @@ type bar struct {
 }
 
 type pageBase struct {
-	phrasedBase
+	phrase.Base
 	Open        bool
 	Memberships []chart
 }
 
-// Write writes the page for a fit of data.
-func Write(w io.Writer, data *dataset.Data, result *engine.Result) error {
+// Legend returns the words of the fuzzy sets that are plotted.
+func (b pageBase) Legend() []string {
+	return slices.DeleteFunc(slices.Clone(levels), func(word string) bool {
+		return !slices.ContainsFunc(b.Memberships, func(c chart) bool {
+			return slices.ContainsFunc(c.Paths, func(p path) bool { return p.Style == "set "+termStyle(word) })
+		})
+	})
+}
+
+// Write writes the page for a fit of data, with any remarks on its accuracy.
+func Write(w io.Writer, data *dataset.Data, result *engine.Result, remarks ...string) error {
 	if len(result.Labels) != data.Rows() || len(data.Labels) != data.Rows() || len(result.Model.Names().Views) != len(data.Views) {
 		return errors.New("the report's data is not that of its fit")
 	}
 	// Parsing here, and not at start-up, costs only the runs that want a page.
 	markup, err := template.New("page").Funcs(template.FuncMap{
-		"name": name, "number": number, "percent": percent, "grouped": grouped, "counted": counted, "length": length, "style": termStyle,
+		"name": phrase.Name, "number": phrase.Number, "percent": phrase.Percent, "grouped": phrase.Grouped, "counted": phrase.Counted,
+		"length": length, "style": termStyle,
 	}).Parse(pageMarkup)
 	if err != nil {
 		return err
@@ -81,7 +102,12 @@ func Write(w io.Writer, data *dataset.Data, result *engine.Result) error {
 		return err
 	}
 	d := result.Model.Describe()
-	p := page{Style: template.CSS(pageStyle), census: takeCensus(data, result, d.Classes), Calibrated: d.Calibrated, Settings: string(settings)}
+	p := page{
+		Style: template.CSS(pageStyle), Rows: data.Rows(), ViewCount: len(data.Views), ClassCount: len(d.Classes),
+		accuracy: newAccuracy(data, result, d.Classes), Remarks: remarks, Calibrated: d.Calibrated, Confidence: confidenceBars(data, result),
+		Views: newViews(data, result, d.Compact), Compact: d.Compact, Guide: phrase.Guide(d), Settings: string(settings),
+	}
+	p.Lists = rowLists(data, result, d.Classes, p.Views.Incomplete > 0)
 	p.addWarnings(slices.Concat(data.Warnings, result.Warnings))
 	p.addFit(result)
 	p.addBases(data, d)
@@ -90,10 +116,10 @@ func Write(w io.Writer, data *dataset.Data, result *engine.Result) error {
 }
 
 func (p *page) addWarnings(warnings []string) {
-	for _, text := range first(warnings, pageMessages) {
-		p.Warnings = append(p.Warnings, shorten(printable(text), longestMessage))
+	for _, text := range phrase.First(warnings, pageMessages) {
+		p.Warnings = append(p.Warnings, phrase.Message(text))
 	}
-	p.MoreWarnings = more(len(warnings)-len(p.Warnings), "warning")
+	p.MoreWarnings = phrase.More(len(warnings)-len(p.Warnings), "warning")
 }
 
 func (p *page) addFit(result *engine.Result) {
@@ -104,22 +130,27 @@ func (p *page) addFit(result *engine.Result) {
 	}
 	scaleBars(p.Phases)
 	p.Time, p.Converged, p.Iterations = duration(total), result.Stopped == "converged", len(result.History)
-	p.History = thinHistory(result.History)
-	p.Objective = historyChart("Objective", p.History, engine.Iteration.Objective)
-	p.Change = historyChart("Change in outputs", p.History, func(it engine.Iteration) float64 { return it.Change })
-	p.Searches = first(slices.DeleteFunc(slices.Clone(result.Searches), func(s engine.Search) bool { return s.Recall == 1 }), pageMessages)
+	if history := thinHistory(result.History); len(history) > 1 {
+		if slices.ContainsFunc(result.History, func(it engine.Iteration) bool { return it.Objective() != 0 }) {
+			p.History = append(p.History, historyChart("Objective", history, engine.Iteration.Objective))
+		}
+		p.History = append(p.History, historyChart("Change in outputs", history, func(it engine.Iteration) float64 { return it.Change }))
+	}
+	p.Searches = phrase.First(slices.DeleteFunc(slices.Clone(result.Searches), func(s engine.Search) bool { return s.Recall == 1 }), pageMessages)
 }
 
 // addBases adds the weightiest rule bases, weightiest first.
 func (p *page) addBases(data *dataset.Data, d *engine.Description) {
-	for place, at := range ranked(len(d.Bases), pageBases, func(at int) float64 { return d.Bases[at].Weight }) {
-		phraser := newPhraser(d, at, Limits{Rules: pageRules, Features: pageConditions, Classes: 1})
-		base := pageBase{phraser.phraseBase(), place == 0, membershipCharts(data, phraser)}
-		p.Bases = append(p.Bases, base)
-		p.Weights = append(p.Weights, bar{base.Title, fmt.Sprintf("%.3f", d.Bases[at].Weight), d.Bases[at].Weight})
+	limits, rules := phrase.Limits{Rules: pageRules, Features: pageConditions, Classes: 1}, 0
+	if d.Compact {
+		limits.Rules = pageCompactRules
 	}
-	scaleBars(p.Weights)
-	p.MoreBases = more(len(d.Bases)-len(p.Bases), "rule base")
+	for place, at := range phrase.Ranked(len(d.Bases), pageBases, func(at int) float64 { return d.Bases[at].Weight }) {
+		phraser := phrase.New(d, at, limits)
+		rules += len(d.Bases[at].Rules)
+		p.Bases = append(p.Bases, pageBase{phraser.Phrase(), place == 0 || d.Compact && rules <= openRules, membershipCharts(data, phraser)})
+	}
+	p.MoreBases = phrase.More(len(d.Bases)-len(p.Bases), "rule base")
 }
 
 // scaleBars turns amounts into lengths.
@@ -133,4 +164,11 @@ func scaleBars(bars []bar) {
 			bars[i].Length /= longest
 		}
 	}
+}
+
+func duration(d time.Duration) string {
+	if d < time.Second {
+		return phrase.Rounded(d.Seconds()*1000, 2) + " ms"
+	}
+	return phrase.Number(d.Seconds()) + " s"
 }

@@ -1,11 +1,12 @@
-package report
+package phrase
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 )
@@ -21,21 +22,24 @@ const (
 	plainDigits = 3
 )
 
-// name returns a user's name for something, fit to show.
-func name(text string) string {
+// Name returns a user's name for something, fit to show.
+func Name(text string) string {
 	if text == "" {
 		return `""`
 	}
 	return shorten(printable(text), longestName)
 }
 
-// className keeps a class that is a number from being read as an amount.
-func className(text string) string {
+// ClassName keeps a class that is a number from being read as an amount.
+func ClassName(text string) string {
 	if _, err := strconv.ParseFloat(text, 64); err == nil {
-		return "class " + name(text)
+		return "class " + Name(text)
 	}
-	return name(text)
+	return Name(text)
 }
+
+// Message returns a warning, fit to show.
+func Message(text string) string { return shorten(printable(text), longestMessage) }
 
 // printable spells out, as Go would, the characters that could move a cursor or
 // reorder a line, and bytes that are not UTF-8.
@@ -60,35 +64,36 @@ func shorten(text string, most int) string {
 	return text
 }
 
-// names returns a list of names as part of a sentence.
-func names(list []string) string {
+// Names returns a list of names as part of a sentence.
+func Names(list []string) string {
 	if len(list) == 0 {
 		return "none"
 	}
 	shown := make([]string, len(list))
 	for i, text := range list {
-		shown[i] = name(text)
+		shown[i] = Name(text)
 	}
-	return commas(shown)
+	return Commas(shown)
 }
 
-func commas(items []string) string {
+// Commas joins items, and counts those that are too many to list.
+func Commas(items []string) string {
 	if len(items) > listedNames {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:listedNames], ", "), len(items)-listedNames)
 	}
 	return strings.Join(items, ", ")
 }
 
-// first returns the first n items, or all if n is 0.
-func first[T any](items []T, n int) []T {
+// First returns the first n items, or all if n is 0.
+func First[T any](items []T, n int) []T {
 	if n == 0 {
 		return items
 	}
 	return items[:min(n, len(items))]
 }
 
-// grouped writes a count as 1,234,567.
-func grouped(n int) string {
+// Grouped writes a count as 1,234,567.
+func Grouped(n int) string {
 	digits := strconv.Itoa(n)
 	for at := len(digits) - 3; at > 0; at -= 3 {
 		digits = digits[:at] + "," + digits[at:]
@@ -96,30 +101,32 @@ func grouped(n int) string {
 	return digits
 }
 
-// counted writes "1 rule" or "2 rules".
-func counted(n int, noun string) string {
+// Counted writes "1 rule" or "2 rules".
+func Counted(n int, noun string) string {
 	if n != 1 && strings.HasSuffix(noun, "s") {
 		noun += "es"
 	} else if n != 1 {
 		noun += "s"
 	}
-	return grouped(n) + " " + noun
+	return Grouped(n) + " " + noun
 }
 
-func number(x float64) string { return rounded(x, plainDigits) }
+// Number writes a number that is read and not computed with.
+func Number(x float64) string { return Rounded(x, plainDigits) }
 
-// measured writes a value of a feature with enough digits to place it within
+// Measured writes a value of a feature with enough digits to place it within
 // the feature's spread, however large its offset.
-func measured(x, spread float64) string {
+func Measured(x, spread float64) string {
 	const noise, mostDigits = 1e-6, 15
 	if math.Abs(x) <= noise*spread {
 		return "0"
 	}
-	return rounded(x, int(min(max(math.Ceil(math.Log10(math.Abs(x)/spread))+2, plainDigits), mostDigits)))
+	return Rounded(x, int(min(max(math.Ceil(math.Log10(math.Abs(x)/spread))+2, plainDigits), mostDigits)))
 }
 
-// rounded uses an exponent only where plain digits would be hard to count.
-func rounded(x float64, digits int) string {
+// Rounded uses an exponent only where plain digits would be hard to count. With −1
+// digits, it is exact.
+func Rounded(x float64, digits int) string {
 	text := strconv.FormatFloat(x, 'g', digits, 64)
 	if short, err := strconv.ParseFloat(text, 64); err == nil && math.Abs(x) >= 1e-5 && math.Abs(x) < 1e12 {
 		return strconv.FormatFloat(short, 'f', -1, 64)
@@ -127,8 +134,8 @@ func rounded(x float64, digits int) string {
 	return text
 }
 
-// percent never rounds a share to none or all unless it is.
-func percent(share float64) string {
+// Percent never rounds a share to none or all unless it is.
+func Percent(share float64) string {
 	switch {
 	case share > 0 && share < 0.01:
 		return "<1%"
@@ -138,9 +145,21 @@ func percent(share float64) string {
 	return fmt.Sprintf("%.0f%%", 100*share)
 }
 
-func duration(d time.Duration) string {
-	if d < time.Second {
-		return rounded(d.Seconds()*1000, 2) + " ms"
+// More writes "2 more rules", or nothing for none.
+func More(n int, noun string) string {
+	if n == 0 {
+		return ""
 	}
-	return number(d.Seconds()) + " s"
+	return Counted(n, "more "+noun)
+}
+
+// Ranked returns the indices below n with the greatest keys, greatest first: the
+// given number of them, or all for 0.
+func Ranked(n, most int, key func(i int) float64) []int {
+	order, keys := make([]int, n), make([]float64, n)
+	for i := range order {
+		order[i], keys[i] = i, key(i)
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(keys[b], keys[a]), a-b) })
+	return First(order, most)
 }
