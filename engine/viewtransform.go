@@ -50,11 +50,11 @@ func newViewTransform(v model.View) ViewTransform {
 		}
 	}
 	a.Shared = len(factors) > 1 && slices.Min(factors) == slices.Max(factors)
-	a.Summary = a.summary(len(v.Features))
+	a.Summary = a.summary(len(v.Features), factors != nil)
 	return a
 }
 
-func (a *ViewTransform) summary(features int) string {
+func (a *ViewTransform) summary(features int, scaled bool) string {
 	var steps []string
 	step := func(taken bool, text string) {
 		if taken {
@@ -66,6 +66,8 @@ func (a *ViewTransform) summary(features int) string {
 	step(a.Filled > 0, fmt.Sprintf("missing cells of %d of %d features filled beyond a detection limit", a.Filled, features))
 	step(a.Logged > 0, fmt.Sprintf("logarithms of %d of %d features", a.Logged, features))
 	switch {
+	case !scaled: // as in a compact model
+		step(true, "unscaled")
 	case a.Words:
 		step(true, "word counts weighted by tf-idf, rows at unit length")
 	case a.Shared:

@@ -15,8 +15,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/explain"
 )
 
 // This file is the binary's end of the pipes of the Python package, whose end is
@@ -43,8 +43,8 @@ type request struct {
 	Views   []sentView `json:"views"`
 	Threads int        `json:"threads"`
 
-	Fit    fitRequest    `json:"fit"`
-	Limits report.Limits `json:"limits"`
+	Fit    fitRequest     `json:"fit"`
+	Limits explain.Limits `json:"limits"`
 	// Row and ID name the row to explain, which is the only one sent.
 	Row int    `json:"row"`
 	ID  string `json:"id"`

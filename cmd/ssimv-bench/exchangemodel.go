@@ -10,8 +10,8 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/explain"
 )
 
 // This file answers the requests that use a model.
@@ -59,7 +59,7 @@ func (e *exchange) call(ctx context.Context, q *request, body *io.LimitedReader,
 	case "describe":
 		return r.addWritten("json", func(w io.Writer) error { return json.NewEncoder(w).Encode(e.model.Describe()) })
 	case "rules":
-		return r.addWritten("text", func(w io.Writer) error { return report.WriteRules(w, e.model.Describe(), q.Limits) })
+		return r.addWritten("text", func(w io.Writer) error { return explain.WriteRules(w, e.model.Describe(), q.Limits) })
 	case "predict":
 		return e.predict(ctx, q, body, r)
 	case "explain":
@@ -140,6 +140,6 @@ func (e *exchange) explain(q *request, body *io.LimitedReader, r *reply) error {
 	}
 	return cmp.Or(
 		r.addWritten("json", func(w io.Writer) error { return json.NewEncoder(w).Encode(why) }),
-		r.addWritten("text", func(w io.Writer) error { return report.WriteRow(w, e.model.Describe(), why, q.Row, q.ID, q.Limits) }),
+		r.addWritten("text", func(w io.Writer) error { return explain.WriteRow(w, e.model.Describe(), why, q.Row, q.ID, q.Limits) }),
 	)
 }

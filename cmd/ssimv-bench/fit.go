@@ -38,6 +38,7 @@ type fitCommand struct {
 	data            dataFlags
 	solver          solverFlags
 	tuning          fitTuning
+	compact         fitCompact
 	memory          memoryFlag
 	profile         profileFlags
 	out             string
@@ -78,6 +79,7 @@ are held, and the rest are streamed through the rules.`,
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the results")
 	flags.BoolVar(&c.imputed, "imputed", false, "also write the views, with their gaps filled, to DIR/imputed")
 	flags.BoolVar(&c.report, "report", false, "also write DIR/report.html, a page about the data, the fit and the rules")
+	c.compact.register(cmd)
 	c.tuning.register(cmd)
 	addQuietFlag(cmd, &c.quiet)
 	c.solver.register(cmd)
@@ -90,7 +92,7 @@ are held, and the rest are streamed through the rules.`,
 func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	c.started = time.Now()
 	reading, err := c.data.optionsAt(path)
-	if err := cmp.Or(err, c.tuning.check(cmd)); err != nil {
+	if err := cmp.Or(err, c.tuning.check(cmd), c.compact.check(cmd)); err != nil {
 		return err
 	}
 	if c.opts, err = c.solver.options(); err != nil {
@@ -171,9 +173,13 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 	if err != nil {
 		return err
 	}
+	if c.summary.Compact, err = c.compact.run(ctx, d, result, c.opts.Threads); err != nil {
+		return err
+	}
 	printWarnings(c.bar, result.Warnings...)
 	c.summary.add(result, d.IDs)
 	c.summary.addFindings(result, d)
+	c.summary.Compact.amend(c.summary)
 	c.bar.Set("writing", 1)
 	return c.write(ctx, d, result)
 }
@@ -201,7 +207,7 @@ func (c *fitCommand) admit(d *dataset.Data) error {
 
 // fit runs the solver. It takes d's matrices away unless an output needs them.
 func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*engine.Result, error) {
-	if err := c.admit(d); err != nil {
+	if err := cmp.Or(c.compact.admit(d), c.admit(d)); err != nil {
 		return nil, err
 	}
 	c.opts.MaxMemory = int64(c.memory.limit()) // which holds for the settings that a search picks too
@@ -216,7 +222,7 @@ func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matri
 			return nil, err
 		}
 	}
-	if !c.report {
+	if !c.report && !c.compact.on {
 		releaseViews(d) // the engine lets go of views once it has scaled them
 	}
 	return engine.Fit(ctx, views, d.Labels, c.opts)
@@ -238,7 +244,7 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.
 		err = c.set.Write(modelFile, withReading(result.Model, d).Save)
 	}
 	if err == nil && c.report {
-		err = c.set.Write(reportFile, func(w io.Writer) error { return report.Write(w, d, result) })
+		err = c.set.Write(reportFile, func(w io.Writer) error { return report.Write(w, d, result, c.summary.Compact.sentences()...) })
 	}
 	if err == nil && c.imputed {
 		for v, x := range result.Imputed {
@@ -274,6 +280,9 @@ func (c *fitCommand) print(w io.Writer) error {
 		return err
 	}
 	printSearch(w, s.Tuning)
+	if err := s.Compact.print(w); err != nil {
+		return err
+	}
 	names := slices.Clone(s.Outputs)
 	for i, name := range names {
 		if folder, _, nested := strings.Cut(name, "/"); nested {

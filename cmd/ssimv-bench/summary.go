@@ -38,6 +38,7 @@ type summary struct {
 
 	Settings engine.Settings `json:"settings"`
 	Tuning   *tune.Result    `json:"tuning,omitempty"`
+	Compact  *compactSummary `json:"compact,omitempty"`
 	Seed     uint64          `json:"seed"`
 	Threads  int             `json:"threads"`
 	Backend  string          `json:"backend"`
