@@ -68,8 +68,10 @@ def test_to_the_command_line(sample: Sample, frames: dict[str, pd.DataFrame],
 def test_from_the_command_line(sample: Sample, tmp_path: Path,
                                frames: dict[str, pd.DataFrame]) -> None:
     frames["b"] = frames["b"].fillna(-999)
+    frames["a"]["a3"] = np.sign(frames["a"].a3)
     data = write(tmp_path / "data", {**frames, "labels": labels(sample)})
-    command("fit", data, "--na=-999", "--drop=a4", "--out", tmp_path / "fit")
+    command("fit", data, "--na=-999", "--drop=a4", "--categorical=a3",
+            "--out", tmp_path / "fit")
     command("predict", tmp_path / "fit", data, "--out", tmp_path / "out")
     model = SSIMVClassifier.load(tmp_path / "fit")
     read = {name: pd.read_csv(data / f"{name}.csv", index_col=0)

@@ -137,8 +137,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
                 warn(f"view {view.name!r} has a column {y.name!r}, as y is "
                      "named; leave it out if it holds the labels")
         request.update(call="fit", fit=self._options(classes, layout))
-        if self.report and tables.index is not None:
-            request["fit"]["ids"] = [text(row) for row in tables.index]
+        if self.report:
+            request["fit"]["ids"] = tables.ids(range(tables.rows)) or None
         progress = Progress(self.verbose)
         try:
             reply = _worker.call(
@@ -234,9 +234,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
             (view, (part.iloc if is_frame(part) else part)[row:row + 1])
             for view, part in self._layout.match(tables)])
         request.update(limits(rules, features, classes), call="explain",
-                       row=row)
-        if tables.index is not None and text(tables.index[row]) != str(row):
-            request["id"] = text(tables.index[row])
+                       row=row, id="".join(tables.ids([row])))
         parts = _worker.call(request, self._model, arrays)["parts"]
         explanation = Explanation(parts["text"].tobytes().decode())
         explanation.details = json.loads(parts["json"].tobytes())

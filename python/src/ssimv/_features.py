@@ -105,7 +105,10 @@ class View:
             return column.to_numpy(float, na_value=np.nan)
         codes, cells = column.factorize()
         cells = [text(cell).strip() for cell in cells]
-        at = {value: k for k, value in enumerate(values)}
+        # A file may have had 1.0 or 01 where pandas has read 1.
+        at = {text(float(value)): k for k, value in enumerate(values)
+              if is_number(value)}
+        at.update({value: k for k, value in enumerate(values)})
         unseen = [cell for cell in cells if cell and cell not in at]
         if unseen:
             warn(f"{self.place(j)}: values that the model has not seen were "

@@ -103,6 +103,11 @@ class Tables:
         index = table.index if is_frame(table) else None
         return Tables(table, {}, False, table.shape[0], index)
 
+    def ids(self, rows: Sequence[int]) -> list[str]:
+        """Returns the ids of some rows, unless they are their positions."""
+        ids = [] if self.index is None else list(map(text, self.index[rows]))
+        return [] if ids == list(map(str, rows)) else ids
+
     def position(self, row: Any) -> int:
         if isinstance(row, Integral):
             if -self.rows <= int(row) < self.rows:
