@@ -45,6 +45,8 @@ type request struct {
 
 	Fit    fitRequest     `json:"fit"`
 	Limits explain.Limits `json:"limits"`
+	// RulesGiven makes the limit on rules hold for a compact model too.
+	RulesGiven bool `json:"rules_given"`
 	// Row and ID name the row to explain, which is the only one sent.
 	Row int    `json:"row"`
 	ID  string `json:"id"`

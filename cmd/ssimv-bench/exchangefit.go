@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/dataset"
@@ -18,6 +19,8 @@ type fitRequest struct {
 	Seed      uint64          `json:"seed"`
 	Exact     bool            `json:"exact"`
 	Tune      bool            `json:"tune"`
+	Compact   bool            `json:"compact"`
+	MaxRules  int             `json:"max_rules"`
 	Report    bool            `json:"report"`
 	MaxMemory string          `json:"max_memory"`
 
@@ -36,6 +39,7 @@ type fitOutline struct {
 	Tuning      *tune.Result     `json:"tuning"`
 	Estimate    *engine.Estimate `json:"estimate"`
 	Doubts      []int            `json:"doubts"`
+	Compact     *compactSummary  `json:"compact"`
 	Shares      []float64        `json:"shares"`
 }
 
@@ -53,8 +57,13 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	if err != nil {
 		return err
 	}
+	d.Warnings = append(graphNote(opts.Settings), d.Warnings...)
+	compact := fitCompact{on: q.Fit.Compact, rules: q.Fit.MaxRules}
+	if err := compact.admit(d); err != nil {
+		return err
+	}
 	views := engineViews(d, &opts)
-	if !q.Fit.Report {
+	if !q.Fit.Report && !compact.on {
 		releaseViews(d)
 	}
 	opts.MaxMemory = int64(memory.limit())
@@ -77,8 +86,13 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	if err != nil {
 		return err
 	}
+	e.progress.Store(&progressNow{"finishing", 1})
+	compacted, err := compact.run(ctx, d, result, q.Threads)
+	if err != nil {
+		return err
+	}
 	if q.Fit.Report {
-		if err := r.addWritten("report", func(w io.Writer) error { return report.Write(w, d, result) }); err != nil {
+		if err := r.addWritten("report", func(w io.Writer) error { return report.Write(w, d, result, compacted.sentences()...) }); err != nil {
 			return err
 		}
 	}
@@ -86,7 +100,10 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	r.Model, r.Warnings = outline(e.model), append(d.Warnings, result.Warnings...)
 	r.Fit = &fitOutline{
 		ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: search,
-		Estimate: result.Estimate, Shares: result.Shares,
+		Estimate: result.Estimate, Shares: result.Shares, Compact: compacted,
+	}
+	if compacted != nil { // whose views vote alike
+		r.Fit.ViewWeights = slices.Repeat([]float64{1 / float64(len(d.Views))}, len(d.Views))
 	}
 	for _, doubt := range result.Doubts {
 		r.Fit.Doubts = append(r.Fit.Doubts, doubt.Row)

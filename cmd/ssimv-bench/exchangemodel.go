@@ -59,7 +59,11 @@ func (e *exchange) call(ctx context.Context, q *request, body *io.LimitedReader,
 	case "describe":
 		return r.addWritten("json", func(w io.Writer) error { return json.NewEncoder(w).Encode(e.model.Describe()) })
 	case "rules":
-		return r.addWritten("text", func(w io.Writer) error { return explain.WriteRules(w, e.model.Describe(), q.Limits) })
+		d := e.model.Describe()
+		if d.Compact && !q.RulesGiven {
+			q.Limits.Rules = 0
+		}
+		return r.addWritten("text", func(w io.Writer) error { return explain.WriteRules(w, d, q.Limits) })
 	case "predict":
 		return e.predict(ctx, q, body, r)
 	case "explain":

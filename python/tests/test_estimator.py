@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -62,7 +64,12 @@ def test_probabilities_are_calibrated() -> None:
     for rows in np.array_split(np.argsort(p.max(1)), 3):
         right = (predicted == new.truth)[rows].mean()
         assert p.max(1)[rows].mean() == pytest.approx(right, abs=0.1)
-    assert log_loss(new.truth, p) < 0.85 * np.log(3)
+    # The classes are Gaussians of one spread, so a linear model is near ideal.
+    known = train.y >= 0
+    linear = make_pipeline(SimpleImputer(), LogisticRegression()).fit(
+        train.X[known], train.y[known])
+    assert log_loss(new.truth, p) < 1.1 * log_loss(
+        new.truth, linear.predict_proba(new.X))
 
 
 def test_pickle_and_clone(sample: Sample, fitted: SSIMVClassifier) -> None:
@@ -98,6 +105,18 @@ def test_settings(sample: Sample, fitted: SSIMVClassifier) -> None:
     assert {base["rules"] for base in used["bases"]} == {2}
 
 
+def test_a_setting_that_changes_the_graph(sample: Sample) -> None:
+    with pytest.warns(SSIMVWarning, match='give settings={"graph": "views"}'):
+        SSIMVClassifier([4, 3], settings={"beta3": 1}).fit(sample.X, sample.y)
+
+
+def test_compact(sample: Sample) -> None:
+    model = SSIMVClassifier([4, 3], compact=5).fit(sample.X, sample.y)
+    assert model.describe()["compact"] and model.compact_["rules"] <= 5
+    assert model.view_weights_ == {"view1": 0.5, "view2": 0.5}
+    assert model.compact_["accuracy"] == model.estimate_.accuracy
+
+
 def test_tune(sample: Sample) -> None:
     model = SSIMVClassifier([4, 3], tune=True).fit(sample.X, sample.y)
     assert model.tuning_["tried"] > 0
@@ -113,6 +132,8 @@ def test_tune(sample: Sample) -> None:
     ({"prior": {0: 1}}, "the classes are 0, 1, 2"),
     ({"max_memory": 1000}, "raise max_memory"),
     ({"max_memory": "much"}, "max_memory is"),
+    ({"views": [4, 3], "compact": 1}, "compact is 1"),
+    ({"compact": "yes"}, "compact is 'yes'"),
     ({"n_jobs": 0}, "n_jobs is 0"),
     ({"random_state": -1}, "random_state is -1"),
 ])

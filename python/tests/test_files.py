@@ -40,11 +40,12 @@ def labels(sample: Sample) -> pd.DataFrame:
     return pd.DataFrame({"class": names}, sample.frame().index)
 
 
+@pytest.mark.parametrize("flags", [[], ["--compact"]])
 def test_both_fit_alike(sample: Sample, frames: dict[str, pd.DataFrame],
-                        tmp_path: Path) -> None:
+                        tmp_path: Path, flags: list[str]) -> None:
     data = write(tmp_path / "data", {**frames, "labels": labels(sample)})
-    command("fit", data, "--out", tmp_path / "fit")
-    model = SSIMVClassifier().fit(frames, labels(sample))
+    command("fit", data, *flags, "--out", tmp_path / "fit")
+    model = SSIMVClassifier(compact=bool(flags)).fit(frames, labels(sample))
     assert_agrees(pd.DataFrame({"label": model.transduction_,
                                 "confidence": model.confidence_}),
                   tmp_path / "fit")

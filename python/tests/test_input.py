@@ -56,8 +56,9 @@ def test_sparse(sample: Sample, fitted: SSIMVClassifier) -> None:
     words[3] = 0
     words[3, 0] = np.nan
     X = {"words": words, "b": sample.arrays()["b"]}
-    model = SSIMVClassifier().fit(X, sample.y)
+    model = SSIMVClassifier(report=True).fit(X, sample.y)
     assert (model.transduction_ == sample.truth).mean() > 0.95
+    assert "words" in model.report_.html
     assert model.explain(X, 3).details["missing"] == ["words"]
 
 

@@ -49,6 +49,9 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     settings : dict, optional
         Any other settings, with the keys of a ``--config`` file, such as
         ``{"beta1": 0.5}`` or another fit's `settings_`.
+    compact : bool or int
+        Make the model, and the predictions, from a few short rules: at most
+        this many, or if True 2 × classes × views.
     tune : bool
         First search for better settings, on the labelled rows.
     exact : bool
@@ -95,6 +98,10 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         Whether there were enough labels to calibrate confidence.
     settings_ : dict
         The settings used, with every automatic choice filled in.
+    compact_ : dict or None
+        With `compact`, the number of `rules`, their `agreement` with the full
+        fit, and any estimates of their `accuracy` and the `full_accuracy`.
+        `doubts_` and `label_next_` stay the full fit's.
     tuning_ : dict or None
         What `tune` found.
     n_features_in_, feature_names_in_, n_iter_
@@ -106,7 +113,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         neighbours: int | None = None, iterations: int | None = None,
         prior: str | Mapping[Any, float] | None = None,
         preset: str | None = None, settings: Mapping[str, Any] | None = None,
-        tune: bool = False, exact: bool = False, report: bool = False,
+        compact: bool | int = False, tune: bool = False,
+        exact: bool = False, report: bool = False,
         max_memory: int | str | None = None, n_jobs: int | None = None,
         random_state: Any = 0, verbose: bool | None = None,
     ) -> None:
@@ -117,6 +125,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.prior = prior
         self.preset = preset
         self.settings = settings
+        self.compact = compact
         self.tune = tune
         self.exact = exact
         self.report = report
@@ -204,14 +213,16 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
             sample_weight = np.asarray(sample_weight)[rows]
         return float(np.average(right, weights=sample_weight))
 
-    def rules_text(self, *, rules: int = 8, features: int = 6,
+    def rules_text(self, *, rules: int | None = None, features: int = 6,
                    classes: int = 1) -> str:
         """Returns the rules, as ``ssimv-bench explain`` prints them.
 
-        The arguments limit what is shown of each; 0 shows all.
+        The arguments limit what is shown of each; 0 shows all. By default
+        that is 8 rules of each rule base, or all of a compact model.
         """
         check_is_fitted(self)
-        request = {"call": "rules", **limits(rules, features, classes)}
+        request = limits(8 if rules is None else rules, features, classes)
+        request.update(call="rules", rules_given=rules is not None)
         parts = _worker.call(request, self._model)["parts"]
         return Text(parts["text"].tobytes().decode())
 
@@ -306,6 +317,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.doubts_ = np.array(fit["doubts"] or [], np.intp)
         self.label_next_ = np.array(fit["label_next"] or [], np.intp)
         self.n_iter_, self.tuning_ = fit["iterations"], fit["tuning"]
+        self.compact_ = fit["compact"]
         page = parts.get("report")
         self._report: Any = None if page is None else page.tobytes().decode()
 
@@ -360,8 +372,15 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
             seed = check_random_state(seed).randint(2**31 - 1)
         if not 0 <= int(seed) < 2**64:
             raise ValueError(f"random_state is {seed}; want 0 to 2**64 - 1")
+        most: Any = self.compact
+        if most is None or isinstance(most, (bool, np.bool_)):
+            most = 0
+        if not isinstance(most, Integral) or not 0 <= int(most) < 2**31:
+            raise ValueError(f"compact is {most!r}; give True, False or the "
+                             "most rules")
         limit = self.max_memory
         return {
+            "compact": bool(self.compact), "max_rules": int(most),
             "settings": self._settings(classes), "seed": int(seed),
             "exact": bool(self.exact), "tune": bool(self.tune),
             "report": bool(self.report),

@@ -24,6 +24,17 @@ from ._display import warn
 PIECE_BYTES = 1 << 18
 PIPE_BYTES = 1 << 20
 
+# The flags that the binary's messages name, as parameters.
+FLAGS = {"--max-memory": "max_memory", "--max-rules": "compact",
+         "--graph views": 'settings={"graph": "views"}',
+         " (--rules)": "", " (--prior)": ""}
+
+
+def without_flags(message: str) -> str:
+    for flag, parameter in FLAGS.items():
+        message = message.replace(flag, parameter)
+    return message
+
 
 def binary() -> str:
     name = "ssimv-bench.exe" if os.name == "nt" else "ssimv-bench"
@@ -178,6 +189,6 @@ def call(request: dict[str, Any], model: bytes | None = None,
     idle.append(worker)
     stop_idle(keep=1)
     if "error" in reply:
-        raise ValueError(reply["error"].replace("--max-memory", "max_memory"))
-    warn(*reply.get("warnings", []))
+        raise ValueError(without_flags(reply["error"]))
+    warn(*map(without_flags, reply.get("warnings", [])))
     return reply
