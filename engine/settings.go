@@ -63,7 +63,7 @@ type Settings struct {
 
 	// Neighbours is k in every graph, and the number of donors. 7.
 	Neighbours int `json:"neighbours,omitempty"`
-	// Iterations is the most passes of the main loop. 6; views: 4; paper: 10.
+	// Iterations is the most passes of the main loop. 10; views: 4; paper: 10.
 	Iterations int `json:"iterations,omitempty"`
 	// Tolerance is the relative error at which a linear solve stops. 0.005.
 	Tolerance float64 `json:"tolerance,omitempty"`
@@ -147,7 +147,7 @@ const (
 func (s *Settings) preset() Settings {
 	p := viewsPreset(s.Preset)
 	if s.Graph == "fused" || s.Graph == "" && s.Preset != "paper" && s.needsViews() == "" {
-		p.Graph, p.Iterations, p.Prior = "fused", 6, "estimated"
+		p.Graph, p.Iterations, p.Prior = "fused", 10, "estimated"
 		p.Beta3, p.Beta4, p.Beta5, p.Anchor = new(0.0), new(0.03), new(0.0), new(0.06)
 		if s.Beta4 == nil && s.Anchor == nil {
 			p.Smoothing = "auto"

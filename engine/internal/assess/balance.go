@@ -15,6 +15,11 @@ const (
 	mostGain = 50
 	// biasSteps is the number of Newton steps for the biases, of at most biasStep each.
 	biasSteps, biasStep = 10, 0.15
+	// damping allows for the other classes' steps, which add to a class's own.
+	damping = 0.8
+	// A bias of 1 is worth missing a share by slackRows rows, and by fewRowsSlack / n
+	// more among n, since the shares of a few rows are a matter of chance.
+	slackRows, fewRowsSlack = 3, 1000
 	// settledBias is a step that changes next to no label.
 	settledBias = 0.004
 	// biasValues bounds the outputs that fix them.
@@ -95,10 +100,10 @@ func (b *Balance) Fit(pool *compute.Pool, h *Sharpening, outputs blas.Matrix, fr
 			if h.Factor[c] == 0 {
 				continue
 			}
-			slack := (3+0*math.Sqrt(share*all)+1000/all)/all + 1*shares.Deviation[c]
+			slack := (slackRows+fewRowsSlack/all)/all + shares.Deviation[c]
 			step := (share - sums[c] - slack*b.Bias[c]) / (sums[classes+c] + slack)
 			moved = max(moved, math.Abs(step))
-			b.Bias[c] += min(max(0.8*step, -biasStep), biasStep)
+			b.Bias[c] += min(max(damping*step, -biasStep), biasStep)
 		}
 	}
 }

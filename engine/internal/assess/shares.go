@@ -27,6 +27,16 @@ type Shares struct {
 	Shifted float64
 }
 
+// EqualShares gives the same share to each class that has labels.
+func EqualShares(sizes []float64) Shares {
+	s := Shares{Mean: make([]float64, len(sizes)), Deviation: make([]float64, len(sizes))}
+	for c, size := range sizes {
+		s.Mean[c] = min(size, 1)
+	}
+	compute.Scale(s.Mean, 1/compute.Sum(s.Mean))
+	return s
+}
+
 // A draw is one account of how the labelled rows were picked.
 type draw struct {
 	chance float64
@@ -58,7 +68,8 @@ func EstimateShares(mean []float64, n int, heldOut blas.Matrix, classes []int, s
 		weight := share*share/seen[c] + share/float64(n)
 		addMultinomial(noise, caution*weight, blas.Row(m, c))
 	}
-	draws := []draw{{0.5, 0, false}, {0.25, 1/labelled + 1/float64(n), false}, {0.1 * 1, 0.05, true}, {0.15 * 1, 0.5, true}}
+	// In proportion, at random, and with a mild or a gross disregard of the shares.
+	draws := []draw{{0.5, 0, false}, {0.25, 1/labelled + 1/float64(n), false}, {0.1, 0.05, true}, {0.15, 0.5, true}}
 	means, variances, logs := blas.New(len(draws), count), blas.New(len(draws), count), make([]float64, len(draws))
 	for at, d := range draws {
 		about := slices.Clone(prior)

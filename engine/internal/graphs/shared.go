@@ -27,7 +27,8 @@ type points struct {
 }
 
 // newPoints loads some rows. Views of at least angular features are compared by
-// angle: their rows are brought to one length.
+// angle: their rows are brought to one length. An empty row of a sparse view counts as
+// lacking it, or all such rows would be each other's neighbours.
 func newPoints(views preprocess.Views, rows []int32, weights []float64, angular int) *points {
 	count := len(views)
 	p := &points{x: views.Design(new(compute.Buffer), rows, nil), left: blas.New(len(rows), 2*count), right: blas.New(len(rows), 2*count), weighted: blas.New(len(rows), count)}
@@ -50,7 +51,7 @@ func newPoints(views preprocess.Views, rows []int32, weights []float64, angular 
 			if view.Width() >= angular && lengths[v] > 0 {
 				square *= preprocess.ViewVariance / lengths[v]
 			}
-			if scales[v] = math.Sqrt(square); view.Has(i) {
+			if scales[v] = math.Sqrt(square); view.Has(i) && (lengths[v] > 0 || !view.IsSparse()) {
 				left[v], left[count+v], right[v], right[count+v] = square*lengths[v], 1, 1, square*lengths[v]
 				blas.Row(p.weighted, at)[v] = weights[v]
 			}

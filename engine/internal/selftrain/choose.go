@@ -8,23 +8,25 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// fewestToChoose is the number of held-out labels that may change a weight.
-const fewestToChoose = 10
+const (
+	// fewestToChoose is the number of held-out labels that may change a weight.
+	fewestToChoose = 10
+	// Such a change must gain so many standard errors: fewer toward the simpler fit.
+	gainToRaise, gainToLower = 2, 1
+)
 
-// climb moves along a ladder of so many rungs, from start, while the held-out loss of
-// the next rung's outputs is lower by clear standard errors. It returns the last rung
-// and its outputs.
-func climb(e *env, l *labels, start, rungs int, clear float64, outputs func(rung int) blas.Matrix) (int, blas.Matrix) {
+// climb moves along a ladder of so many rungs, from start, while one of the next stride
+// rungs has a clearly lower held-out loss. It returns the last rung and its outputs.
+func climb(e *env, l *labels, start, rungs, stride int, outputs func(rung int) blas.Matrix) (int, blas.Matrix) {
 	at, best := start, outputs(start)
 	loss := heldOutLosses(e, l, best)
-	for _, step := range []int{1, -1} {
-		for len(loss) >= fewestToChoose && clear < 50 && at+step >= 0 && at+step < rungs && (step > 0 || at <= start) {
-			next := outputs(at + step)
-			nextLoss := heldOutLosses(e, l, next)
-			if !(compute.Gain(nextLoss, loss) > clear) {
-				break
+	for _, way := range [][2]int{{1, gainToRaise}, {-1, gainToLower}} {
+		step, needed := way[0], float64(way[1])
+		for rung := start + step; len(loss) >= fewestToChoose && rung >= 0 && rung < rungs && (rung-at)*step <= stride && at*step >= start*step; rung += step {
+			next := outputs(rung)
+			if nextLoss := heldOutLosses(e, l, next); compute.Gain(nextLoss, loss) > needed {
+				at, best, loss = rung, next, nextLoss
 			}
-			at, best, loss = at+step, next, nextLoss
 		}
 	}
 	return at, best

@@ -113,7 +113,7 @@ func (s *smoother) learnPoisson(e *env) error {
 // mixPoisson returns a mean of outputs and the Poisson scores. It moves rung, an index
 // of poissonShares, where held-out labels call for that.
 func (s *smoother) mixPoisson(e *env, l *labels, outputs blas.Matrix, rung *int) (mixed blas.Matrix) {
-	*rung, mixed = climb(e, l, *rung, len(poissonShares), 2, func(at int) blas.Matrix {
+	*rung, mixed = climb(e, l, *rung, len(poissonShares), len(poissonShares), func(at int) blas.Matrix {
 		m := compute.Clone(outputs)
 		compute.Scale(m.Data, 1-poissonShares[at])
 		blas.Axpy(poissonShares[at], s.poisson.Data, m.Data)
@@ -141,7 +141,7 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 		return x
 	}
 	if choose {
-		s.rung, smoothed = climb(e, l, s.rung, len(multiples), 2, solve)
+		s.rung, smoothed = climb(e, l, s.rung, len(multiples), 1, solve)
 	} else {
 		smoothed = solve(s.rung)
 	}

@@ -9,17 +9,27 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// mostEstimated is the most classes whose shares are estimated, at a cost of C³.
+const mostEstimated = 512
+
 // pseudoLabels balances the outputs to the class shares, and sharpens them into Y.
 // It returns the root mean square distance that a row of the fit's Y moved.
 func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {
 	before := blas.New(len(e.rows), e.classes)
 	e.pool.Gather(before, e.block(l.y, 0), compute.UpTo(before.Rows))
-	if e.config.EstimateShares && len(e.folds) > 0 && len(e.unlabelled) > 0 {
-		sharpen(e, l, outputs, &assess.Shares{}) // under the last biases
+	if e.config.EstimateShares && len(e.folds) > 0 && len(e.unlabelled) > 0 && e.classes <= mostEstimated {
+		// The first outputs may give a class with few labels no row at all. Equal shares
+		// make every class show, and later outputs keep their last biases.
+		var trial assess.Shares
+		if l.first {
+			trial = assess.EqualShares(e.sizes)
+		}
+		sharpen(e, l, outputs, &trial)
 		l.shares = estimateShares(e, l.y)
 	}
 	sharpen(e, l, outputs, &l.shares)
 	e.clamp(l.y)
+	l.first = false
 	for i := range before.Rows {
 		change += blas.SqDist(blas.Row(before, i), blas.Row(l.y, i)[:e.classes])
 	}

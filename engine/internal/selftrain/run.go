@@ -7,9 +7,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// convergedChange is the change in pseudo labels below which further iterations
-// alter next to no label.
-const convergedChange = 0.02
+// convergedChange is the change in pseudo labels below which further iterations alter
+// next to no label. A fit with manyLabels to lean on stops at largeChange.
+const convergedChange, largeChange, manyLabels = 0.015, 0.03, 1000
 
 // Run labels every row, from the placed rules on.
 func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, error) {
@@ -35,10 +35,18 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		steps.run(trace.Weights, func() error { outputs = vote.viewWeights(e, it, bases, l); return nil })                // a
 		steps.run(trace.Labels, func() (err error) { smoothed, err = graph.smoothLabels(e, it, outputs, l); return err }) // (24)
 		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, smoothed); return nil })                    // Y
-		r.Converged = len(r.History) > 1 && it.Change < convergedChange
+		r.Converged = converged(e, r.History)
 		steps.endIteration(in.Data, l)
 	}
 	steps.run(trace.Model, func() error { r.finish(e, in, bases, outputs, l); return nil })
 	r.Smoothing = graph.multiple()
 	return r, steps.err
+}
+
+func converged(e *env, history []trace.Iteration) bool {
+	enough := convergedChange
+	if len(e.rows)-len(e.unlabelled) >= manyLabels {
+		enough = largeChange
+	}
+	return len(history) > 1 && history[len(history)-1].Change < enough
 }

@@ -8,15 +8,15 @@ import (
 )
 
 const (
-	// FewestSampled is the number of unlabelled rows that always take part.
-	FewestSampled = 4096
+	// fewestSampled is the number of unlabelled rows that always take part.
+	fewestSampled = 4096
 	// freeWork is the multiply-adds that any fit may spend on fitting rules to
 	// unlabelled rows, and again on passing over them. Each row of the data adds
 	// workPerRow.
 	freeWork, workPerRow = 2e10, 1e5
 	// searchCost is the cost of a row's neighbours for each dense feature, and rowCost
 	// that of its pseudo labels for each of their columns.
-	searchCost, rowCost = 1.5e4, 4e3
+	searchCost, rowCost = 3e4, 4e3
 )
 
 // sampleSizes returns how many of the unlabelled rows take part in the loop, and to how
@@ -55,8 +55,9 @@ func sampleSizes(in Input, config Config, unlabelled int) (sampled, teaching int
 		return total
 	}
 	budget := freeWork + workPerRow*float64(len(in.Data.All))
-	teaching = max(FewestSampled, sort.Search(unlabelled, func(rows int) bool { return factoring(rows)-factoring(0) > budget/2 }))
-	return max(int(2*budget/perRow), teaching), teaching
+	sampled = max(int(2*budget/perRow), fewestSampled)
+	teaching = sort.Search(sampled, func(rows int) bool { return factoring(rows)-factoring(0) > budget })
+	return sampled, max(teaching, fewestSampled)
 }
 
 // usualIterations is about how many passes a large fit takes.
@@ -78,8 +79,8 @@ func UsualSizes(rows, labelled, classes, sample, features int, sparse bool) (loo
 	default:
 		const usualColumns = 3000 // of all bases together
 		budget := freeWork + workPerRow*float64(rows)
-		loop = max(2*budget/((rowCost+usualColumns*usualIterations)*columns+searchCost*float64(features)), FewestSampled)
-		fitted = max(loop/4, FewestSampled)
+		loop = max(2*budget/((rowCost+usualColumns*usualIterations)*columns+searchCost*float64(features)), fewestSampled)
+		fitted = max(loop/4, fewestSampled)
 	}
 	return float64(labelled) + min(loop, unlabelled), float64(labelled) + min(fitted, unlabelled), columns
 }

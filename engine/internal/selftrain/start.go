@@ -9,6 +9,11 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// dominant is the share of the first rules' held-out loss under which Poisson learning
+// keeps its say in later passes. Rules that cannot follow the classes would otherwise
+// wear good pseudo labels away.
+const dominant = 0.3
+
 // firstLabels sets l from a ridge fit of each base to the labelled rows judges, mixed
 // with Poisson learning on the graph. It writes each base's a and outputs.
 func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, judges []int32) error {
@@ -20,7 +25,11 @@ func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, 
 	outputs := vote.weigh(e, bases, l)
 	if graph.poisson.Rows > 0 {
 		toSimplex(e, outputs)
+		unaided := heldOutLosses(e, l, outputs)
 		outputs = graph.mixPoisson(e, l, outputs, new(firstPoissonShare))
+		if loss := heldOutLosses(e, l, graph.poisson); len(loss) >= fewestToChoose && compute.Gain(loss, unaided) > gainToRaise && compute.Sum(loss) < dominant*compute.Sum(unaided) {
+			graph.poissonRung = firstPoissonShare
+		}
 	}
 	pseudoLabels(e, l, outputs)
 	return nil

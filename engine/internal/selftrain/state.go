@@ -93,10 +93,11 @@ type labels struct {
 	voted    blas.Matrix // the balanced outputs that Y was sharpened from
 	balances []assess.Balance
 	shares   assess.Shares
+	first    bool // until Y has been set
 }
 
 func newLabels(e *env, prior *assess.Prior) *labels {
-	l := &labels{y: e.wide(), voted: e.wide(), shares: prior.Shares()}
+	l := &labels{y: e.wide(), voted: e.wide(), shares: prior.Shares(), first: true}
 	for range e.blocks() {
 		l.balances = append(l.balances, assess.NewBalance(&e.sharpening))
 	}

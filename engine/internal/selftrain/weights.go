@@ -46,7 +46,7 @@ func (v *vote) weigh(e *env, bases []*base, l *labels) blas.Matrix {
 	}
 	joined := bases[len(v.shares)]
 	var outputs blas.Matrix
-	v.joined, outputs = climb(e, l, v.joined, len(joinedWeights), 2, func(rung int) blas.Matrix {
+	v.joined, outputs = climb(e, l, v.joined, len(joinedWeights), 1, func(rung int) blas.Matrix {
 		a, mixed := joinedWeights[rung], compute.Clone(views)
 		for at, i := range joined.rows {
 			w2 := joined.w2[at]

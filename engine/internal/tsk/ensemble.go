@@ -15,9 +15,9 @@ import (
 const (
 	// doneRules is the rough share of a fit that is done once the rules are placed.
 	doneRules = 0.35
-	// denseRidge and sparseRidge are the first multiples of β1. A sparse base starts
-	// with one rule, whose features are about three times as long as those of four.
-	denseRidge, sparseRidge = 3, 10
+	// denseRidge and sparseRidge are the first multiples of β1. A sparse base needs more,
+	// since it has one rule, and most of its features are too rare to trust.
+	denseRidge, sparseRidge = 2, 50
 	// fewestJudges is the number of labelled rows that judge the rules, if there are
 	// so many. Large data can afford one per judgeShare rows, up to EvidenceRows.
 	fewestJudges, judgeShare = 2000, 40
@@ -81,11 +81,11 @@ func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, r
 	e.Shares = weighViews(evidence, config.Beta2)
 	if len(given) > len(views) || len(given) == 0 && len(views) > 1 && (config.Joined == "on" || config.Joined == "auto" && config.Beta2 > 0) {
 		// With two views, a row that lacks one is the other's own base's to label.
-		p, err := add(&Member{Views: views, Shares: e.Shares, Whole: 1 > 0 && len(views) == 2 && len(views.Complete(rows)) >= fewestComplete})
+		p, err := add(&Member{Views: views, Shares: e.Shares, Whole: len(views) == 2 && len(views.Complete(rows)) >= fewestComplete})
 		if err != nil {
 			return nil, err
 		}
-		if config.Joined == "auto" && len(rows) > CheapRows && p.leftOut.Rows > 0 && !e.joinedHelps(append(placers, p), labels) {
+		if config.Joined == "auto" && len(rows) > CheapRows && len(views) > 2 && p.leftOut.Rows > 0 && !e.joinedHelps(append(placers, p), labels) {
 			e.Members = e.Members[:len(views)]
 		}
 	}

@@ -1,7 +1,6 @@
 package tsk
 
 import (
-	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -69,10 +68,10 @@ func chooseSpec(pool *compute.Pool, p *placer, labels *preprocess.Labels, start 
 			lower = search.try(next)
 		}
 		// Labels that the sample left out can support more than it did.
-		if more := p.more; more >= 2 && 1 > 0 && search.chosen.spec.Rules > start.Rules {
+		if p.more >= 2 && search.chosen.spec.Rules > start.Rules {
 			next = search.best.spec
-			next.Rules = min(int(float64(next.Rules)*more), allowed)
-			next.Ridge *= float64(search.best.spec.Rules) / float64(next.Rules) / math.Pow(more, 1)
+			next.Rules = min(int(float64(next.Rules)*p.more), allowed)
+			next.Ridge *= float64(search.best.spec.Rules) / float64(next.Rules) / p.more
 			return next, search.err
 		}
 	}

@@ -1,0 +1,103 @@
+package graphs
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
+)
+
+// gappedViews returns views of a few clusters, in which a row lacks each view but its
+// own with chance one third. A cell is non-zero with the given chance.
+func gappedViews(t *testing.T, pool *compute.Pool, rows, count, width int, density float64) preprocess.Views {
+	random := rand.New(rand.NewPCG(1, 2))
+	inputs := make([]preprocess.Input, count)
+	for v := range inputs {
+		x := blas.New(rows, width)
+		for i := range rows {
+			row := blas.Row(x, i)
+			for j := range row {
+				if random.Float64() < density {
+					row[j] = 1 + random.Float64() + float64((i/count+j)%4)
+				}
+			}
+			for j := 0; i%count != v && (i*7+v*v*5+i/11*v)%3 == 0 && j < width; j++ {
+				row[j] = math.NaN()
+			}
+		}
+		inputs[v] = preprocess.Input{Features: make([]string, width), Raw: &preprocess.Raw{Matrix: design.FromDense(x)}}
+	}
+	data, err := preprocess.New(pool, new(trace.Log), inputs, "auto")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data.Views
+}
+
+// sharedDistances returns the sorted distances from a row to all others, by the
+// definition.
+func sharedDistances(views preprocess.Views, weights []float64, rows int, i int32) (all []float64) {
+	a, b := make([]float64, views[0].Width()), make([]float64, views[0].Width())
+	for _, j := range compute.UpTo(rows) {
+		var total, shared float64
+		for v, view := range views {
+			if !view.Has(i) || !view.Has(j) {
+				continue
+			}
+			view.CopyRow(a, i)
+			if view.CopyRow(b, j); blas.Dot(a, a) > 0 && blas.Dot(b, b) > 0 {
+				total, shared = total+weights[v]*blas.SqDist(a, b), shared+weights[v]
+			}
+		}
+		if j != i && shared > 0 {
+			all = append(all, total/shared)
+		}
+	}
+	slices.Sort(all)
+	return all
+}
+
+func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
+	const k = 5
+	pool := compute.NewPool(t.Context(), 2)
+	for name, c := range map[string]struct {
+		rows, views, width int
+		density, recall    float64
+		search             func(s *Searcher, lists *nearestLists, p *points)
+	}{
+		"all pairs":        {900, 4, 3, 1, 1, nil},
+		"all sparse pairs": {500, 2, 400, 0.03, 1, nil},
+		"patterns":         {leafRows + 1, 2, 3, 1, 1, nil},
+		"trees":            {leafRows + 500, 4, 3, 1, 0.85, (*Searcher).searchApproximately},
+		"inverted index":   {500, 2, 400, 0.03, 0.95, (*Searcher).searchApproximately},
+	} {
+		views, weights := gappedViews(t, pool, c.rows, c.views, c.width, c.density), []float64{0.4, 0.3, 0.2, 0.1}[:c.views]
+		s, lists, p := NewSearcher(pool, new(trace.Log), k, true, 0), newNearestLists(c.rows, k), newPoints(views, compute.UpTo(c.rows), weights, math.MaxInt)
+		if p.x.IsSparse() != (c.density < 1) {
+			t.Fatalf("%s: the points are stored in the other form", name)
+		}
+		if c.search != nil {
+			c.search(s, lists, p)
+		} else if err := s.fusedNeighbours(lists, p); err != nil {
+			t.Fatal(err)
+		}
+		found, queries := 0.0, compute.Sample(compute.UpTo(c.rows), 40)
+		for _, i := range queries {
+			want := sharedDistances(views, weights, c.rows, i)[:k]
+			for _, d := range lists.dist[int(i)*k:][:k] {
+				if slices.ContainsFunc(want, func(w float64) bool { return math.Abs(w-d) < 1e-9 }) {
+					found++
+				}
+			}
+		}
+		if recall := found / float64(k*len(queries)); recall < c.recall {
+			t.Errorf("%s: recall is %.3f", name, recall)
+		}
+	}
+}
