@@ -168,6 +168,7 @@ def test_report(sample: Sample, fitted: SSIMVClassifier) -> None:
     report = SSIMVClassifier([4, 3], report=True).fit(X, sample.y).report_
     assert "&lt;script&gt;" in report.html and "<script>" not in report.html
     framed = report._repr_html_().split('srcdoc="')[1].split('"')[0]
-    assert html.unescape(framed) == report.html
+    assert "about:srcdoc#rules" in framed
+    assert html.unescape(framed).replace("about:srcdoc", "") == report.html
     with pytest.raises(AttributeError, match="report=True"):
         fitted.report_

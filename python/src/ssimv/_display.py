@@ -91,7 +91,9 @@ class Report:
         return "<ssimv.Report: show it in a notebook, or call save(path)>"
 
     def _repr_html_(self) -> str:
-        # The frame keeps the page's styles and the notebook's apart.
+        # The frame keeps the page's styles and the notebook's apart. In it, a
+        # link to a section would open the notebook's own address.
+        page = self.html.replace('<a href="#', '<a href="about:srcdoc#')
         return ('<iframe title="ssimv report" sandbox style="width:100%;'
-                f'height:720px;border:0" srcdoc="{html.escape(self.html)}">'
+                f'height:720px;border:0" srcdoc="{html.escape(page)}">'
                 "</iframe>")
