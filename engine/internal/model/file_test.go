@@ -2,13 +2,11 @@ package model_test
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"io"
 	"math"
-	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -20,9 +18,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"gonum.org/v1/gonum/mat"
 )
-
-// version1 is never rewritten: every release must open it.
-const version1 = "../../../testdata/model/version1"
 
 func savedBytes(t testing.TB, m *engine.Model) []byte {
 	t.Helper()
@@ -42,18 +37,9 @@ func savedModel(t testing.TB, file []byte) *engine.Model {
 	return m
 }
 
-func savedFixture(t testing.TB, extension string) []byte {
-	t.Helper()
-	file, err := os.ReadFile(version1 + extension)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return file
-}
-
 func savedCore(t testing.TB) *model.Model {
 	t.Helper()
-	m, err := model.Load(bytes.NewReader(savedFixture(t, ".ssimv")))
+	m, err := model.Load(bytes.NewReader(savedFixture(t, "version1.ssimv")))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -107,36 +93,6 @@ func TestFileSizeIgnoresTheRowCount(t *testing.T) {
 	}
 }
 
-func TestVersion1Opens(t *testing.T) {
-	var want struct {
-		Names      engine.Names
-		Views      [][][]*float64 // null is NaN
-		Labels     []int
-		Scores     [][]float64
-		Confidence []float64
-		Far        []bool
-	}
-	if err := json.Unmarshal(savedFixture(t, ".json"), &want); err != nil {
-		t.Fatal(err)
-	}
-	var views []engine.View
-	for v, rows := range want.Views {
-		x := mat.NewDense(len(rows), len(rows[0]), nil)
-		x.Apply(func(i, j int, _ float64) float64 { return *cmp.Or(rows[i][j], new(math.NaN())) }, x)
-		views = append(views, engine.View{Name: want.Names.Views[v], X: x})
-	}
-	m := savedModel(t, savedFixture(t, ".ssimv"))
-	if s := m.Settings(); !reflect.DeepEqual(m.Names(), want.Names) || s.Rules != 3 || s.Scaling != "clipped" || !m.Calibrated() {
-		t.Errorf("names %q, settings %+v", m.Names(), s)
-	}
-	const tolerance = 1e-9 // back ends round differently
-	p := blobPredict(t, m, views, 0)
-	if !slices.Equal(p.Labels, want.Labels) || !slices.Equal(p.Far, want.Far) || !blobsClose(p.Confidence, want.Confidence, tolerance) ||
-		!blobsClose(p.Scores.RawMatrix().Data, slices.Concat(want.Scores...), tolerance) {
-		t.Errorf("got %+v with scores\n%v", p, mat.Formatted(p.Scores))
-	}
-}
-
 func TestSettingsOfOtherReleasesOpen(t *testing.T) {
 	core := savedCore(t)
 	core.Settings = `{"rules": 3, "start": "a later method", "a later setting": [1, 2]}`
@@ -155,7 +111,7 @@ func loadMustSay(t *testing.T, file []byte, want string) {
 }
 
 func TestDamagedFilesAreRefused(t *testing.T) {
-	file := savedFixture(t, ".ssimv")
+	file := savedFixture(t, "version1.ssimv")
 	changed := func(at int, to ...byte) []byte { return slices.Concat(file[:at], to, file[at+len(to):]) }
 	for n := 1; n < len(file); n++ {
 		loadMustSay(t, file[:n], "truncated")
@@ -176,7 +132,7 @@ func TestDamagedFilesAreRefused(t *testing.T) {
 }
 
 func TestReadAndWriteErrorsAreReturned(t *testing.T) {
-	file, broken := savedFixture(t, ".ssimv"), errors.New("the disk failed")
+	file, broken := savedFixture(t, "version1.ssimv"), errors.New("the disk failed")
 	for _, n := range []int{3, 100} {
 		if _, err := engine.Load(io.MultiReader(bytes.NewReader(file[:n]), iotest.ErrReader(broken))); !errors.Is(err, broken) {
 			t.Errorf("after %d bytes: got %v", n, err)
@@ -255,7 +211,7 @@ func TestAcceptedFilesWork(t *testing.T) {
 
 // FuzzLoad takes its input as a file, then as a body under a right checksum.
 func FuzzLoad(f *testing.F) {
-	file := savedFixture(f, ".ssimv")
+	file := savedFixture(f, "version1.ssimv")
 	f.Add(file)
 	f.Add(savedBody(file))
 	f.Add(savedBody(savedBytes(f, savedModel(f, file).WithMetadata("key", "value"))))

@@ -18,7 +18,7 @@ func fileText(s string) string { return fileCount(len(s)) + s }
 // withSections returns the version 1 fixture's body and the given bytes, as a
 // file of the given version.
 func withSections(t testing.TB, version uint32, sections string) []byte {
-	return model.SealAs(version, append(savedBody(savedFixture(t, ".ssimv")), sections...))
+	return model.SealAs(version, append(savedBody(savedFixture(t, "version1.ssimv")), sections...))
 }
 
 func TestMetadataSurvivesAndLeavesTheOriginalAlone(t *testing.T) {
@@ -41,7 +41,7 @@ func TestMetadataSurvivesAndLeavesTheOriginalAlone(t *testing.T) {
 }
 
 func TestSectionsFollowTheVersion1Body(t *testing.T) {
-	m := savedModel(t, savedFixture(t, ".ssimv")).WithMetadata("b", "2").WithMetadata("a", "1")
+	m := savedModel(t, savedFixture(t, "version1.ssimv")).WithMetadata("b", "2").WithMetadata("a", "1")
 	pairs := fileCount(2) + fileText("a") + fileText("1") + fileText("b") + fileText("2")
 	if !bytes.Equal(savedBytes(t, m), withSections(t, 2, fileText("metadata")+fileText(pairs))) {
 		t.Error("the file is not laid out as documented")
