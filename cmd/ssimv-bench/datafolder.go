@@ -29,10 +29,6 @@ func viewNames(d *dataset.Data) (names []string) {
 	return names
 }
 
-// keepsSparse reports whether views that are mostly zeros can stay sparse.
-// The fit is the same either way, but the report draws its charts from dense views.
-func (c *fitCommand) keepsSparse() bool { return !c.report }
-
 // releaseViews takes the values out of d, so that their memory can be freed.
 func releaseViews(d *dataset.Data) {
 	for v := range d.Views {

@@ -15,6 +15,9 @@ import (
 const (
 	// shownRows of a table, and shownDoubts, are printed at most.
 	shownRows, shownDoubts = 12, 3
+	// clearMargin is the least margin of a doubt that is printed. A known label has 1, and
+	// a mistake near the border of two classes far less.
+	clearMargin = 0.75
 	// mostConfused is the most classes whose confusion matrix is printed whole.
 	mostConfused = 10
 	// nameWidth is the most characters of a class in a table.
@@ -169,9 +172,15 @@ func (s *summary) printTransforms(w io.Writer) {
 // printLists tells of the rows that have files of their own.
 func (s *summary) printLists(w io.Writer) {
 	if len(s.Doubts) > 0 {
-		fmt.Fprintf(w, "\nGiven labels that held-out predictions contradict (%s lists %d):\n", doubtsFile, len(s.Doubts))
+		fmt.Fprintf(w, "\nHeld-out mistakes are expected at the estimated error rate (%s lists %d).\n", doubtsFile, len(s.Doubts))
 	}
-	for _, d := range s.Doubts[:min(len(s.Doubts), shownDoubts)] {
+	for at, d := range s.Doubts[:min(len(s.Doubts), shownDoubts)] {
+		if d.Margin < clearMargin {
+			break
+		}
+		if at == 0 {
+			fmt.Fprintln(w, "The clearest may be wrong labels:")
+		}
 		fmt.Fprintf(w, "  %s is labelled %s, but looks like %s (margin %.2f)\n",
 			inspectedNames(cmp.Or(d.ID, "row "+strconv.Itoa(d.Row))), shortName(d.Label), shortName(d.Predicted), d.Margin)
 	}

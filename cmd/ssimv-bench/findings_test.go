@@ -55,6 +55,26 @@ func TestDoubtfulAndFarRowsGetFiles(t *testing.T) {
 	wantFiles(t, out, predictionsFile, modelFile, summaryFile)
 }
 
+func TestOnlyClearDoubtsAreNamed(t *testing.T) {
+	for margin, named := range map[float64]int{clearMargin: 1, clearMargin - 0.01: 0} {
+		var text strings.Builder
+		(&summary{Doubts: []summaryDoubt{{Margin: margin}, {Margin: 0.1}}}).printLists(&text)
+		wantText(t, text.String(), "are expected", doubtsFile+" lists 2")
+		if strings.Count(text.String(), "looks like") != named || strings.Count(text.String(), "wrong labels") != named {
+			t.Errorf("a margin of %v printed\n%s", margin, &text)
+		}
+	}
+}
+
+func TestTheDemoRaisesNoAlarm(t *testing.T) {
+	data := t.TempDir()
+	for _, line := range [][]string{{"demo", "--save", data}, {"fit", data, "--out", t.TempDir()}} {
+		if r := mustRun(t, line...); r.stderr != "" || strings.Contains(r.stdout, "wrong labels") {
+			t.Errorf("%s printed\n%s%s", line[0], r.stdout, r.stderr)
+		}
+	}
+}
+
 func TestTheTerminalStaysShort(t *testing.T) {
 	const classes, views = 100, 30
 	s := summary{Rows: 9000, Labelled: 1000, Sampled: 5000, near: 8000, Estimate: new(engine.Estimate)}
@@ -63,7 +83,7 @@ func TestTheTerminalStaysShort(t *testing.T) {
 		row[c], row[(c+1)%classes] = classes-c, c
 		s.Classes, s.Shares = append(s.Classes, fmt.Sprint("c", c, "\x1b", strings.Repeat("x", 200))), append(s.Shares, 0.01)
 		s.Estimate.Confusion, s.Estimate.Recall = append(s.Estimate.Confusion, row), append(s.Estimate.Recall, engine.Proportion{Value: 1 - float64(c)/classes})
-		s.Doubts = append(s.Doubts, summaryDoubt{Row: c})
+		s.Doubts = append(s.Doubts, summaryDoubt{Row: c, Margin: 1})
 	}
 	for v := range views {
 		name := fmt.Sprint("view", v)

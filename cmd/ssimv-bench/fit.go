@@ -98,7 +98,7 @@ func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	if c.opts, err = c.solver.options(); err != nil {
 		return err
 	}
-	c.opts.Impute, reading.Threads, reading.Sparse = c.imputed, c.opts.Threads, c.keepsSparse()
+	c.opts.Impute, reading.Threads, reading.Sparse = c.imputed, c.opts.Threads, true
 	c.memory.remedy, c.opts.Labelled = sampleRemedy(c.opts.Settings), fewestClasses
 	c.memory.guard(&reading, func(s dataset.Shape) int64 { return c.estimate(s, fewestClasses) })
 	defer c.memory.release()

@@ -187,7 +187,7 @@ func TestSparseViewsAreAdmittedByTheirNonZeros(t *testing.T) {
 		}
 		fmt.Fprintf(&words, "%d %d:1 %d:2 50000:1\n", label, 1+i%2, 3+i%101)
 	}
-	fitted(t, writeFolder(t, map[string]string{"words.svm": words.String()}), "--minus-one", "unknown", "--max-memory", "512MiB")
+	fitted(t, writeFolder(t, map[string]string{"words.svm": words.String()}), "--minus-one", "unknown", "--max-memory", "512MiB", "--report")
 }
 
 func TestProfiles(t *testing.T) {

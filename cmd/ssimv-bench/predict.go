@@ -17,7 +17,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/internal/csvout"
 )
 
 // batchValues features and scores are held at once: 16 MiB, enough to keep every thread busy.
@@ -225,17 +224,13 @@ func (c *predictCommand) stream(ctx context.Context, path string, reading datase
 
 // write appends a batch to the files, and counts what the warnings report.
 func (c *predictCommand) write(ctx context.Context, rows predictedRows, all, far io.Writer) error {
-	var farRows []int
-	for i, label := range rows.Labels {
+	for _, label := range rows.Labels {
 		if label == engine.NoLabel {
 			c.counts.Viewless++
-		} else if rows.Far[i] {
-			farRows = append(farRows, i)
 		}
 	}
-	c.counts.Rows, c.counts.Far = c.counts.Rows+len(rows.Labels), c.counts.Far+len(farRows)
-	appendFar := func(line []byte, at int) []byte { return rows.appendRow(line, farRows[at]) }
-	return cmp.Or(rows.write(ctx, all, c.threads), csvout.WriteRows(ctx, far, c.threads, len(farRows), len(c.names.Classes), appendFar))
+	c.counts.Rows, c.counts.Far = c.counts.Rows+len(rows.Labels), c.counts.Far+len(farRows(rows.Prediction))
+	return rows.writeWithFar(ctx, all, far, c.threads)
 }
 
 // begin checks what the first batch reveals, and writes the header.
