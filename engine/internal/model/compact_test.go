@@ -2,7 +2,6 @@ package model_test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"math"
 	"slices"
 	"testing"
@@ -58,19 +57,7 @@ func TestCompactModelPredictsNewRows(t *testing.T) {
 // Each number and count of the compact rules takes extreme values, under a right checksum.
 func TestAcceptedCompactFilesWork(t *testing.T) {
 	body := savedBody(savedBytes(t, newBlobs(0, 90, 3, 2).compact(t, 3)))
-	accepted, first := 0, bytes.LastIndex(body, []byte("compact"))
-	for at := first; at <= len(body)-model.NumberSize; at++ {
-		for _, bits := range []uint64{0, 1, 2, 1 << 32, math.Float64bits(-model.CompactLimit), math.Float64bits(model.CompactLimit), math.Float64bits(math.Inf(1)), math.MaxUint64} {
-			changed := slices.Clone(body)
-			binary.LittleEndian.PutUint64(changed[at:], bits)
-			if m, err := engine.Load(bytes.NewReader(model.Seal(changed))); err == nil {
-				useFully(t, m)
-				accepted++
-			}
-		}
-	}
-	if accepted == 0 {
-		t.Error("no file was accepted, so none was used")
-	}
+	first := bytes.LastIndex(body, []byte("compact"))
+	useAccepted(t, body, first, 1, []uint64{0, 1, 2, 1 << 32, math.Float64bits(-model.CompactLimit), math.Float64bits(model.CompactLimit), math.Float64bits(math.Inf(1)), math.MaxUint64})
 	loadMustSay(t, model.Seal(body[:first-4]), "either rule bases or compact rules")
 }

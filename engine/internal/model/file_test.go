@@ -193,11 +193,25 @@ func useFully(t testing.TB, m *engine.Model) {
 // Each number and count of a file takes extreme values, under a right checksum.
 func TestAcceptedFilesWork(t *testing.T) {
 	body := savedBody(savedBytes(t, newBlobs(0, 20, 2, 2).fit(t, engine.Options{Settings: engine.Settings{Rules: 2}})))
+	useAccepted(t, body, 0, 1, extremeBits(-preprocess.ScaledLimit))
+}
+
+func extremeBits(negative float64) (bits []uint64) {
+	for _, value := range []float64{0, 5e-324, 1 / model.ParameterLimit, negative, model.ParameterLimit, math.MaxFloat64, math.Inf(1), math.NaN()} {
+		bits = append(bits, math.Float64bits(value))
+	}
+	return bits
+}
+
+// useAccepted writes each value over a body, at every step from first, and uses the
+// models that Load accepts.
+func useAccepted(t *testing.T, body []byte, first, step int, values []uint64) {
+	t.Helper()
 	accepted := 0
-	for at := range len(body) - model.NumberSize + 1 {
-		for _, value := range []float64{0, 5e-324, 1 / model.ParameterLimit, -preprocess.ScaledLimit, model.ParameterLimit, math.MaxFloat64, math.Inf(1), math.NaN()} {
+	for at := first; at+model.NumberSize <= len(body); at += step {
+		for _, bits := range values {
 			changed := slices.Clone(body)
-			binary.LittleEndian.PutUint64(changed[at:], math.Float64bits(value))
+			binary.LittleEndian.PutUint64(changed[at:], bits)
 			if m, err := engine.Load(bytes.NewReader(model.Seal(changed))); err == nil {
 				useFully(t, m)
 				accepted++

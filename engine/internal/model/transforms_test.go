@@ -2,7 +2,6 @@ package model_test
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
 	"math"
 	"math/rand/v2"
@@ -13,7 +12,6 @@ import (
 
 	"github.com/james-bowman/sparse"
 	"github.com/ssimv-tsk/ssimv/engine"
-	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -163,20 +161,7 @@ func TestAcceptedTransformsWork(t *testing.T) {
 	own := map[string]engine.Transforms{"view1": {Words: "on"}, "view2": {Sparse: "on"}}
 	settings := engine.Settings{Rules: 2, Joined: "off", Transforms: engine.Transforms{Sizes: "on", Fill: "low", Log: "on", Views: own}}
 	body := savedBody(savedBytes(t, rows.fit(t, engine.Options{Settings: settings})))
-	accepted := 0
-	for at := bytes.LastIndex(body, []byte("transforms")) + len("transforms"); at+model.NumberSize <= len(body); at += 4 {
-		for _, value := range []float64{0, 5e-324, 1 / model.ParameterLimit, -1, model.ParameterLimit, math.MaxFloat64, math.Inf(1), math.NaN()} {
-			changed := slices.Clone(body)
-			binary.LittleEndian.PutUint64(changed[at:], math.Float64bits(value))
-			if m, err := engine.Load(bytes.NewReader(model.Seal(changed))); err == nil {
-				useFully(t, m)
-				accepted++
-			}
-		}
-	}
-	if accepted == 0 {
-		t.Error("no file was accepted, so none was used")
-	}
+	useAccepted(t, body, bytes.LastIndex(body, []byte("transforms"))+len("transforms"), 4, extremeBits(-1))
 }
 
 func TestTransformSettingsRoundTrip(t *testing.T) {
