@@ -42,7 +42,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.rules, "rules", "", "the rules per view: `N|auto` (default: auto; paper preset: 4)")
 	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: estimated, labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,... (default: estimated; graph views: labelled; paper preset: off)")
 	flags.IntVar(&f.neighbours, "neighbours", 0, "link each row to `K` neighbours in every graph (default 7)")
-	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times (default 6; graph views: 4; paper preset: 10)")
+	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times (default 10; graph views: 4)")
 	for i, term := range []string{
 		"the penalty on large consequents (default 0.1)",
 		"the term that evens out view weights (default 1; paper preset: 32)",
