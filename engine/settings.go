@@ -87,8 +87,9 @@ type Settings struct {
 	// graph, or "fixed". "auto" unless either is set; views: "fixed".
 	Smoothing string `json:"smoothing,omitempty"`
 	// LabelWeight raises the weight of the labelled rows until, together, they
-	// weigh this many times the unlabelled rows. It never lowers it, and leaves
-	// alone a sparse base of over 1,200 rows and features. 1; paper: 0.
+	// weigh this many times the unlabelled rows. It never lowers it. On the fused
+	// graph it leaves alone a sparse base of over 1,200 rows and features, and raises it
+	// further if there are 1,000 labels and held-out accuracy is under 0.6. 1; paper: 0.
 	LabelWeight *float64 `json:"label_weight,omitempty"`
 
 	// Start gives the first pseudo labels: "ridge", a fit on the labelled rows,

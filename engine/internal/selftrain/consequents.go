@@ -9,9 +9,30 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// soundAccuracy is the held-out accuracy below which pseudo labels do more harm than
+// good to a fit that has many labels.
+const soundAccuracy = 0.6
+
+// labelWeight returns the factor on the weight of a labelled row, given the first
+// pseudo labels.
+func labelWeight(e *env, l *labels) float64 {
+	labelled := len(e.rows) - len(e.unlabelled)
+	weight := e.config.LabelWeight * float64(len(e.unlabelled)-len(e.onlookers)) / float64(labelled)
+	if labelled >= manyLabels {
+		held, right := e.heldOut(l.voted), 1.0
+		for at, i := range slices.Concat(e.folds...) {
+			if compute.Argmax(blas.Row(held, at)) == e.class[i] {
+				right++
+			}
+		}
+		distrust := max(1, soundAccuracy*float64(held.Rows+1)/right)
+		weight *= distrust * distrust
+	}
+	return max(1, weight)
+}
+
 // factorise raises the weight of b's labelled rows, and sets its regression.
-func factorise(e *env, b *base) (err error) {
-	labelWeight := max(1, e.config.LabelWeight*float64(len(e.unlabelled)-len(e.onlookers))/float64(len(e.rows)-len(e.unlabelled)))
+func factorise(e *env, b *base, labelWeight float64) (err error) {
 	direct, q := b.Factorable(b.fitted), b.q.Slice(0, b.fitted)
 	if !direct && b.Sparse() {
 		labelWeight = 1 // heavy rows slow conjugate gradients, and rare features fit every label anyway

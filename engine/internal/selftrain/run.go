@@ -27,7 +27,7 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		return firstLabels(e, l, bases, vote, graph, in.Rules.Judges) // Y
 	})
 	for v := range bases {
-		steps.run(trace.Consequents, func() error { return factorise(e, bases[v]) })
+		steps.run(trace.Consequents, func() error { return factorise(e, bases[v], labelWeight(e, l)) })
 	}
 	for steps.err == nil && len(r.History) < config.Iterations && !r.Converged {
 		it := steps.beginIteration(r)

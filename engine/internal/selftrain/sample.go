@@ -13,7 +13,7 @@ const (
 	// freeWork is the multiply-adds that any fit may spend on fitting rules to
 	// unlabelled rows, and again on passing over them. Each row of the data adds
 	// workPerRow.
-	freeWork, workPerRow = 2e10, 1e5
+	freeWork, workPerRow = 2e10, 3e4
 	// searchCost is the cost of a row's neighbours for each dense feature, and rowCost
 	// that of its pseudo labels for each of their columns.
 	searchCost, rowCost = 3e4, 4e3

@@ -19,8 +19,8 @@ const (
 	// since it has one rule, and most of its features are too rare to trust.
 	denseRidge, sparseRidge = 2, 50
 	// fewestJudges is the number of labelled rows that judge the rules, if there are
-	// so many. Large data can afford one per judgeShare rows, up to EvidenceRows.
-	fewestJudges, judgeShare = 2000, 40
+	// so many. Large data can afford one per judgeShare rows, up to mostJudges.
+	fewestJudges, judgeShare, mostJudges = 2000, 40, 2500
 	// fewRowsColumns and manyRowsColumns bound K(d+1): for data small enough that the
 	// dual form serves at any width, and for larger data.
 	fewRowsColumns, manyRowsColumns = 16384, 1200
@@ -44,7 +44,7 @@ type Ensemble struct {
 // LearnEnsemble places a rule base on the given rows of each view, weighs the views,
 // and places the joined base. given is as for [Learn].
 func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, rows []int32, labels *preprocess.Labels, config Config, given []Spec) (*Ensemble, error) {
-	e := &Ensemble{Judges: Stratified(labels, min(max(fewestJudges, len(rows)/judgeShare), EvidenceRows))}
+	e := &Ensemble{Judges: Stratified(labels, min(max(fewestJudges, len(rows)/judgeShare), mostJudges))}
 	share := (doneRules - log.Progress.Done) / float64(len(views)+1)
 	add := func(m *Member) (*placer, error) {
 		defer log.Advance(share)
@@ -133,7 +133,7 @@ func chooseMember(pool *compute.Pool, p *placer, labels *preprocess.Labels, conf
 func MemberLimit(rows, labelled, classes, d, slopes int) int {
 	columns := float64(fewRowsColumns)
 	if rows > MostFactored {
-		columns = min(max(manyRowsColumns, math.Sqrt(float64(8*rows))), mostColumns, mostConsequents/float64(classes), math.Sqrt(2*mostGramProducts*float64(rows)/float64(labelled)))
+		columns = min(max(manyRowsColumns, math.Sqrt(float64(3*rows))), mostColumns, mostConsequents/float64(classes), math.Sqrt(2*mostGramProducts*float64(rows)/float64(labelled)))
 	}
 	return max(FewestRules, min(mostRules, int(columns)/(slopes+1), fewRowsColumns/(d+1)))
 }
