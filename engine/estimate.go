@@ -11,8 +11,8 @@ type Estimate struct {
 	// Rows is the number of labels that were held out.
 	Rows int `json:"rows"`
 	// Accuracy is that expected on the unlabelled rows: each class's recall counts by
-	// its share of them. It allows for far rows, and for views that they lack more
-	// often than the labelled rows do.
+	// its share of them. It allows for far rows, and for labelled rows that are clearly
+	// easier, harder or more complete than the rest.
 	Accuracy Proportion `json:"accuracy"`
 	// NewRows is the accuracy expected of the model on new rows, which have no graph.
 	NewRows Proportion `json:"new_rows"`

@@ -140,6 +140,17 @@ func TestTheEstimateAllowsForViewsThatOnlyUnlabelledRowsLack(t *testing.T) {
 	}
 }
 
+func TestLabellingDoubtfulRowsDoesNotSinkTheEstimate(t *testing.T) {
+	d := newClasses([]int{500, 500}, []int{30, 30}, 1.8, 1.8)
+	for _, i := range d.fit(t, Options{}).LabelNext[:60] {
+		d.Labels[i] = d.Truth[i]
+	}
+	r := d.fit(t, Options{})
+	if accuracy := d.accuracy(r); math.Abs(r.Estimate.Accuracy.Value-accuracy) > 0.05 || r.Estimate.Recall[0].Value+r.Estimate.Recall[1].Value > 2*(accuracy-0.1) {
+		t.Errorf("accuracy is %.3f, and the estimate %+v", accuracy, r.Estimate)
+	}
+}
+
 func TestTheGraphCarriesLabelsAlongSpirals(t *testing.T) {
 	random, d := rand.New(rand.NewPCG(7, 8)), newClasses([]int{1000, 1000}, []int{20, 20})
 	x := mat.NewDense(2000, 2, nil)

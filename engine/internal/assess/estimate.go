@@ -18,8 +18,12 @@ type HeldOut struct {
 	// Outputs has a row for each of Rows.
 	Rows    []int32
 	Outputs blas.Matrix
+	// Unlabelled has the margins of a sample of unlabelled rows in the same fits, if known.
+	Unlabelled []float64
 	// RuleOutputs is Outputs from the rules alone, or has no rows if they are the same.
-	RuleOutputs blas.Matrix
+	// RuleUnlabelled is Unlabelled likewise.
+	RuleOutputs    blas.Matrix
+	RuleUnlabelled []float64
 	// OtherOutputs are those of the other labelled rows, if known. They may owe
 	// something to the row's label, so they only cast doubt on it.
 	OtherRows    []int32
@@ -55,10 +59,12 @@ type Estimate struct {
 	Without   []float64
 	// Outcomes calibrate the confidence.
 	Outcomes []Outcome
+
+	unmatched float64 // the accuracy before matchDifficulty
 }
 
 // Estimate scores the held-out rows, weighing each class by its share of the rows to
-// be labelled. It returns nil if no row could be held out.
+// be labelled, and each margin likewise. It returns nil if no row could be held out.
 func (h *HeldOut) Estimate(labels *preprocess.Labels, shares []float64) *Estimate {
 	classes := labels.Classes()
 	e, seen := &Estimate{Guessing: slices.Max(shares)}, make([]float64, classes)
@@ -74,32 +80,47 @@ func (h *HeldOut) Estimate(labels *preprocess.Labels, shares []float64) *Estimat
 		e.Confusion[class][compute.Argmax(blas.Row(h.Outputs, int(at)))]++
 		seen[class]++
 	}
-	weights, total, squares := make([]float64, classes), 0.0, 0.0 // of one row of each class
 	for c, n := range seen {
-		if e.Recall = append(e.Recall, wilson(float64(e.Confusion[c][c])/max(n, 1), n)); n > 0 {
-			weights[c] = (shares[c] + 1e-9) / n
-			total, squares = total+weights[c]*n, squares+weights[c]*weights[c]*n
-		}
-	}
-	accuracy := func(predicted func(at int32) int) (right float64) {
-		for _, at := range judged {
-			if class := labels.Class[h.Rows[at]]; predicted(at) == class {
-				right += weights[class] / total
-			}
-		}
-		return min(right, 1)
-	}
-	e.Accuracy = wilson(accuracy(func(at int32) int { return compute.Argmax(blas.Row(h.Outputs, int(at))) }), total*total/squares)
-	for _, without := range h.Without {
-		loss := accuracy(func(at int32) int { return h.AllViews[at] }) - accuracy(func(at int32) int { return without[at] })
-		e.Without = append(e.Without, min(max(e.Accuracy.Value-loss, 0), 1))
+		e.Recall = append(e.Recall, wilson(float64(e.Confusion[c][c])/max(n, 1), n))
 	}
 	for _, at := range judged {
 		outputs, class := blas.Row(h.Outputs, int(at)), labels.Class[h.Rows[at]]
 		top := compute.Argmax(outputs)
-		e.Outcomes = append(e.Outcomes, Outcome{margin(outputs, top), top == class, weights[class] * total / squares})
+		e.Outcomes = append(e.Outcomes, Outcome{margin(outputs, top), top == class, (shares[class] + 1e-9) / seen[class]})
+	}
+	accuracy := func(right func(n int) bool) float64 {
+		var hits, total float64
+		for n, o := range e.Outcomes {
+			if total += o.weight; right(n) {
+				hits += o.weight
+			}
+		}
+		return hits / total
+	}
+	asHeldOut := func(n int) bool { return e.Outcomes[n].right }
+	e.unmatched = accuracy(asHeldOut)
+	matchDifficulty(e.Outcomes, h.Unlabelled)
+	e.Accuracy = wilson(accuracy(asHeldOut), normalise(e.Outcomes))
+	of := func(predicted []int) float64 {
+		return accuracy(func(n int) bool { return predicted[judged[n]] == labels.Class[h.Rows[judged[n]]] })
+	}
+	for _, without := range h.Without {
+		e.Without = append(e.Without, min(max(e.Accuracy.Value-of(h.AllViews)+of(without), 0), 1))
 	}
 	return e
+}
+
+// normalise scales the weights to sum to the size of an unweighted sample that would be
+// as precise, and returns that size.
+func normalise(outcomes []Outcome) float64 {
+	var total, squares float64
+	for _, o := range outcomes {
+		total, squares = total+o.weight, squares+o.weight*o.weight
+	}
+	for n := range outcomes {
+		outcomes[n].weight *= total / squares
+	}
+	return total * total / squares
 }
 
 // OfRules returns the evidence about the rules alone, as a model applies them.
@@ -107,7 +128,7 @@ func (h *HeldOut) OfRules() *HeldOut {
 	if h.RuleOutputs.Rows == 0 {
 		return h
 	}
-	return &HeldOut{Rows: h.Rows, Outputs: h.RuleOutputs}
+	return &HeldOut{Rows: h.Rows, Outputs: h.RuleOutputs, Unlabelled: h.RuleUnlabelled}
 }
 
 // ViewLoss returns the accuracy lost because unlabelled rows lack views clearly more
@@ -121,6 +142,7 @@ func (e *Estimate) ViewLoss(views preprocess.Views, labels *preprocess.Labels) (
 			loss += (1 - others/has) * max(e.Accuracy.Value-without, 0)
 		}
 	}
+	loss -= max(e.unmatched-e.Accuracy.Value, 0) // which narrower margins have already shown
 	return min(loss, max(e.Accuracy.Value-1/float64(len(e.Recall)), 0))
 }
 

@@ -8,6 +8,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// marginRows is the number of unlabelled rows whose margins the held-out ones are set beside.
+const marginRows = 2048
+
 // evidence returns how the labelled rows fared without their labels. outputs is the
 // last vote, and unaided its balance in each block.
 func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels, unaided []assess.Balance) (h assess.HeldOut) {
@@ -18,6 +21,14 @@ func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels, unaided []a
 		h.Rows = append(h.Rows, e.rows[i])
 		unaided[e.hiddenIn[i]].Apply(blas.Row(h.RuleOutputs, at), blas.Row(h.RuleOutputs, at))
 	}
+	some := compute.Sample(e.unlabelled, marginRows)
+	fit, rules := blas.New(len(some), e.classes), blas.New(len(some), e.classes)
+	for at := 0; len(e.folds) > 0 && at < len(some); at++ {
+		block := 1 + at%len(e.folds)
+		copy(blas.Row(fit, at), blas.Row(e.block(l.voted, block), int(some[at])))
+		unaided[block].Apply(blas.Row(rules, at), blas.Row(e.block(outputs, block), int(some[at])))
+	}
+	h.Unlabelled, h.RuleUnlabelled = e.sharpening.Margins(fit), e.sharpening.Margins(rules)
 	// A row of a fold that did not run has at least been left out of the last fits.
 	others := compute.Filter(compute.UpTo(len(e.rows)), func(i int32) bool { return e.class[i] >= 0 && e.hiddenIn[i] == 0 })
 	h.OtherOutputs = blas.New(len(others), e.classes)
