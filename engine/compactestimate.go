@@ -15,6 +15,7 @@ func estimateCompact(m *model.Model, lesson compact.Lesson, rules compact.Rules,
 	trial := *m
 	trial.Compact = rules.Trial
 	held := assess.HeldOut{Rows: rules.HeldOut, Outputs: trial.CompactOutputs(lesson.X, rules.HeldOut)}
+	held.Unlabelled = m.Sharpening.Margins(trial.CompactOutputs(lesson.X, rules.Probes))
 	labels := &preprocess.Labels{Class: lesson.Known, ClassSize: make([]float64, lesson.Classes)}
 	for i, class := range lesson.Known {
 		if class != NoLabel && lesson.Taught[i] != NoLabel {

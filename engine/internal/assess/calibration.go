@@ -87,10 +87,15 @@ func Calibrate(outcomes []Outcome, final []float64, classes int) Calibration {
 	}
 	intercept, slope := fitLogistic(outcomes)
 	sorted := slices.SortedStableFunc(slices.Values(outcomes), func(a, b Outcome) int { return cmp.Compare(a.margin, b.margin) })
-	total, guess := 0.0, 1/float64(classes)
+	total, right, guess := 0.0, 0.0, 1/float64(classes)
 	for _, o := range sorted {
-		total += o.weight
+		if total += o.weight; o.right {
+			right += o.weight
+		}
 	}
+	// A lead over guessing of few standard errors may be luck, and is shrunk.
+	lead := max(right-guess*total, 0) / math.Sqrt(total*guess*(1-guess))
+	trust := 1 - math.Exp(-lead*lead/4)
 	slices.Sort(final)
 	at, passed := 0, sorted[0].weight
 	for knot := range calibrationKnots {
@@ -98,7 +103,7 @@ func Calibrate(outcomes []Outcome, final []float64, classes int) Calibration {
 		for ; passed < rank*total && at+1 < len(sorted); passed += sorted[at].weight {
 			at++
 		}
-		chance := max(compute.Logistic(intercept+slope*min(sorted[at].margin, widestMargin)), guess)
+		chance := guess + trust*max(compute.Logistic(intercept+slope*min(sorted[at].margin, widestMargin))-guess, 0)
 		c.Margins = append(c.Margins, final[int(rank*float64(len(final)))])
 		c.Chances = append(c.Chances, chance+rankLift*rank*(1-chance))
 	}

@@ -2,6 +2,7 @@ package selftrain
 
 import (
 	"errors"
+	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
@@ -106,6 +107,14 @@ func (s *smoother) learnPoisson(e *env) error {
 	s.poisson = e.wide()
 	gap := float64(len(e.rows)) / float64(len(e.rows)-len(e.unlabelled))
 	err := s.solve(e, s.poisson, sources, min(max(gap*gap*0.25, leastReach), mostReach)/s.strength)
+	// A cluster that is nearly cut off gathers huge scores, beside which all others would
+	// look flat. So each row keeps only the root of its length.
+	for b := range e.blocks() {
+		for i := range s.poisson.Rows {
+			row := blas.Row(e.block(s.poisson, b), i)
+			compute.Scale(row, 1/math.Sqrt(math.Sqrt(blas.Dot(row, row)+1e-30)))
+		}
+	}
 	toSimplex(e, s.poisson)
 	return err
 }
