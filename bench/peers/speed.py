@@ -59,7 +59,7 @@ def fits(binary, folder):
             labels, against = timed(compare.PEERS[peer], holed, known)
             line(work, peer, against, f"accuracy {protocol.accuracy(labels, y, known):.4f}")
         protocol.save(folder / "data", holed, known)
-        for flags in "--rules 4", "--rules 4 --threads 1", "--rules auto":
+        for flags in "", "--threads 1":
             labels, seconds, peak = fit(binary, folder, flags.split())
             line(work, f"ssimv {flags}", seconds, f"accuracy {protocol.accuracy(labels, y, known):.4f}, {peak:.2f} GiB", against)
 

@@ -20,7 +20,7 @@ FORMS: dict[str, Callable[[Sample], tuple[Any, Any]]] = {
     "big-endian": lambda s: ([4, 3], s.X.astype(">f8")),
     "masked": lambda s: ([4, 3], np.ma.array(
         np.nan_to_num(s.X), mask=np.isnan(s.X))),
-    "none": lambda s: ([4, 3], np.where(np.isnan(s.X), None, s.X)),
+    "none": lambda s: ([4, 3], np.where(np.isnan(s.X), np.array(None), s.X)),
     "positions": lambda s: (
         {"a": [6, 5, 4, 3], "b": slice(2, None, -1)}, s.X[:, ::-1]),
     "list": lambda s: (None, list(s.arrays().values())),
