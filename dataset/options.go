@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
 
@@ -157,3 +158,6 @@ func (o Options) forTables() table.Options {
 	}
 	return opts
 }
+
+// ErrTooLarge is wrapped by the error of data that would pass Options.MaxBytes.
+var ErrTooLarge = limit.ErrMemory

@@ -91,13 +91,19 @@ func (p *Problem) estimate(t *task, s *solution, shares []float64) (e *Estimate,
 	return e, fit.Outcomes, rules.Outcomes
 }
 
-// unlabelledShares returns the class shares that the loop aimed at, or else those of
-// the labelled rows.
+// unlabelledShares returns the class shares that the loop aimed at, or else those of its
+// pseudo labels, or if there are none, of the labelled rows.
 func unlabelledShares(labels *preprocess.Labels, s *solution) []float64 {
 	if s.shares.Mean != nil {
 		return slices.Clone(s.shares.Mean)
 	}
 	shares := slices.Clone(labels.ClassSize)
+	if len(labels.Unlabelled) > 0 {
+		clear(shares)
+	}
+	for _, i := range compute.Sample(labels.Unlabelled, assess.CalibrationSample) {
+		blas.Axpy(1, blas.Row(s.scores, int(i)), shares)
+	}
 	compute.Scale(shares, 1/compute.Sum(shares))
 	return shares
 }

@@ -140,14 +140,19 @@ func TestTheEstimateAllowsForViewsThatOnlyUnlabelledRowsLack(t *testing.T) {
 	}
 }
 
-func TestLabellingDoubtfulRowsDoesNotSinkTheEstimate(t *testing.T) {
+func TestLabellingDoubtfulRowsSinksNeitherTheFitNorItsEstimate(t *testing.T) {
 	d := newClasses([]int{500, 500}, []int{30, 30}, 1.8, 1.8)
-	for _, i := range d.fit(t, Options{}).LabelNext[:60] {
+	first := d.fit(t, Options{})
+	for _, i := range first.LabelNext[:60] {
 		d.Labels[i] = d.Truth[i]
 	}
 	r := d.fit(t, Options{})
-	if accuracy := d.accuracy(r); math.Abs(r.Estimate.Accuracy.Value-accuracy) > 0.05 || r.Estimate.Recall[0].Value+r.Estimate.Recall[1].Value > 2*(accuracy-0.1) {
-		t.Errorf("accuracy is %.3f, and the estimate %+v", accuracy, r.Estimate)
+	if before, after := d.accuracy(first), d.accuracy(r); after < before-0.01 {
+		t.Errorf("accuracy on the other rows fell from %.3f to %.3f", before, after)
+	}
+	e := r.Estimate
+	if asHeldOut := (e.Recall[0].Value + e.Recall[1].Value) / 2; math.Abs(d.accuracy(r)-e.Accuracy.Value) > (d.accuracy(r)-asHeldOut)/2 {
+		t.Errorf("accuracy is %.3f, and the estimate %+v", d.accuracy(r), e)
 	}
 }
 

@@ -41,7 +41,7 @@ type Result struct {
 	// clearest first.
 	Doubts []Doubt
 	// Shares has each class's share of the unlabelled rows: as estimated, or as the
-	// prior gives it, or with no prior that of the labelled rows.
+	// prior gives it, or with no prior that of their scores.
 	Shares []float64
 	// Sampled is the number of unlabelled rows that took part in the main loop; see
 	// Settings.Sample. The rules alone labelled the others.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -28,6 +29,9 @@ func sampleRemedy(s engine.Settings) string {
 func (c *fitCommand) load(ctx context.Context, path string, reading dataset.Options) (*dataset.Data, error) {
 	if c.opts.Sample <= 0 || c.imputed || c.report {
 		d, err := dataset.Load(ctx, path, reading)
+		if errors.Is(err, dataset.ErrTooLarge) {
+			err = fmt.Errorf("%w; %s", err, c.memory.remedy)
+		}
 		if err == nil && c.opts.Sample > 0 {
 			d.Warnings = append(d.Warnings, "--imputed and --report need every row in memory, so --sample limits only the main loop")
 		}

@@ -4,6 +4,7 @@ package limit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 )
@@ -35,11 +36,14 @@ func Unpacked(bytes, fileSize int64) error {
 	return nil
 }
 
+// ErrMemory is wrapped by the error of [Memory].
+var ErrMemory = errors.New("see --max-memory")
+
 // Memory returns an error if what needs more than the allowed bytes. The need
 // is a float64 so that products of claimed sizes cannot overflow.
 func Memory(what string, need float64, allowed int64) error {
 	if need > float64(allowed) {
-		return fmt.Errorf("%s would take %s of memory, and the limit is %s (see --max-memory)", what, size(need), size(float64(allowed)))
+		return fmt.Errorf("%s would take %s of memory, and the limit is %s (%w)", what, size(need), size(float64(allowed)), ErrMemory)
 	}
 	return nil
 }

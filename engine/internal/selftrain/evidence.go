@@ -21,14 +21,7 @@ func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels, unaided []a
 		h.Rows = append(h.Rows, e.rows[i])
 		unaided[e.hiddenIn[i]].Apply(blas.Row(h.RuleOutputs, at), blas.Row(h.RuleOutputs, at))
 	}
-	some := compute.Sample(e.unlabelled, marginRows)
-	fit, rules := blas.New(len(some), e.classes), blas.New(len(some), e.classes)
-	for at := 0; len(e.folds) > 0 && at < len(some); at++ {
-		block := 1 + at%len(e.folds)
-		copy(blas.Row(fit, at), blas.Row(e.block(l.voted, block), int(some[at])))
-		unaided[block].Apply(blas.Row(rules, at), blas.Row(e.block(outputs, block), int(some[at])))
-	}
-	h.Unlabelled, h.RuleUnlabelled = e.sharpening.Margins(fit), e.sharpening.Margins(rules)
+	h.Unlabelled, h.RuleUnlabelled = unlabelledMargins(e, l.voted, nil), unlabelledMargins(e, outputs, unaided)
 	// A row of a fold that did not run has at least been left out of the last fits.
 	others := compute.Filter(compute.UpTo(len(e.rows)), func(i int32) bool { return e.class[i] >= 0 && e.hiddenIn[i] == 0 })
 	h.OtherOutputs = blas.New(len(others), e.classes)
@@ -45,6 +38,23 @@ func evidence(e *env, bases []*base, outputs blas.Matrix, l *labels, unaided []a
 		h.Without = append(h.Without, voteOn(e, l, hidden, slices.Delete(slices.Clone(views), v, v+1)))
 	}
 	return h
+}
+
+// unlabelledMargins returns the margins that the folds' blocks of outputs give a sample
+// of the unlabelled rows, after their balances unless those are nil.
+func unlabelledMargins(e *env, outputs blas.Matrix, balances []assess.Balance) []float64 {
+	if len(e.folds) == 0 {
+		return nil
+	}
+	some := compute.Sample(e.unlabelled, marginRows)
+	picked := blas.New(len(some), e.classes)
+	for at, i := range some {
+		block, row := 1+at%len(e.folds), blas.Row(picked, at)
+		if copy(row, blas.Row(e.block(outputs, block), int(i))); balances != nil {
+			balances[block].Apply(row, row)
+		}
+	}
+	return e.sharpening.Margins(picked)
 }
 
 // voteOn returns the class that some views' own bases give each hidden row. A row

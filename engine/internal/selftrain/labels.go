@@ -17,15 +17,8 @@ const mostEstimated = 512
 func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {
 	before := blas.New(len(e.rows), e.classes)
 	e.pool.Gather(before, e.block(l.y, 0), compute.UpTo(before.Rows))
-	if e.config.EstimateShares && len(e.folds) > 0 && len(e.unlabelled) > 0 && e.classes <= mostEstimated {
-		// The first outputs may give a class with few labels no row at all. Equal shares
-		// make every class show, and later outputs keep their last biases.
-		var trial assess.Shares
-		if l.first {
-			trial = assess.EqualShares(e.sizes)
-		}
-		sharpen(e, l, outputs, &trial)
-		l.shares = estimateShares(e, l.y)
+	if e.config.EstimateShares && l.shares.Mean != nil && len(e.folds) > 0 && e.classes <= mostEstimated {
+		estimateShares(e, l, outputs)
 	}
 	sharpen(e, l, outputs, &l.shares)
 	e.clamp(l.y)
@@ -50,18 +43,35 @@ func sharpen(e *env, l *labels, outputs blas.Matrix, shares *assess.Shares) {
 	}
 }
 
-// estimateShares compares the folds' scores on unlabelled and on hidden rows.
-func estimateShares(e *env, y blas.Matrix) assess.Shares {
-	mean := make([]float64, e.classes)
-	for fold := range e.folds {
-		block := e.block(y, fold+1)
-		for _, i := range e.unlabelled {
-			blas.Axpy(1/float64(len(e.folds)*len(e.unlabelled)), blas.Row(block, int(i)), mean)
-		}
+// estimateShares sets l.shares by comparing the folds' scores on unlabelled and on hidden
+// rows. It overwrites l's other fields.
+func estimateShares(e *env, l *labels, outputs blas.Matrix) {
+	// The first outputs may give a class with few labels no row at all. Equal shares make
+	// every class show, and later outputs keep their last biases.
+	var trial assess.Shares
+	if l.first {
+		trial = assess.EqualShares(e.sizes)
 	}
+	sharpen(e, l, outputs, &trial)
 	var classes []int
 	for _, i := range slices.Concat(e.folds...) {
 		classes = append(classes, e.class[i])
 	}
-	return assess.EstimateShares(mean, len(e.unlabelled), e.heldOut(y), classes, e.sizes)
+	// Rows that were labelled for being doubtful tell nothing of the shares, nor of how
+	// often the others are confused, so the shares are then left free.
+	if assess.Harder(e.sharpening.Margins(e.heldOut(l.voted)), classes, unlabelledMargins(e, l.voted, nil), l.shares.Mean) {
+		l.shares = assess.Shares{}
+		for b := range l.balances {
+			l.balances[b] = assess.NewBalance(&e.sharpening)
+		}
+		return
+	}
+	mean := make([]float64, e.classes)
+	for fold := range e.folds {
+		block := e.block(l.y, fold+1)
+		for _, i := range e.unlabelled {
+			blas.Axpy(1/float64(len(e.folds)*len(e.unlabelled)), blas.Row(block, int(i)), mean)
+		}
+	}
+	l.shares = assess.EstimateShares(mean, len(e.unlabelled), e.heldOut(l.y), classes, e.sizes)
 }
