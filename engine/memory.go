@@ -111,7 +111,7 @@ func memoryFused(rows int, features []int, classes int, s Settings, options Opti
 	if options.Impute {
 		results += input + 2*n*float64(all)
 	}
-	return 8*(input+max(input, held+max(passing, results))) + min(idleMemory, 8*64*input)
+	return 8*(input+max(input, held+max(passing, results))) + min(idleMemory, 8*32*input)
 }
 
 // idleMemory allows for the program, its workers' scratch space and the search for rules.

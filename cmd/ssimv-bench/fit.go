@@ -202,6 +202,9 @@ func (c *fitCommand) estimate(shape dataset.Shape, classes int) int64 {
 func (c *fitCommand) admit(d *dataset.Data) error {
 	shape := d.Shape()
 	c.summary.MemoryEstimate = c.estimate(shape, len(d.Classes))
+	if c.sample != nil {
+		c.summary.MemoryEstimate += sampleBytesPerRow * int64(c.sample.Total)
+	}
 	return c.memory.admit(shape, c.summary.MemoryEstimate)
 }
 

@@ -13,6 +13,9 @@ import (
 
 // This file fits a sample of the rows, and streams the rest through its model.
 
+// sampleBytesPerRow is what [dataset.OpenSample] holds for each row of the whole data.
+const sampleBytesPerRow = 24
+
 // sampleRemedy is fit's advice when the data would need too much memory.
 func sampleRemedy(s engine.Settings) string {
 	switch resolved, _ := s.Resolve(); {
