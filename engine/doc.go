@@ -8,10 +8,13 @@
 //	result, err := engine.Fit(ctx, views, labels, engine.Options{})
 //
 // It learns a Takagi-Sugeno-Kang rule base for each view, and often one for all
-// views joined. Each iteration then updates, in turn, the weight of each view,
-// the rules' consequents, the imputed rows and the pseudo labels of unlabelled
-// rows. Every update solves a sparse linear system, so time and memory grow
-// about linearly with N. The equations are in docs/method.md.
+// views joined. Each iteration then updates, in turn, the rules' consequents, the
+// weight of each base and the pseudo labels of unlabelled rows, which a graph fused
+// from all views smooths. Time and memory grow about linearly with N. The equations,
+// and the paper's loop with a graph per view, are in docs/method.md.
+//
+// Copies of the fit that each hide some labels give [Result.Estimate], and
+// [Result.Warnings] says when the answer should not be trusted.
 //
 // [Result.Model] holds the rules. It predicts new rows from whichever views
 // they have, explains its answers, and can be saved and loaded.
