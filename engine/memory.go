@@ -96,7 +96,8 @@ func memoryFused(rows int, features []int, classes int, s Settings, options Opti
 		case s.Rules == AutoRules && stored[v] != d:
 			rules = 1
 		case s.Rules == AutoRules:
-			rules = float64(max(min(tsk.MemberLimit(rows, labelled, classes, int(d), int(d)), labelled/8), tsk.FewestRules))
+			usual := labelled / max(8, 2*len(features)) // many views are seldom each rich
+			rules = float64(max(min(tsk.MemberLimit(rows, labelled, classes, int(d), int(d)), usual), tsk.FewestRules))
 		}
 		p := min(rules, n) * (d + 1)
 		if held += loop*(stored[v]+rules+columns) + 3*p*c + 6*p; min(fitted, p) <= tsk.MostFactoredSparse || stored[v] == d && min(fitted, p) <= tsk.MostFactored {

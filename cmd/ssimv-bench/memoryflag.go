@@ -69,7 +69,13 @@ func (f *memoryFlag) release() {
 // fitMemory estimates the bytes of a fit.
 func fitMemory(shape dataset.Shape, classes int, opts engine.Options) int64 {
 	opts.NonZeros = shape.NonZeros
-	return engine.EstimateMemory(shape.Rows, shape.Features, classes, opts)
+	var reading int64 // a view that ends up sparse may be read dense first, unless it is large
+	for v, entries := range shape.NonZeros {
+		if entries > 0 {
+			reading = max(reading, min(16*int64(shape.Rows)*int64(shape.Features[v]), 128<<20))
+		}
+	}
+	return reading + engine.EstimateMemory(shape.Rows, shape.Features, classes, opts)
 }
 
 // searchMemory estimates the bytes of a search for settings. Besides a fit, it
