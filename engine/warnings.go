@@ -17,8 +17,10 @@ const (
 	rareShare, fewestExpected = 0.1, 10
 	// notableLag is how far the rules alone must clearly trail the fit for it to say so.
 	notableLag = 0.02
-	// Far rows are worth a warning from this share of the unlabelled rows, and number.
-	notableFarShare, notableFarRows = 0.02, 5
+	// A few far rows are outliers. They are worth a warning if they are a notable share of
+	// the unlabelled rows, or a smaller share and many.
+	notableFarShare, fewestFar = 0.05, 5
+	smallerFarShare, manyFar   = 0.02, 30
 )
 
 // warnOfDistance tells of the rows that the labels say little or nothing about.
@@ -26,7 +28,7 @@ func warnOfDistance(log *trace.Log, unreached, far, unlabelled int) {
 	if unreached > 0 {
 		log.Warnf("no label reaches %d rows, since no labelled row has their views and no row links those to one that has; their labels are guesses, so label some of them", unreached)
 	}
-	if far >= notableFarRows && float64(far) >= notableFarShare*float64(unlabelled) {
+	if share := float64(far) / float64(max(unlabelled, 1)); far >= fewestFar && share >= notableFarShare || far >= manyFar && share >= smallerFarShare {
 		log.Warnf("%d rows lie far from every labelled row, and may be of a class that has no label; they are flagged as far, with the confidence of a guess, so label some of them", far)
 	}
 }
