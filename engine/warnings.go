@@ -15,6 +15,8 @@ const (
 	// A class is almost never predicted if it gets under rareShare of the rows that
 	// its labels suggest, and those are at least fewestExpected.
 	rareShare, fewestExpected = 0.1, 10
+	// A fit beats guessing by clearLead standard errors, or by an interval notableLead higher.
+	clearLead, notableLead = 2.75, 0.05
 	// notableLag is how far the rules alone must clearly trail the fit for it to say so.
 	notableLag = 0.02
 	// A few far rows are outliers. They are worth a warning if they are a notable share of
@@ -68,7 +70,7 @@ func warnOfQuality(log *trace.Log, r *Result, data *preprocess.Data, labels *pre
 }
 
 // beatsGuessing reports whether the held-out classes depend on the true ones: whether
-// their mean recall lies two standard errors above that of any guess. Accuracy would
+// their mean recall lies clearly above that of any guess. Accuracy would
 // not do, since a useful fit of skewed classes can hardly pass the largest's share.
 func (e *Estimate) beatsGuessing() bool {
 	var classes, total, inverses float64
@@ -81,5 +83,5 @@ func (e *Estimate) beatsGuessing() bool {
 			classes, total, inverses = classes+1, total+e.Recall[c].Value, inverses+1/float64(n)
 		}
 	}
-	return classes < 2 || e.Accuracy.Low > e.LargestClass || total-1 > 2*math.Sqrt(inverses*(classes-1))/classes
+	return classes < 2 || e.Accuracy.Low > e.LargestClass+notableLead || total-1 > clearLead*math.Sqrt(inverses*(classes-1))/classes
 }

@@ -15,6 +15,9 @@ const (
 	// Every view is credited with doubt times the variance of its alignment, up to
 	// mostDoubt, so that a few labels leave the weights nearly equal.
 	doubt, mostDoubt = 20, 0.3
+	// Where one view's alignment is clearAlignment standard errors, the labels are enough
+	// to show signal, and one under chanceAlignment counts as none.
+	clearAlignment, chanceAlignment = 8, 3.5
 	// minShare keeps every view's weight positive.
 	minShare = 1e-6
 )
@@ -61,7 +64,11 @@ func align(pool *compute.Pool, q *Fired, rows []int32, labels *preprocess.Labels
 // proportion to alignment^(1/β2).
 func weighViews(evidence []alignment, beta2 float64) []float64 {
 	shares := make([]float64, len(evidence))
+	telling := slices.ContainsFunc(evidence, func(a alignment) bool { return a.value > clearAlignment*math.Sqrt(a.variance) })
 	for v, a := range evidence {
+		if telling && a.value < chanceAlignment*math.Sqrt(a.variance) {
+			a.value = 0
+		}
 		shares[v] = max(a.value, 0) + min(doubt*a.variance, mostDoubt)
 	}
 	best := slices.Max(shares)
