@@ -179,12 +179,12 @@ func anyNameHas(arrays []*array.Array, part string) bool {
 	return slices.ContainsFunc(arrays, func(a *array.Array) bool { return strings.Contains(strings.ToLower(a.Name), part) })
 }
 
-// isSpare reports whether a variable is not the labels, the ids or a mask.
+// isSpare reports whether a variable is not the labels, the ids, the subjects, the batches or a mask.
 func (p *plan) isSpare(a *array.Array) bool {
 	mask, _, _ := strings.Cut(strings.TrimPrefix(p.opts.Mask, "~"), "{")
 	labels, _, _ := strings.Cut(p.opts.Labels, "{")
 	return !isNamed(a, labelsVariable) && !isNamed(a, maskVariable) && !table.IsIDName(baseName(a)) &&
-		(a.Name == "" || a.Name != labels && a.Name != mask && a.Name != p.opts.ID)
+		(a.Name == "" || !slices.Contains([]string{labels, mask, p.opts.ID, p.opts.Subject, p.opts.Batch}, a.Name))
 }
 
 // guessViews returns the variables that hold views, and whether their names say so.

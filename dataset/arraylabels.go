@@ -214,10 +214,10 @@ func oneHotTexts(ctx context.Context, a *array.Array, transpose bool, firstClass
 
 // readArrayIDs reads the variable that identifies the samples, if there is one.
 func (p *plan) readArrayIDs(ctx context.Context, ar *archive) (err error) {
-	fits := func(a *array.Array) bool {
-		return a.IsVector() && a.Rows*a.Cols == p.rows && (a.IsNumeric() || a.Texts != nil || isCellOfLabels(a))
-	}
-	found := ar.where(func(a *array.Array) bool { return table.IsIDName(baseName(a)) && fits(a) })
+	fits := func(a *array.Array) bool { return isVectorOf(a, p.rows) }
+	found := ar.where(func(a *array.Array) bool {
+		return table.IsIDName(baseName(a)) && fits(a) && a.Name != p.opts.Subject && a.Name != p.opts.Batch
+	})
 	if p.opts.ID != "" && p.opts.ID != none {
 		a, err := ar.lookUp("--id", p.opts.ID)
 		if err != nil {

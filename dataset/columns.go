@@ -24,6 +24,11 @@ func (p *plan) assignColumns(ctx context.Context) error {
 	if err := p.chooseIDColumns(ctx); err != nil {
 		return err
 	}
+	for _, g := range p.groups {
+		for _, c := range g.columns {
+			c.dropped[c.j] = true
+		}
+	}
 	if err := p.chooseLabelColumn(); err != nil {
 		return err
 	}
@@ -37,6 +42,9 @@ func (p *plan) assignColumns(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+	}
+	if len(p.views) == 0 {
+		return fmt.Errorf("%s has no features besides its subjects and batches", list(p.files))
 	}
 	return nil
 }
@@ -64,6 +72,9 @@ func (s *source) namedAsLabels(j int) bool { return table.IsLabelName(s.name(j))
 // chooseLabelColumn finds the labels in the labels file or, without one, among the views.
 func (p *plan) chooseLabelColumn() error {
 	if n := len(p.sources); n > 0 && p.sources[n-1].isLabels() {
+		if p.opts.IgnoreLabels {
+			return nil
+		}
 		return p.sources[n-1].chooseOwnLabels(p.opts.LabelColumn)
 	}
 	if p.labelArray != nil || p.ignored != nil {
@@ -140,7 +151,11 @@ func (p *plan) addTableViews(ctx context.Context, s *source) error {
 		return nil
 	}
 	if !p.wide || len(p.opts.Views) == 0 {
-		return p.addTableView(ctx, s, s.viewName, p.features(s, s.free(func(int) bool { return true })))
+		columns := p.features(s, s.free(func(int) bool { return true }))
+		if len(columns) == 0 && (slices.Contains(s.grouped, true) || p.like.twinOf(s) != nil && p.like.view(s.viewName, p.wide) == nil) {
+			return nil // it only lists subjects or batches
+		}
+		return p.addTableView(ctx, s, s.viewName, columns)
 	}
 	owner := make([]string, s.Width)
 	for i, v := range p.opts.Views {
@@ -183,7 +198,7 @@ func (p *plan) selectColumns(s *source, selection string) (columns []int, err er
 		case j == noColumn:
 			columns = append(columns, p.features(s, slices.DeleteFunc(matched, taken))...)
 		case taken(j):
-			return nil, fmt.Errorf("%s is the id, the labels or dropped, so it cannot be a feature", s.Describe(j))
+			return nil, fmt.Errorf("%s is the id, the labels, the subject, the batch or dropped, so it cannot be a feature", s.Describe(j))
 		default:
 			columns = append(columns, j)
 		}

@@ -17,6 +17,12 @@ type Data struct {
 	IDs       []string // nil if the rows have no ids
 	Files     []string // every file that was read
 	Warnings  []string // doubts about the input, and decisions taken
+	// Subjects and Batches hold each row's value in the columns that Options.Subject
+	// and Options.Batch name, or "" if it is unknown. They are nil if none is named.
+	Subjects, Batches []string
+	// SubjectHint is a value for Options.Subject, if that is empty and a column or
+	// variable looks like one. Stream does not set it.
+	SubjectHint string
 	// Reading is set by Load, and records how the files were read, for Options.Like.
 	Reading string
 }

@@ -99,6 +99,12 @@ func show(d *Data) string {
 	if d.IDs != nil {
 		parts = append(parts, d.IDName+" "+strings.Join(d.IDs, " "))
 	}
+	if d.Subjects != nil {
+		parts = append(parts, fmt.Sprintf("subjects %q", d.Subjects))
+	}
+	if d.Batches != nil {
+		parts = append(parts, fmt.Sprintf("batches %q", d.Batches))
+	}
 	return strings.Join(parts, " | ")
 }
 

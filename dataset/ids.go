@@ -67,7 +67,7 @@ func (s *source) checkFlawedID(ctx context.Context, labelColumn string) error {
 		return nil
 	}
 	flawed := s.free(func(j int) bool {
-		if name := s.name(j); j == s.find(labelColumn) || !table.IsIDName(name) && !(j == s.firstNamed() && table.MayBeIDName(name)) {
+		if name := s.name(j); j == s.find(labelColumn) || s.grouped[j] || !table.IsIDName(name) && !(j == s.firstNamed() && table.MayBeIDName(name)) {
 			return false
 		}
 		cells := s.Column(j)
@@ -159,6 +159,9 @@ func (s *source) guessID(labelColumn string, tables []*source) int {
 				score += 1 << weight
 			}
 		}
+		if s.grouped[j] { // any other candidate is likelier
+			score = 1
+		}
 		if score > most {
 			best, most = j, score
 		}
@@ -202,7 +205,7 @@ func allStartWithText(tables []*source) bool {
 
 // reviewIDs warns of ids that are empty or repeat where the rows did not have to be joined.
 func (p *plan) reviewIDs(ctx context.Context, ids []string) {
-	if p.joined || ids == nil {
+	if s := p.idSource; p.joined || ids == nil || s != nil && s.grouped[s.id] {
 		return
 	}
 	seen := make(map[string]bool, len(ids))

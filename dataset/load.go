@@ -29,6 +29,7 @@ func Load(ctx context.Context, path string, opts Options) (*Data, error) {
 	p.reviewIDs(ctx, d.IDs)
 	p.reviewViews(d.Views)
 	p.recallCopies(d)
+	d.SubjectHint = p.suggestSubject(ctx)
 	d.Reading = p.record(p.removeCopies(d))
 	d.Warnings = p.newWarnings()
 	if err := ctx.Err(); err != nil {
@@ -93,8 +94,10 @@ func (d *Data) slice(lo, hi int) *Data {
 	for i, v := range d.Views {
 		part.Views[i] = v.slice(lo, hi)
 	}
-	if d.IDs != nil {
-		part.IDs = d.IDs[lo:hi:hi]
+	for _, texts := range []*[]string{&part.IDs, &part.Subjects, &part.Batches} {
+		if *texts != nil {
+			*texts = (*texts)[lo:hi:hi]
+		}
 	}
 	return &part
 }

@@ -44,6 +44,11 @@ type Options struct {
 
 	// ID is the column or variable that identifies rows, or "none" (--id).
 	ID string
+	// Subject and Batch each name a column of the labels file or of any view, or a
+	// variable, that tells whom a row is from and with which rows it was measured
+	// (--subject, --batch). It is never a feature. VIEW= in front confines it to
+	// one view, and allows a position from 1.
+	Subject, Batch string
 	// Drop lists columns that are not features (--drop): a name, a position
 	// from 1, a range such as 3-7 or first:last, or a pattern such as gene_*.
 	// VIEW= in front confines it to the table of one view.

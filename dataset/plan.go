@@ -39,6 +39,9 @@ type plan struct {
 	longHint string           // for a table that looks long but has further columns
 	unturned []string         // the columns that were dropped before a table was turned
 
+	archive *archive
+	groups  [2]grouping // the subjects, then the batches
+
 	labelArray *labelArray
 	labelHint  string
 
@@ -74,8 +77,12 @@ func (p *plan) make(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
+	p.archive = archive
 	p.books = nil // their sheets have been read
 	if err := p.layOut(ctx); err != nil {
+		return err
+	}
+	if err := p.findGroupArrays(archive); err != nil {
 		return err
 	}
 	// The size of sparse views is known only once they are read, with any mask.
@@ -88,6 +95,9 @@ func (p *plan) make(ctx context.Context, path string) error {
 	if err == nil && archive != nil {
 		if err = p.applyMask(ctx, archive); err == nil {
 			err = p.readArrayIDs(ctx, archive)
+		}
+		if err == nil {
+			err = p.readGroupVariables(ctx, archive)
 		}
 	}
 	if err != nil || early {
@@ -225,8 +235,9 @@ func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, 
 	default:
 		d.LabelHint = p.labelHint
 	}
+	groups := map[column][]string{}
 	for _, s := range p.sources {
-		if err := p.readTable(ctx, s, d, labels, lo, hi); err != nil {
+		if err := p.readTable(ctx, s, d, labels, groups, lo, hi); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -237,6 +248,12 @@ func (p *plan) read(ctx context.Context, lo, hi int) (d *Data, labels []string, 
 		if err := b.read(ctx, d.Views[b.view].X, lo, p.opts); err != nil {
 			return nil, nil, err
 		}
+	}
+	if d.Subjects, err = p.gatherGroups(p.groups[0], d, lo, groups); err != nil {
+		return nil, nil, err
+	}
+	if d.Batches, err = p.gatherGroups(p.groups[1], d, lo, groups); err != nil {
+		return nil, nil, err
 	}
 	p.reportUnseen()
 	return d, labels, nil

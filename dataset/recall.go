@@ -228,12 +228,12 @@ func (p *plan) recallTurn(b *block) bool {
 	return true
 }
 
-// recallCopies leaves out of d what was left out as a copy of the labels.
+// recallCopies leaves out of d the subjects and batches in arrays, and what was left out of the earlier data.
 func (p *plan) recallCopies(d *Data) {
-	copies := map[string][]string{}
+	copies := p.groupFeatures()
 	for _, v := range d.Views {
 		if like := p.like.view(v.Name, p.wide); like != nil {
-			copies[v.Name] = like.Copies
+			copies[v.Name] = slices.Concat(copies[v.Name], like.Copies, like.Groups)
 		}
 	}
 	d.leaveOut(copies)

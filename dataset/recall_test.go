@@ -14,7 +14,7 @@ func checkRecall(t *testing.T, path string, d *Data) {
 		t.Fatalf("by its record: %v", err)
 	}
 	want := *d
-	want.Labels = nil
+	want.Labels, want.Subjects, want.Batches = nil, nil, nil
 	if n := again.Rows(); n == d.Rows()-1 && !d.Views[0].Has(n) { // only the labels tell an empty last row from padding
 		want = *want.slice(0, n)
 	}

@@ -51,6 +51,8 @@ type viewRecord struct {
 	Categories map[string][]string `json:"categories,omitempty"`
 	// Copies lists the features that were left out as copies of the labels.
 	Copies []string `json:"copies,omitempty"`
+	// Groups lists the columns of an array that were left out as subjects or batches.
+	Groups []string `json:"groups,omitempty"`
 	// Turned says that an array had its samples in columns.
 	Turned bool `json:"turned,omitempty"`
 	// Indexed says that the view was a LIBSVM file, and FromZero that it had the index 0.
@@ -74,8 +76,9 @@ func (p *plan) record(copies map[string][]string) string {
 	for i := 0; i < len(o.Views) && !p.wide; i++ {
 		r.Sources = append(r.Sources, Source{o.Views[i].Name, filepath.Base(o.Views[i].From)})
 	}
+	groups := p.groupFeatures()
 	for _, v := range p.views {
-		view := viewRecord{Name: v.Name, Width: len(v.Features), Copies: copies[v.Name], Categories: map[string][]string{}}
+		view := viewRecord{Name: v.Name, Width: len(v.Features), Copies: copies[v.Name], Groups: groups[v.Name], Categories: map[string][]string{}}
 		for _, c := range v.Categories {
 			view.Categories[c.Column] = c.Values
 		}

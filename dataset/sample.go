@@ -61,6 +61,7 @@ func (s *Sample) Close() { s.plan.close() }
 // Stream calls each with successive batches of all the rows, without labels.
 func (s *Sample) Stream(ctx context.Context, each func(*Data) error) error {
 	return s.scan(ctx, func(_ int, batch *Data) error {
+		s.plan.recallCopies(batch)
 		batch.leaveOut(s.copies)
 		return each(batch)
 	})
@@ -85,6 +86,8 @@ func (s *Sample) read(ctx context.Context, admit func(Shape) error, unlabelled i
 		return err
 	}
 	s.review(ctx)
+	p.recallCopies(s.Data)
+	s.Data.SubjectHint = p.suggestSubject(ctx)
 	s.copies = p.removeCopies(s.Data)
 	s.Data.Reading, s.Data.Warnings = p.record(s.copies), p.newWarnings()
 	return ctx.Err()
@@ -184,12 +187,18 @@ func (s *Sample) gather(ctx context.Context) error {
 					d.Views[v].X.SetRow(at, view.X.RawRowView(i))
 				}
 			}
-			if batch.IDs != nil {
-				d.IDs = append(d.IDs, strings.Clone(batch.IDs[i]))
-			}
+			d.IDs, d.Subjects, d.Batches = appendRow(d.IDs, batch.IDs, i), appendRow(d.Subjects, batch.Subjects, i), appendRow(d.Batches, batch.Batches, i)
 		}
 		return nil
 	})
+}
+
+// appendRow appends a copy of from[i] to texts, unless from is nil.
+func appendRow(texts, from []string, i int) []string {
+	if from == nil {
+		return nil
+	}
+	return append(texts, strings.Clone(from[i]))
 }
 
 // takeSparse returns a copy of some rows of a sparse view.

@@ -15,6 +15,7 @@ func (p *plan) markColumns() error {
 	for _, s := range p.tables() {
 		s.reset()
 	}
+	p.markGroups()
 	return cmp.Or(
 		p.mark("--drop", p.opts.Drop, func(s *source) []bool { return s.dropped }),
 		p.mark("--categorical", p.opts.Categorical, func(s *source) []bool { return s.categorical }))

@@ -27,6 +27,7 @@ type source struct {
 	sureID    bool       // whether the id is known and not guessed
 	index     bool       // whether the id column is the unnamed index of pandas or R
 	dropped   []bool     // per column
+	grouped   []bool     // per column, whether it holds the subjects or the batches
 	columns   []viewCols // the views that it holds
 
 	categorical []bool              // per column, whether the options name it as categories
@@ -49,7 +50,7 @@ type viewCols struct {
 // reset takes their use from all columns.
 func (s *source) reset() {
 	s.id, s.label, s.index, s.columns, s.dropped = noColumn, noColumn, false, nil, make([]bool, s.Width)
-	s.sureID = false
+	s.sureID, s.grouped = false, make([]bool, s.Width)
 	s.categorical, s.categories = make([]bool, s.Width), map[int]*categories{}
 }
 
@@ -117,14 +118,20 @@ func (p *plan) openLabelTable(ctx context.Context, path string) (_ *source, err 
 }
 
 // glanceAtLabels opens labels that are to be ignored, if it can, because their
-// header helps to recognise the id column of the views.
+// header helps to recognise the id column of the views. If they also hold subjects
+// or batches, they are read for those.
 func (p *plan) glanceAtLabels(ctx context.Context, path string) {
 	if !isRegular(path) {
 		return
 	}
-	if s, err := p.openLabelTable(ctx, path); err == nil {
+	s, err := p.openLabelTable(ctx, path)
+	if err != nil {
+		return
+	}
+	if p.listFile(path); p.holdsGroups(s) {
+		p.sources = append(p.sources, s)
+	} else {
 		p.ignored = s
-		p.listFile(path)
 	}
 }
 
@@ -151,8 +158,8 @@ func (p *plan) countRows(ctx context.Context) error {
 	return cmp.Or(append(errs, err)...)
 }
 
-// readTable parses what s holds of rows lo to hi-1 into d and labels.
-func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []string, lo, hi int) error {
+// readTable parses what s holds of rows lo to hi-1 into d, labels and groups.
+func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []string, groups map[column][]string, lo, hi int) error {
 	sinks, dense := make([]table.Sink, s.Width), false
 	var afterwards []func()
 	for _, v := range s.columns {
@@ -182,8 +189,20 @@ func (p *plan) readTable(ctx context.Context, s *source, d *Data, labels []strin
 	if s.label != noColumn {
 		sinks[s.label] = table.Sink{Texts: labels, Repeats: true}
 	}
-	if !dense && !s.isLabels() { // reading its sparse views has checked the rows
-		if sinks = sinks[:max(s.id, s.label)+1]; s != p.idSource && s.label == noColumn {
+	for j, grouped := range s.grouped {
+		if !grouped {
+			continue
+		}
+		if sinks[j].Texts == nil {
+			sinks[j] = table.Sink{Texts: make([]string, hi-lo), Repeats: true}
+		}
+		groups[column{s, j}] = sinks[j].Texts
+	}
+	if !dense && !s.isLabels() && s.columns != nil { // reading its sparse views has checked the rows
+		for len(sinks) > 0 && sinks[len(sinks)-1].Texts == nil {
+			sinks = sinks[:len(sinks)-1]
+		}
+		if len(sinks) == 0 {
 			return nil
 		}
 	}

@@ -46,6 +46,12 @@ func (f *dataFlags) register(cmd *cobra.Command) {
 	}
 }
 
+// addGroupFlags adds the flags that name each row's subject and batch.
+func (f *dataFlags) addGroupFlags(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&f.opts.Subject, "subject", "", "the `COLUMN` of the labels or of a view that tells whom each row is from; never a feature")
+	cmd.Flags().StringVar(&f.opts.Batch, "batch", "", "the `COLUMN` of the labels or of a view that tells which rows were measured together; never a feature")
+}
+
 // options returns what the flags say. An error is bad usage.
 func (f *dataFlags) options() (dataset.Options, error) {
 	opts := f.opts

@@ -96,6 +96,7 @@ a .mat or .npz file. Leave it out to name the files with --view and --labels.`,
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	memory.registerForReading(cmd)
 	data.register(cmd)
+	data.addGroupFlags(cmd)
 	return cmd
 }
 

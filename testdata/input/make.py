@@ -68,6 +68,8 @@ mat("grid", X=np.vstack([cell(a, b), cell(a, b)]), y=y)
 mat("huge_sparse", X=csc_matrix((10**9, 100)))
 savemat("version4.mat", {"X": a, "y": y}, format="4")
 
+np.savez("groups.npz", X=np.arange(8.0).reshape(4, 2), y=[0, 1, 0, 1], donor=["k", "k", "l", "m"],
+         run=[1, 2, np.nan, 2])
 np.savez("named.npz", colour=a.astype(np.float32), texture=np.asfortranarray(b), labels=y[:, 0])
 np.savez_compressed("compressed.npz", X1=a.astype(">i4"), X2=b.astype(np.float16), y=np.array(words), ids=np.array(list("abcdef"), "S"))
 np.savez("pickled.npz", X=cell(a, b), y=y)
