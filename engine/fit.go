@@ -63,8 +63,8 @@ func Check(views []mat.Matrix, labels []int, options Options) error {
 	if err != nil {
 		return err
 	}
-	if options.MaxMemory <= 0 {
-		return nil
+	if err := options.checkRows(rows); err != nil || options.MaxMemory <= 0 {
+		return err
 	}
 	options.NonZeros, options.Labelled = storedEntries(views, names, settings), 0
 	for _, label := range labels {

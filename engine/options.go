@@ -1,6 +1,10 @@
 package engine
 
-import "gonum.org/v1/gonum/mat"
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/mat"
+)
 
 // Options control a fit. The zero value gives good defaults.
 type Options struct {
@@ -8,6 +12,17 @@ type Options struct {
 
 	// Names label the data in messages and in the model. Any may be left out.
 	Names Names
+	// Subjects, if not nil, has a number for each row that says whom or what it was
+	// measured on, or a negative one where that is unknown. A subject's rows are held out
+	// together, and the estimate's interval counts subjects and not rows.
+	Subjects []int
+	// Batches is the same for the site, plate or day on which each row was measured.
+	// Offsets between batches are removed where the data shows them. If the rows to label
+	// are from other batches than the labels, whole batches are held out.
+	Batches []int
+	// Streamed is the number of further unlabelled rows, not given to the fit, that its
+	// model will label. The estimate counts them among the rows that get a prediction.
+	Streamed int
 	// Seed drives every random choice. The same seed gives the same result at
 	// any thread count.
 	Seed uint64
@@ -29,6 +44,19 @@ type Options struct {
 	// Progress, if not nil, is called on the calling goroutine before each
 	// phase and after each iteration.
 	Progress func(Progress)
+}
+
+// checkRows checks the options that describe the rows, of which there are so many.
+func (o *Options) checkRows(rows int) error {
+	switch {
+	case o.Subjects != nil && len(o.Subjects) != rows:
+		return fmt.Errorf("there are %d rows, but %d subjects; give one for each row", rows, len(o.Subjects))
+	case o.Batches != nil && len(o.Batches) != rows:
+		return fmt.Errorf("there are %d rows, but %d batches; give one for each row", rows, len(o.Batches))
+	case o.Streamed < 0:
+		return fmt.Errorf("the number of streamed rows is %d; want 0 or more", o.Streamed)
+	}
+	return nil
 }
 
 // Names are the user's words for the data.

@@ -35,9 +35,14 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 	if options.Settings, err = options.Resolve(); err != nil {
 		return nil, err
 	}
-	if _, options.Names, err = checkViews(views, options.Names); err != nil {
+	var rows int
+	if rows, options.Names, err = checkViews(views, options.Names); err != nil {
 		return nil, err
 	}
+	if err := options.checkRows(rows); err != nil {
+		return nil, err
+	}
+	options.Subjects, options.Batches = slices.Clone(options.Subjects), slices.Clone(options.Batches)
 
 	p, pool := &Problem{options: options}, compute.NewPool(ctx, options.Threads)
 	if options.Progress != nil {

@@ -32,6 +32,7 @@ var layers = [][]string{
 	{"engine/internal/compact"},
 	{"engine/internal/model"},
 	{"engine/internal/solver", "engine/internal/selftrain"},
+	{"engine/internal/holdout"},
 	{"engine/internal/assess"},
 	{"engine/internal/tsk"},
 	{"engine/internal/graphs"},
