@@ -66,6 +66,10 @@ DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 .npz file. Leave it out to name the files with --view and --labels. A row of
 empty cells lacks that view, and an empty or ? label is unknown.
 
+If several rows come from one subject, or rows were measured in batches, name
+the column that says so with --subject or --batch. Otherwise the estimate of
+accuracy may be too high.
+
 With more rows than memory, give --sample N: only the labelled rows and N others
 are held, and the rest are streamed through the rules.`,
 		Example: `  ssimv-bench fit data --out results
@@ -79,6 +83,7 @@ are held, and the rest are streamed through the rules.`,
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the results")
 	flags.BoolVar(&c.imputed, "imputed", false, "also write the views, with their gaps filled, to DIR/imputed")
 	flags.BoolVar(&c.report, "report", false, "also write DIR/report.html, a page about the data, the fit and the rules")
+	c.data.addGroupFlags(cmd)
 	c.compact.register(cmd)
 	c.tuning.register(cmd)
 	addQuietFlag(cmd, &c.quiet)
@@ -158,7 +163,7 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 		return err
 	}
 	defer c.closeSample()
-	d.Warnings = append(graphNote(c.opts.Settings), d.Warnings...)
+	d.Warnings = slices.Concat(graphNote(c.opts.Settings), d.Warnings, subjectAdvice(d))
 	printWarnings(c.bar, d.Warnings...)
 	views, err := c.solver.problemOf(d, &c.opts)
 	if err != nil {
@@ -168,6 +173,8 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 		return err
 	}
 	c.summary = newSummary(d, c.opts)
+	c.summary.Subjects = newSummaryGroups(reading.Subject, c.opts.Subjects, d.Labels)
+	c.summary.Batches = newSummaryGroups(reading.Batch, c.opts.Batches, d.Labels)
 	c.summary.Phases = []summaryPhase{{"reading", time.Since(c.started).Seconds()}}
 	result, err := c.fit(ctx, d, views)
 	if err != nil {

@@ -200,6 +200,7 @@ func (f *solverFlags) problemOf(d *dataset.Data, opts *engine.Options) ([]mat.Ma
 	}
 	views := engineViews(d, opts)
 	opts.Labelled = countLabels(d.Labels)
+	opts.Subjects, opts.Batches = groupNumbers(d.Subjects), groupNumbers(d.Batches)
 	if n := len(opts.Bases); n > 0 && n != len(views) && (n != len(views)+1 || len(views) == 1) {
 		return nil, usageError(fmt.Errorf("--config has %d bases, which do not suit the views %q; give --rules auto to choose them afresh", n, viewNames(d)))
 	}

@@ -27,6 +27,9 @@ type summary struct {
 	Streamed     int      `json:"streamed"`
 	Classes      []string `json:"classes"`
 
+	Subjects *summaryGroups `json:"subjects,omitempty"`
+	Batches  *summaryGroups `json:"batches,omitempty"`
+
 	Estimate *engine.Estimate `json:"estimate,omitempty"`
 	Shares   []float64        `json:"shares"`
 	Doubts   []summaryDoubt   `json:"doubtful_labels"`

@@ -1,0 +1,67 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// withColumn adds a column to a table. Row i gets value(i).
+func withColumn(table, name string, value func(i int) string) string {
+	lines := strings.Split(strings.TrimSuffix(table, "\n"), "\n")
+	lines[0] += "," + name
+	for i := range lines[1:] {
+		lines[i+1] += "," + value(i)
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+// groupedFiles is sampleFiles with two more columns. In leaf, patient has a number
+// for each five rows. In the labels, site has one of four names for each patient.
+func groupedFiles(rows, labelEvery int) map[string]string {
+	files := sampleFiles(rows, labelEvery)
+	files["leaf.csv"] = withColumn(files["leaf.csv"], "patient", func(i int) string { return fmt.Sprint(100 + i/5) })
+	files["labels.csv"] = withColumn(files["labels.csv"], "site", func(i int) string { return fmt.Sprint("site", i/5%4) })
+	return files
+}
+
+func TestGroupsAreNumberedAsTheyAppear(t *testing.T) {
+	if got := groupNumbers([]string{"b", "", "a", "b", "", "c"}); !slices.Equal(got, []int{0, -1, 1, 0, -1, 2}) {
+		t.Errorf("numbers %v", got)
+	}
+	if groupNumbers(nil) != nil {
+		t.Error("no column gives groups")
+	}
+}
+
+func TestFitIsToldOfSubjectsAndBatches(t *testing.T) {
+	const rows = 300
+	data, plain := writeFolder(t, groupedFiles(rows, 10)), writeFolder(t, sampleFiles(rows, 10))
+	for _, more := range [][]string{nil, {"--sample", "250"}} {
+		out := fitted(t, data, append(more, "--subject", "patient", "--batch", "site")...)
+		s := readSummary(t, out)
+		if *s.Subjects != (summaryGroups{"patient", 60, 30}) || *s.Batches != (summaryGroups{"site", 4, 2}) {
+			t.Errorf("%q: the subjects are %+v, and the batches %+v", more, s.Subjects, s.Batches)
+		}
+		if features := s.Views[0].Features + s.Views[1].Features; features != 5 {
+			t.Errorf("%q: there are %d features", more, features)
+		}
+		with, without := t.TempDir(), t.TempDir()
+		mustRun(t, "predict", out, data, "--out", with)
+		mustRun(t, "predict", out, plain, "--out", without)
+		if readText(t, with, predictionsFile) != readText(t, without, predictionsFile) {
+			t.Errorf("%q: the columns of groups change what predict gives", more)
+		}
+	}
+}
+
+func TestFitSuggestsTheSubjectFlag(t *testing.T) {
+	const advice = `give --subject "patient"`
+	line := []string{"fit", writeFolder(t, groupedFiles(90, 2)), "--out", t.TempDir()}
+	mustExit(t, exitSuccess, advice, line...)
+	if got := mustRun(t, append(line, "--subject", "patient")...); strings.Contains(got.stderr, advice) {
+		t.Error(got.stderr)
+	}
+	mustExit(t, exitFailure, `--subject "donor" is not a column`, append(line, "--subject", "donor")...)
+}
