@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"encoding/csv"
+	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
@@ -57,56 +59,73 @@ func wantReleasedValues(t *testing.T, path, to, released, from string) {
 	}
 }
 
-func TestReleasedModelPredictsAsItDid(t *testing.T) {
-	enterReleased(t)
-	mustRun(t, "predict", "fit/model.ssimv", "few", "--out", "now")
-	wantReleasedCells(t, "now/predictions.csv", "predicted/predictions.csv")
+// The predictions of the model in the folder fit-NAME are in predicted-NAME.
+func TestReleasedModelsPredictAsTheyDid(t *testing.T) {
+	forEachReleasedCommand(t, "model", func(t *testing.T, fit releasedCommand) {
+		mustRun(t, "predict", filepath.Join(fit.name, "model.ssimv"), "few", "--out", "now")
+		wantReleasedCells(t, "now/predictions.csv", "predicted"+strings.TrimPrefix(fit.name, "fit")+"/predictions.csv")
+	})
 }
 
 func TestReleasedSettingsOpenWhole(t *testing.T) {
-	enterReleased(t)
-	for file, key := range map[string]string{"fit/summary.json": ".settings", "tune/tuning.json": ".settings", "tune/settings.json": ""} {
-		mustRun(t, "fit", "few", "--config", file, "--out", "now")
-		wantReleasedValues(t, "now/summary.json", ".settings", file, key)
-	}
+	forEachRelease(t, func(t *testing.T, r release) {
+		r.enter(t)
+		for pattern, key := range map[string]string{"fit*/summary.json": ".settings", "tune*/tuning.json": ".settings", "tune*/settings.json": ""} {
+			for _, file := range mustGlob(t, pattern) {
+				mustRun(t, "fit", "few", "--config", file, "--out", "now")
+				wantReleasedValues(t, "now/summary.json", ".settings", file, key)
+			}
+		}
+	})
 }
 
 func TestReleasedJournalsMergeAsTheyDid(t *testing.T) {
-	enterReleased(t)
-	mustRun(t, "merge", "eval", "--out", "study")
-	for _, name := range []string{"trials.csv", "timings.csv", "summary.csv", "ranks.csv", "diagnostics.csv"} {
-		wantReleasedCells(t, "study/"+name, "eval/"+name)
-	}
-	mustRun(t, "merge", "tune", "--out", "search")
-	for _, name := range []string{"tuning.json", "settings.json"} {
-		wantReleasedValues(t, "search/"+name, "", "tune/"+name, "")
-	}
+	forEachReleasedCommand(t, "journal", func(t *testing.T, study releasedCommand) {
+		mustRun(t, "merge", study.name, "--out", "now")
+		results := map[string]string{"eval": "*.csv", "tune": "*.json"}[study.args[0]]
+		for _, released := range mustGlob(t, filepath.Join(study.name, results)) {
+			if now := filepath.Join("now", filepath.Base(released)); filepath.Ext(now) == ".csv" {
+				wantReleasedCells(t, now, released)
+			} else {
+				wantReleasedValues(t, now, "", released, "")
+			}
+		}
+	})
 }
 
-// A shard that the release left unfinished is resumed. Defaults may change, so
+// A shard that a release left unfinished is resumed. Defaults may change, so
 // --config gives the settings that the journal names.
 func TestReleasedJournalsResume(t *testing.T) {
-	for command, args := range map[string]string{
-		"eval": "complete --labelled 0.3 --missing 0.5 --meaning rows --methods ssimv,label-spreading --repeats 3 --diagnostics",
-		"tune": "few --budget 40",
-	} {
-		t.Run(command, func(t *testing.T) {
-			enterReleased(t)
-			path := filepath.Join(command, "journal-1-of-2.jsonl")
-			lines := strings.SplitAfter(readText(t, path), "\n")
-			_, study, _ := strings.Cut(strings.TrimSuffix(lines[0], "}\n"), `"study":`)
-			begun := lines[0] + lines[1]
-			for file, text := range map[string]string{path: begun, "study.json": study} {
-				if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
-					t.Fatal(err)
-				}
+	forEachReleasedCommand(t, "journal", func(t *testing.T, study releasedCommand) {
+		path := filepath.Join(study.name, "journal-1-of-2.jsonl")
+		lines := strings.SplitAfter(readText(t, path), "\n")
+		begun := lines[0] + lines[1]
+		for file, text := range map[string]string{path: begun, "study.json": journalSettings(t, lines[0])} {
+			if err := os.WriteFile(file, []byte(text), 0o666); err != nil {
+				t.Fatal(err)
 			}
-			mustExit(t, exitFailure, "unfinished", "merge", command)
-			mustRun(t, strings.Fields(command+" "+args+" --config study.json --shard 1/2 --out "+command)...)
-			if now := readText(t, path); !strings.HasPrefix(now, begun) || strings.Count(now, "\n") != len(lines)-1 {
-				t.Errorf("the journal did not keep its trial and gain the rest:\n%s", now)
-			}
-			mustRun(t, "merge", command)
-		})
+		}
+		mustExit(t, exitFailure, "unfinished", "merge", study.name)
+		mustRun(t, append(study.args, "--config", "study.json", "--shard", "1/2", "--out", study.name)...)
+		if now := readText(t, path); !strings.HasPrefix(now, begun) || strings.Count(now, "\n") != len(lines)-1 {
+			t.Errorf("the journal did not keep its trial and gain the rest:\n%s", now)
+		}
+		mustRun(t, "merge", study.name)
+	})
+}
+
+// journalSettings returns the settings that a journal's first line names: as they
+// were given if it has those, and otherwise as they were resolved.
+func journalSettings(t *testing.T, header string) string {
+	t.Helper()
+	var journal struct {
+		Study struct {
+			Given    json.RawMessage `json:"given_settings"`
+			Resolved json.RawMessage `json:"settings"`
+		} `json:"study"`
 	}
+	if err := json.Unmarshal([]byte(header), &journal); err != nil {
+		t.Fatal(err)
+	}
+	return cmp.Or(string(journal.Study.Given), string(journal.Study.Resolved))
 }

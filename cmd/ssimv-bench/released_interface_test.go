@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -15,30 +14,22 @@ import (
 	"testing"
 )
 
-const releasedFolder = "../../testdata/released"
-
-var releasedProgram = flag.String("released-program", "", "write testdata/released/outputs.txt from this program's outputs")
-
-func releasedList(t *testing.T, name string) []string {
-	t.Helper()
-	return strings.Split(strings.TrimSpace(readText(t, releasedFolder, name)), "\n")
-}
-
-// enterReleased makes a copy of the release's files the working folder.
-func enterReleased(t *testing.T) {
-	t.Helper()
-	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS(releasedFolder)); err != nil {
-		t.Fatal(err)
-	}
-	t.Chdir(dir)
-}
+var (
+	releasedProgram = flag.String("released-program", "", "write a release's outputs.txt from this program's outputs")
+	releasedName    = flag.String("released-name", firstRelease, "the release that -released-program is")
+)
 
 // A line of flags.txt is a subcommand, a flag and, if it takes one, its value.
 func TestReleasedFlagsRemain(t *testing.T) {
+	forEachRelease(t, wantReleasedFlags)
+	mustRun(t, "--version")
+	mustRun(t, "-v")
+}
+
+func wantReleasedFlags(t *testing.T, r release) {
 	root := newRootCommand()
 	addBuiltInCommands(root)
-	for _, line := range releasedList(t, "flags.txt") {
+	for _, line := range r.lines(t, "flags.txt") {
 		words := strings.Fields(line)
 		cmd, _, err := root.Find(words[:1])
 		if err != nil {
@@ -53,70 +44,74 @@ func TestReleasedFlagsRemain(t *testing.T) {
 			t.Errorf("%s: whether the flag takes a value has changed", line)
 		}
 	}
-	mustRun(t, "--version")
-	mustRun(t, "-v")
-}
-
-// releasedRuns bring out every output and every optional key, by their name in
-// outputs.txt. OUT stands for a new folder.
-var releasedRuns = map[string]string{
-	"demo":        "demo --save OUT",
-	"gen":         "gen --rows 40 --views 2 --features 2 --classes 2 --labelled 0.5 --out OUT",
-	"info":        "info --json",
-	"inspect":     "inspect few --json",
-	"fit":         "fit few --config start.json --prior c0=0.3,c1=0.3,c2=0.4 --imputed --report --out OUT",
-	"fit-tuned":   "fit few --preset paper --tune --budget 5 --out OUT",
-	"predict":     "predict fit/model.ssimv few --out OUT",
-	"predict-row": "predict fit/model.ssimv few --id none --drop id --out OUT",
-	"explain":     "explain fit/model.ssimv --json",
-	"explain-row": "explain fit/model.ssimv few --row 1 --json",
-	"knn":         "knn complete/view1.csv --k 3 --out OUT/neighbours",
-	"tune":        "tune few --budget 5 --out OUT",
-	"merge":       "merge tune --out OUT",
-	"eval":        "eval complete --labelled 0.3,0.5 --missing 0.3,0.5 --meaning rows,views --methods ssimv,label-spreading --repeats 2 --diagnostics --out OUT",
-	"eval-all": "eval complete --labelled 0.3 --missing 0.5 --meaning rows --repeats 1 --methods " +
-		"ssimv,ssimv-paper,ssimv-tsk1,ssimv-tsk2,ssimv-tuned,single-view-tsk,multi-view-tsk,label-spreading,all-pairs --out OUT",
-	"scale": "scale --rows 100,200 --views 2 --iterations 1 --features 3 --classes 2 --labelled 0.2 --out OUT",
 }
 
 func TestReleasedOutputsRemain(t *testing.T) {
-	list, err := filepath.Abs(filepath.Join(releasedFolder, "outputs.txt"))
-	if err != nil {
-		t.Fatal(err)
-	}
 	if *releasedProgram != "" {
-		found := outputsOfRuns(t, func(args []string) string {
-			stdout, err := exec.Command(*releasedProgram, args...).Output()
-			if err != nil {
-				t.Fatalf("%q: %v", args, err)
-			}
-			return string(stdout)
-		})
-		if err := os.WriteFile(list, []byte(strings.Join(slices.Sorted(maps.Keys(found)), "\n")+"\n"), 0o666); err != nil {
-			t.Fatal(err)
-		}
+		recordOutputs(t, releaseNamed(t, *releasedName))
 		return
 	}
-	promised := releasedList(t, "outputs.txt")
-	found := outputsOfRuns(t, func(args []string) string { return mustRun(t, args...).stdout })
-	for _, line := range promised {
-		if !found[line] {
-			t.Errorf("no longer written: %s", line)
+	forEachRelease(t, func(t *testing.T, r release) {
+		found := map[string]bool{}
+		for _, o := range outputsOfRuns(t, r, func(args []string) string { return mustRun(t, args...).stdout }) {
+			found[o.String()] = true
 		}
+		for _, line := range r.lines(t, "outputs.txt") {
+			if !found[line] {
+				t.Errorf("no longer written: %s", line)
+			}
+		}
+	})
+}
+
+// recordOutputs writes a release's outputs.txt. Whether an array such as the warnings has
+// elements depends on the fit, so their keys are promised only for the first run that has them.
+func recordOutputs(t *testing.T, r release) {
+	found := outputsOfRuns(t, r, func(args []string) string {
+		stdout, err := exec.Command(*releasedProgram, args...).Output()
+		if err != nil {
+			t.Fatalf("%q: %v", args, err)
+		}
+		return string(stdout)
+	})
+	var lines []string
+	seen := map[[3]string]bool{}
+	for _, o := range found {
+		key := [3]string{o.run.args[0], o.file, o.part}
+		if inArray := strings.Contains(strings.TrimSuffix(o.part, "[]"), "[]"); !inArray || !seen[key] {
+			lines = append(lines, o.String())
+		}
+		seen[key] = true
+	}
+	slices.Sort(lines)
+	if err := os.WriteFile(r.path("outputs.txt"), []byte(strings.Join(lines, "\n")+"\n"), 0o666); err != nil {
+		t.Fatal(err)
 	}
 }
 
-// outputsOfRuns lists the files, columns and keys that releasedRuns write.
-func outputsOfRuns(t *testing.T, run func(args []string) (stdout string)) map[string]bool {
-	enterReleased(t)
-	found := map[string]bool{}
-	for name, line := range releasedRuns {
-		out := "out-" + name
+// A writtenOutput is a file that a run wrote or, if part is set, a column or key in it.
+type writtenOutput struct {
+	run        releasedCommand
+	file, part string
+}
+
+// String returns the output's line in outputs.txt.
+func (o writtenOutput) String() string {
+	return strings.TrimSuffix(o.run.name+" "+o.file+" "+o.part, " ")
+}
+
+// outputsOfRuns lists what a release's commands of the kind "outputs" write. In their
+// arguments, OUT stands for a new folder.
+func outputsOfRuns(t *testing.T, r release, run func(args []string) (stdout string)) (found []writtenOutput) {
+	r.enter(t)
+	for _, command := range r.commands(t, "outputs") {
+		out := "out-" + command.name
 		if err := os.Mkdir(out, 0o777); err != nil {
 			t.Fatal(err)
 		}
 		texts := map[string]string{}
-		if stdout := run(strings.Fields(strings.ReplaceAll(line, "OUT", out))); strings.HasPrefix(stdout, "{") {
+		line := strings.ReplaceAll(strings.Join(command.args, " "), "OUT", out)
+		if stdout := run(strings.Fields(line)); strings.HasPrefix(stdout, "{") {
 			texts["stdout.json"] = stdout
 		}
 		err := fs.WalkDir(os.DirFS(out), ".", func(file string, e fs.DirEntry, err error) error {
@@ -129,10 +124,10 @@ func outputsOfRuns(t *testing.T, run func(args []string) (stdout string)) map[st
 			t.Fatal(err)
 		}
 		for file, text := range texts {
-			place := name + " " + file
-			found[place] = true
-			for _, part := range columnsOrKeys(t, file, text) {
-				found[place+" "+part] = true
+			parts := append(columnsOrKeys(t, file, text), "")
+			slices.Sort(parts)
+			for _, part := range slices.Compact(parts) {
+				found = append(found, writtenOutput{command, file, part})
 			}
 		}
 	}
