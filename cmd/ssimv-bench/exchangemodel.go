@@ -122,15 +122,12 @@ func (e *exchange) predict(ctx context.Context, q *request, body *io.LimitedRead
 	return nil
 }
 
-// addPrediction adds p, whose scores become probabilities.
+// addPrediction adds p, with its probabilities in place of its scores.
 func (r *reply) addPrediction(p *engine.Prediction) {
-	for i, label := range p.Labels {
-		toProbabilities(p.Scores.RawRowView(i), label, p.Confidence[i])
-	}
 	r.add("labels", bytesOf(p.Labels))
 	r.add("confidence", bytesOf(p.Confidence))
 	r.add("far", bytesOf(p.Far))
-	r.add("probabilities", bytesOf(p.Scores.RawMatrix().Data))
+	r.add("probabilities", bytesOf(p.Probabilities().RawMatrix().Data))
 }
 
 func (e *exchange) explain(q *request, body *io.LimitedReader, r *reply) error {
