@@ -25,7 +25,8 @@ type CompactOptions struct {
 // Compacted is a compact model, and how it compares with the fit that taught it.
 type Compacted struct {
 	// Prediction is the compact model's for the rows of the fit. As in [Result], a
-	// labelled row keeps its label, with a score and confidence of 1.
+	// labelled row keeps its label, with a score and confidence of 1. A row that the
+	// fit found far stays so, and has no more confidence than it had there.
 	Prediction
 	Model *Model
 	// Rules is the number of its rules.
@@ -91,6 +92,11 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 		return nil, err
 	}
 	c.adopt(p, lesson)
+	for i, far := range result.Far {
+		if far { // no less so for these rules, though they read few features
+			c.Far[i], c.Confidence[i] = true, min(c.Confidence[i], result.Confidence[i])
+		}
+	}
 	return c, nil
 }
 
@@ -102,7 +108,7 @@ func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson
 	names := result.Model.Names()
 	lesson := compact.Lesson{Classes: len(names.Classes), Known: labels, Taught: result.Labels, Confidence: result.Confidence}
 	rows, _, err := checkViews(views, names)
-	if err == nil && (rows != len(result.Labels) || rows != len(result.Confidence)) {
+	if err == nil && (rows != len(result.Labels) || rows != len(result.Confidence) || rows != len(result.Far)) {
 		err = fmt.Errorf("they have %d rows, and the fit had %d", rows, len(result.Labels))
 	}
 	if err == nil {

@@ -47,7 +47,7 @@ func (d *toy) compact(t *testing.T, r *Result, options CompactOptions) *Compacte
 		if err != nil {
 			t.Fatal(err)
 		}
-		if d.Labels[i] == NoLabel && (e.Label != c.Labels[i] || e.Confidence != c.Confidence[i]) || d.Labels[i] != NoLabel && e.Label != NoLabel && c.Labels[i] != d.Labels[i] {
+		if d.Labels[i] == NoLabel && (e.Label != c.Labels[i] || !r.Far[i] && e.Confidence != c.Confidence[i]) || d.Labels[i] != NoLabel && e.Label != NoLabel && c.Labels[i] != d.Labels[i] {
 			t.Errorf("row %d is explained as %d, and labelled %d", i, e.Label, c.Labels[i])
 		}
 		for class, want := range d.byHand(description, i) {
@@ -247,6 +247,19 @@ func TestCompactReadsSparseViewsAndCategories(t *testing.T) {
 		if bases := m.Describe().Bases; !bases[0].Features[0].Category || slices.ContainsFunc(bases[1].Features, func(f Feature) bool { return f.Category }) {
 			t.Errorf("the features are %+v and %+v", bases[0].Features[0], bases[1].Features)
 		}
+	}
+}
+
+func TestCompactKeepsTheFitsFarRows(t *testing.T) {
+	const far = 7
+	d := newToy(200, 2, 2, 4)
+	r := d.fit(t, Options{})
+	if c := d.compact(t, r, CompactOptions{}); c.Far[far] || c.Confidence[far] < 0.7 {
+		t.Fatalf("an ordinary row has the confidence %v", c.Confidence[far])
+	}
+	r.Far[far], r.Confidence[far] = true, 0.5
+	if c := d.compact(t, r, CompactOptions{}); !c.Far[far] || c.Confidence[far] != 0.5 {
+		t.Errorf("Far is %v, with the confidence %v", c.Far[far], c.Confidence[far])
 	}
 }
 
