@@ -21,7 +21,8 @@
 //
 // [Settings] decide what is learned, and their zero value is a good default.
 // Package tune searches for better ones using only the labelled rows. To fit
-// the same rows repeatedly, [Prepare] does the label-free work once.
+// the same rows repeatedly, [Prepare] does the label-free work once. Package
+// pipeline joins the search, the fit and [Compact] in one call, as the command line does.
 //
 // The package reads no files and prints nothing.
 package engine

@@ -26,6 +26,7 @@ var layers = [][]string{
 	{"bench/internal/..."},
 	{"dataset"},
 	{"dataset/internal/..."},
+	{"engine/pipeline"},
 	{"engine/tune", "engine/explain"},
 	{"internal/phrase"},
 	{"engine"},
@@ -56,8 +57,8 @@ var barred = map[string][]string{
 	"engine/internal/model": {"engine/internal/solver", "engine/internal/selftrain", "engine/internal/tsk"},
 }
 
-// engineModules are all that a program takes on by importing engine or
-// engine/tune. Those of the command line and the readers stay out.
+// engineModules are all that a program takes on by importing engine, engine/tune or
+// engine/pipeline. Those of the command line and the readers stay out.
 var engineModules = []string{
 	"github.com/james-bowman/sparse",
 	"github.com/klauspost/cpuid/v2",
@@ -137,7 +138,7 @@ func layerFaults(imports map[string][]string) (faults []string) {
 }
 
 func moduleFaults(imports map[string][]string) (faults []string) {
-	reached := []string{"engine", "engine/tune"}
+	reached := []string{"engine", "engine/tune", "engine/pipeline"}
 	for i := 0; i < len(reached); i++ {
 		for _, imported := range imports[reached[i]] {
 			host, _, _ := strings.Cut(imported, "/")
