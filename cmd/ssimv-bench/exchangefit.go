@@ -5,11 +5,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"slices"
 
-	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/pipeline"
 	"github.com/ssimv-tsk/ssimv/engine/tune"
 )
 
@@ -33,14 +32,14 @@ type fitRequest struct {
 
 // A fitOutline is what a fit found, besides its model and predictions.
 type fitOutline struct {
-	ViewWeights []float64        `json:"view_weights"`
-	Iterations  int              `json:"iterations"`
-	LabelNext   []int            `json:"label_next"`
-	Tuning      *tune.Result     `json:"tuning"`
-	Estimate    *engine.Estimate `json:"estimate"`
-	Doubts      []int            `json:"doubts"`
-	Compact     *compactSummary  `json:"compact"`
-	Shares      []float64        `json:"shares"`
+	ViewWeights []float64            `json:"view_weights"`
+	Iterations  int                  `json:"iterations"`
+	LabelNext   []int                `json:"label_next"`
+	Tuning      *tune.Result         `json:"tuning"`
+	Estimate    *engine.Estimate     `json:"estimate"`
+	Doubts      []int                `json:"doubts"`
+	Compact     *pipeline.Comparison `json:"compact"`
+	Shares      []float64            `json:"shares"`
 }
 
 func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, r *reply) (err error) {
@@ -58,12 +57,11 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 		return err
 	}
 	d.Warnings = append(graphNote(opts.Settings), d.Warnings...)
-	compact := fitCompact{on: q.Fit.Compact, rules: q.Fit.MaxRules}
-	if err := compact.admit(d); err != nil {
+	if err := (&fitCompact{rules: q.Fit.MaxRules}).admit(d); err != nil {
 		return err
 	}
 	views := engineViews(d, &opts)
-	if !q.Fit.Report && !compact.on {
+	if !q.Fit.Report {
 		releaseViews(d)
 	}
 	opts.MaxMemory = int64(memory.limit())
@@ -73,37 +71,21 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 			e.progress.Store(&progressNow{p.Phase, p.Done})
 		}
 	}
-	var search *tune.Result
-	if q.Fit.Tune {
-		if search, err = tune.Search(ctx, views, d.Labels, tune.Options{Options: opts}); err != nil {
-			return err
-		}
-		if opts.Settings = search.Settings; search.HeldOut == 0 {
-			d.Warnings = append(d.Warnings, "too few labels to hold any out, so tuning kept the starting settings")
-		}
-	}
-	result, err := engine.Fit(ctx, views, d.Labels, opts)
+	result, err := pipeline.Fit(ctx, views, d.Labels, pipeline.Options{Options: opts, Tune: q.Fit.Tune, Compact: q.Fit.Compact, MaxRules: q.Fit.MaxRules})
 	if err != nil {
 		return err
 	}
 	e.progress.Store(&progressNow{"finishing", 1})
-	compacted, err := compact.run(ctx, d, result, q.Threads)
-	if err != nil {
-		return err
-	}
 	if q.Fit.Report {
-		if err := r.addWritten("report", func(w io.Writer) error { return report.Write(w, d, result, compacted.sentences()...) }); err != nil {
+		if err := r.addWritten("report", func(w io.Writer) error { return writeReport(w, d, result) }); err != nil {
 			return err
 		}
 	}
 	e.model = withReading(result.Model, d).WithMetadata(layoutKey, q.Fit.Layout)
 	r.Model, r.Warnings = outline(e.model), append(d.Warnings, result.Warnings...)
 	r.Fit = &fitOutline{
-		ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: search,
-		Estimate: result.Estimate, Shares: result.Shares, Compact: compacted,
-	}
-	if compacted != nil { // whose views vote alike
-		r.Fit.ViewWeights = slices.Repeat([]float64{1 / float64(len(d.Views))}, len(d.Views))
+		ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: result.Tuning,
+		Estimate: result.Estimate, Shares: result.Shares, Compact: result.Compact,
 	}
 	for _, doubt := range result.Doubts {
 		r.Fit.Doubts = append(r.Fit.Doubts, doubt.Row)

@@ -17,6 +17,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/report"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/pipeline"
 )
 
 // The files that fit and predict write.
@@ -50,6 +51,7 @@ type fitCommand struct {
 	set     *output.Set
 	bar     *progress.Bar
 	summary *summary
+	model   *engine.Model
 	sample  *dataset.Sample // if rows were left out of memory
 }
 
@@ -180,13 +182,10 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 	if err != nil {
 		return err
 	}
-	if c.summary.Compact, err = c.compact.run(ctx, d, result, c.opts.Threads); err != nil {
-		return err
-	}
+	c.model, result.Warnings = result.Model, withFlags(result.Warnings)
 	printWarnings(c.bar, result.Warnings...)
-	c.summary.add(result, d.IDs)
+	c.summary.add(&result.Result, d.IDs)
 	c.summary.addFindings(result, d)
-	c.summary.Compact.amend(c.summary)
 	c.bar.Set("writing", 1)
 	return c.write(ctx, d, result)
 }
@@ -215,8 +214,8 @@ func (c *fitCommand) admit(d *dataset.Data) error {
 	return c.memory.admit(shape, c.summary.MemoryEstimate)
 }
 
-// fit runs the solver. It takes d's matrices away unless an output needs them.
-func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*engine.Result, error) {
+// fit runs the pipeline. It takes d's matrices away unless an output needs them.
+func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*pipeline.Result, error) {
 	if err := cmp.Or(c.compact.admit(d), c.admit(d)); err != nil {
 		return nil, err
 	}
@@ -227,18 +226,15 @@ func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matri
 		}
 		c.bar.Set(p.Phase, p.Done)
 	}
-	if c.tuning.on {
-		if err := c.search(ctx, views, d.Labels); err != nil {
-			return nil, err
-		}
+	if !c.report {
+		releaseViews(d) // the pipeline lets go of views once it needs them no more
 	}
-	if !c.report && !c.compact.on {
-		releaseViews(d) // the engine lets go of views once it has scaled them
-	}
-	return engine.Fit(ctx, views, d.Labels, c.opts)
+	return pipeline.Fit(ctx, views, d.Labels, pipeline.Options{
+		Options: c.opts, Tune: c.tuning.on, Budget: c.tuning.budget, Compact: c.compact.on, MaxRules: c.compact.rules,
+	})
 }
 
-func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.Result) error {
+func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *pipeline.Result) error {
 	writing := time.Now()
 	err := c.set.Write(predictionsFile, func(all io.Writer) error {
 		write := func(far io.Writer) error { return c.writePredictions(ctx, d, result, all, far) }
@@ -254,7 +250,7 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.
 		err = c.set.Write(modelFile, withReading(result.Model, d).Save)
 	}
 	if err == nil && c.report {
-		err = c.set.Write(reportFile, func(w io.Writer) error { return report.Write(w, d, result, c.summary.Compact.sentences()...) })
+		err = c.set.Write(reportFile, func(w io.Writer) error { return writeReport(w, d, result) })
 	}
 	if err == nil && c.imputed {
 		for v, x := range result.Imputed {
@@ -274,7 +270,12 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *engine.
 	return c.set.Commit()
 }
 
-func (c *fitCommand) writePredictions(ctx context.Context, d *dataset.Data, result *engine.Result, all, far io.Writer) error {
+// writeReport writes report.html for a fit of d, which must still have its views.
+func writeReport(w io.Writer, d *dataset.Data, result *pipeline.Result) error {
+	return report.Write(w, d, &result.Result, compactSentences(result.Compact)...)
+}
+
+func (c *fitCommand) writePredictions(ctx context.Context, d *dataset.Data, result *pipeline.Result, all, far io.Writer) error {
 	if _, err := io.MultiWriter(all, far).Write(predictionsHeader(d, d.Classes)); err != nil {
 		return err
 	}
@@ -290,8 +291,10 @@ func (c *fitCommand) print(w io.Writer) error {
 		return err
 	}
 	printSearch(w, s.Tuning)
-	if err := s.Compact.print(w); err != nil {
-		return err
+	if s.Compact != nil {
+		if err := printCompact(w, c.model, s.Compact); err != nil {
+			return err
+		}
 	}
 	names := slices.Clone(s.Outputs)
 	for i, name := range names {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/pipeline"
 )
 
 func TestFitCompact(t *testing.T) {
@@ -16,7 +17,7 @@ func TestFitCompact(t *testing.T) {
 	if rules := mustRun(t, "explain", model).stdout; !strings.Contains(printed, rules) || !strings.Contains(printed, "and the full model's") {
 		t.Errorf("fit printed:\n%s\nand explain:\n%s", printed, rules)
 	}
-	var s struct{ Compact compactSummary }
+	var s struct{ Compact pipeline.Comparison }
 	if err := json.Unmarshal([]byte(readText(t, out, summaryFile)), &s); err != nil {
 		t.Fatal(err)
 	}

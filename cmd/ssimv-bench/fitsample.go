@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/pipeline"
 )
 
 // This file fits a sample of the rows, and streams the rest through its model.
@@ -28,7 +28,7 @@ func sampleRemedy(s engine.Settings) string {
 }
 
 // load reads the data, or only a sample if the settings give its size. It sets
-// c.sample if rows were left out.
+// c.sample, and the number of rows to stream, if rows were left out.
 func (c *fitCommand) load(ctx context.Context, path string, reading dataset.Options) (*dataset.Data, error) {
 	if c.opts.Sample <= 0 || c.imputed || c.report {
 		d, err := dataset.Load(ctx, path, reading)
@@ -45,7 +45,7 @@ func (c *fitCommand) load(ctx context.Context, path string, reading dataset.Opti
 		return nil, err
 	}
 	if len(sample.Rows) < sample.Total {
-		c.sample = sample
+		c.sample, c.opts.Streamed = sample, sample.Total-len(sample.Rows)
 	} else {
 		sample.Close()
 	}
@@ -59,24 +59,23 @@ func (c *fitCommand) closeSample() {
 }
 
 // streamPredictions writes every row of the data: as the fit labelled it, or else as the model does.
-func (c *fitCommand) streamPredictions(ctx context.Context, result *engine.Result, all, far io.Writer) error {
-	s, first, at := c.summary, 0, 0
+func (c *fitCommand) streamPredictions(ctx context.Context, result *pipeline.Result, all, far io.Writer) error {
+	stream, err := result.Stream(c.sample.Rows)
+	if err != nil {
+		return err
+	}
+	s, first := c.summary, 0
 	s.forgetRows()
 	s.renumber(c.sample.Rows)
-	err := c.sample.Stream(ctx, func(d *dataset.Data) error {
+	err = c.sample.Stream(ctx, func(d *dataset.Data) error {
 		c.bar.Set("predicting", float64(first)/float64(c.sample.Total))
 		views := make([]engine.View, len(d.Views))
 		for v, view := range d.Views {
 			views[v] = engine.View{Name: view.Name, X: view.Matrix()}
 		}
-		p, err := result.Model.Predict(ctx, views, c.opts.Threads)
+		p, err := stream.Next(ctx, views)
 		if err != nil {
 			return err
-		}
-		for end, _ := slices.BinarySearch(c.sample.Rows, first+d.Rows()); at < end; at++ {
-			i := c.sample.Rows[at] - first
-			p.Labels[i], p.Confidence[i], p.Far[i] = result.Labels[at], result.Confidence[at], result.Far[at]
-			p.Scores.SetRow(i, result.Scores.RawRowView(at))
 		}
 		s.countRows(d)
 		s.countPredictions(p)
@@ -87,7 +86,7 @@ func (c *fitCommand) streamPredictions(ctx context.Context, result *engine.Resul
 	if err != nil {
 		return err
 	}
-	s.Streamed = s.Rows - len(c.sample.Rows)
+	s.Streamed = c.opts.Streamed
 	if s.NoPrediction > 0 {
 		c.warn(fmt.Sprintf("in all the data, rows with no view at all have no prediction (%d)", s.NoPrediction))
 	}

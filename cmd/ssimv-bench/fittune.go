@@ -2,15 +2,12 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/engine/tune"
 )
@@ -37,21 +34,6 @@ func (f *fitTuning) check(cmd *cobra.Command) error {
 		return usageError(errors.New("--budget needs --tune"))
 	case !(f.budget > 0 && f.budget <= mostPlainFits):
 		return usageError(fmt.Errorf("--budget is %v; give more than 0 and at most %.0f plain fits", f.budget, mostPlainFits))
-	}
-	return nil
-}
-
-// search replaces the settings by the best that cross-validation finds.
-func (c *fitCommand) search(ctx context.Context, views []mat.Matrix, labels []int) error {
-	started, s := time.Now(), c.summary
-	found, err := tune.Search(ctx, views, labels, tune.Options{Options: c.opts, Budget: c.tuning.budget})
-	if err != nil {
-		return err
-	}
-	c.opts.Settings, s.Tuning = found.Settings, found
-	s.Phases = append(s.Phases, summaryPhase{"tuning", time.Since(started).Seconds()})
-	if found.HeldOut == 0 {
-		c.warn("too few labels to hold any out, so --tune kept the starting settings")
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/pipeline"
 	"github.com/ssimv-tsk/ssimv/engine/tune"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
@@ -39,12 +40,12 @@ type summary struct {
 	Transforms []engine.ViewTransform `json:"transforms"`
 	Smoothing  float64                `json:"smoothing"`
 
-	Settings engine.Settings `json:"settings"`
-	Tuning   *tune.Result    `json:"tuning,omitempty"`
-	Compact  *compactSummary `json:"compact,omitempty"`
-	Seed     uint64          `json:"seed"`
-	Threads  int             `json:"threads"`
-	Backend  string          `json:"backend"`
+	Settings engine.Settings      `json:"settings"`
+	Tuning   *tune.Result         `json:"tuning,omitempty"`
+	Compact  *pipeline.Comparison `json:"compact,omitempty"`
+	Seed     uint64               `json:"seed"`
+	Threads  int                  `json:"threads"`
+	Backend  string               `json:"backend"`
 
 	Iterations []summaryIteration `json:"iterations"`
 	Stopped    string             `json:"stopped"`
@@ -166,7 +167,10 @@ func (s *summary) add(r *engine.Result, ids []string) {
 }
 
 // addFindings records what the fit to d says of itself and of the labels.
-func (s *summary) addFindings(r *engine.Result, d *dataset.Data) {
+func (s *summary) addFindings(r *pipeline.Result, d *dataset.Data) {
+	if s.Tuning, s.Compact = r.Tuning, r.Compact; r.Compact != nil {
+		s.countCompactRules(r.Model)
+	}
 	s.Estimate, s.Shares, s.Transforms, s.Smoothing, s.Sampled = r.Estimate, r.Shares, r.Model.Transforms(), r.Smoothing, r.Sampled
 	for i, label := range r.Labels {
 		if label != engine.NoLabel && d.Labels[i] == engine.NoLabel && !r.Far[i] {
