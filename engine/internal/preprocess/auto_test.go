@@ -88,7 +88,7 @@ func TestSentinels(t *testing.T) {
 			t.Errorf("%s: the sentinels are %v; want %v", name, got, c.want)
 		}
 		for _, v := range c.want {
-			if !strings.Contains(strings.Join(warnings, "\n"), fmt.Sprintf("--na=%.0f", v)) {
+			if !strings.Contains(strings.Join(warnings, "\n"), fmt.Sprintf("replacing %.0f with NaN", v)) {
 				t.Errorf("%s: no warning names %v: %q", name, v, warnings)
 			}
 		}

@@ -126,7 +126,7 @@ func (v *View) learn(pool *compute.Pool, log *trace.Log, in Input, rows []int32,
 func (v *View) warn(log *trace.Log, choices Choices, stray int) {
 	t := &v.Transform
 	for _, value := range t.SentinelValues() {
-		log.Warnf(`view %q: %s recurs far from all other values, and is read as a missing cell; confirm that with --na=%[2]s, or set "sentinels" to "off" in the setting "transforms"`, v.Name, FormatValue(value))
+		log.Warnf(`view %q: %s recurs far from all other values, and is read as a missing cell; confirm that by replacing %[2]s with NaN, or set "sentinels" to "off" in the setting "transforms"`, v.Name, FormatValue(value))
 	}
 	if t.Fill != nil && choices.Fill == Auto {
 		log.Warnf(`view %q: features look cut off at a limit, so their missing cells are filled with values beyond it; if cells are missing by chance, set "fill" to "mean" in the setting "transforms"`, v.Name)
