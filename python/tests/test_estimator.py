@@ -46,6 +46,7 @@ def test_estimate_and_doubts() -> None:
     model = SSIMVClassifier({"a": 4, "b": 3}).fit(X, y)
     estimate, right = model.estimate_, (model.transduction_ == truth)[y < 0]
     assert estimate.accuracy.value == pytest.approx(right.mean(), abs=0.07)
+    assert estimate.new_rows.value == pytest.approx(right.mean(), abs=0.1)
     assert estimate.accuracy.low < estimate.accuracy.high
     assert estimate.confusion.sum() == estimate.rows
     assert list(estimate.without_view) == ["a", "b"]

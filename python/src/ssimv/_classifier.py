@@ -80,7 +80,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     index_ : pandas.Index or None
         The ids of the fitted rows.
     estimate_ : Bunch or None
-        How good the fit is, by held-out labels: `accuracy` and each class's
+        How good the fit is, by held-out labels: the `accuracy` on the
+        unlabelled rows, that of `predict` on `new_rows`, and each class's
         `recall` (a `value` with its 95% interval, `low` to `high`), the
         accuracy of guessing the `largest_class`, the `confusion` of the
         held-out `rows`, and the accuracy `without_view`, by name. It is None
@@ -442,6 +443,7 @@ EXPECTED_FAILURES = {
 def estimate(found: dict[str, Any], views: list[str]) -> Bunch:
     return Bunch(
         accuracy=Bunch(**found["accuracy"]), rows=found["rows"],
+        new_rows=Bunch(**found["new_rows"]),
         largest_class=found["largest_class"],
         recall=[Bunch(**recall) for recall in found["recall"]],
         confusion=np.array(found["confusion"]),

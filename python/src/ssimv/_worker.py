@@ -24,9 +24,10 @@ from ._display import warn
 PIECE_BYTES = 1 << 18
 PIPE_BYTES = 1 << 20
 
-# The flags that the binary's messages name, as parameters.
+# The flags and options that the binary's messages name, as parameters.
 FLAGS = {"--max-memory": "max_memory", "--max-rules": "compact",
          "--graph views": 'settings={"graph": "views"}',
+         "the subjects option": "groups=", "the batches option": "batches=",
          " (--rules)": "", " (--prior)": ""}
 
 
