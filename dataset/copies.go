@@ -4,6 +4,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/message"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/spelling"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/values"
 )
 
 // This file finds the features that give the labels away.
@@ -25,7 +29,7 @@ type labelledRows struct {
 // removeCopies leaves out of d the features that are its labels under another
 // name, unless the options name their view, and warns of those that may be.
 // It returns the features that it left out of each view.
-func (p *plan) removeCopies(d *Data) map[string][]string {
+func removeCopies(d *Data, viewsNamed bool, log *message.Log) map[string][]string {
 	l := labelledRows{Data: d, values: make([]float64, len(d.Classes))}
 	for i, class := range d.Labels {
 		if class >= 0 {
@@ -50,17 +54,17 @@ func (p *plan) removeCopies(d *Data) map[string][]string {
 		left += len(v.Features) - len(copies[v.Name])
 	}
 	for _, v := range d.Views {
-		if left == 0 || len(p.opts.Views) > 0 {
+		if left == 0 || viewsNamed {
 			suspects[v.Name], copies[v.Name] = append(suspects[v.Name], copies[v.Name]...), nil
 		}
 		switch names := copies[v.Name]; {
 		case len(names) == len(v.Features):
-			p.warn("view %q was left out, since it is a copy of the labels; to keep it, name every view with --view", v.Name)
+			log.Warn("view %q was left out, since it is a copy of the labels; to keep it, name every view with --view", v.Name)
 		case len(names) > 0:
-			p.warn("view %q: %s was left out, since it is a copy of the labels; to keep it, name every view with --view", v.Name, quoted(names))
+			log.Warn("view %q: %s was left out, since it is a copy of the labels; to keep it, name every view with --view", v.Name, message.Quoted(names))
 		}
 		if names := suspects[v.Name]; len(names) > 0 {
-			p.warn("view %q: %s has one value for each class, so it may be a copy of the labels; if it is, leave it out with --drop or --view", v.Name, quoted(names))
+			log.Warn("view %q: %s has one value for each class, so it may be a copy of the labels; if it is, leave it out with --drop or --view", v.Name, message.Quoted(names))
 		}
 	}
 	d.leaveOut(copies)
@@ -75,7 +79,7 @@ func (l labelledRows) findCopies(v View) (copies, suspects []string) {
 		for k, value := range c.Values {
 			isCategory[c.First+k] = true
 			if class := l.indicated(v, c.First+k); class >= 0 {
-				if marked[class] = true; fold(value) == fold(l.Classes[class]) {
+				if marked[class] = true; spelling.Fold(value) == spelling.Fold(l.Classes[class]) {
 					named++
 				}
 			}
@@ -112,7 +116,7 @@ func (l labelledRows) findCopies(v View) (copies, suspects []string) {
 // follows reports whether, in the given rows, feature j has one value per class
 // and no two classes share theirs. It leaves those values in l.values.
 func (l labelledRows) follows(v View, j int, rows []int) bool {
-	setNaN(l.values)
+	values.SetNaN(l.values)
 	classes, repeats := 0, 0
 	for _, i := range rows {
 		switch x, c := v.X.At(i, j), l.Labels[i]; {
@@ -133,7 +137,7 @@ func (l labelledRows) follows(v View, j int, rows []int) bool {
 func (l labelledRows) spellsClasses() bool {
 	offsets := map[float64]bool{}
 	for c, name := range l.Classes {
-		x, ok := labelValue(name)
+		x, ok := spelling.Number(name)
 		if offsets[l.values[c]-x] = true; !ok {
 			return false
 		}

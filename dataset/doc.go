@@ -22,6 +22,28 @@
 // ssimv-bench, and each field of Options says which flag it is. The rules and
 // limits are in docs/input.md.
 //
-// A load first plans: it finds the layout of each file and counts its rows. It
-// then checks the size, allocates each matrix once, and parses into it in parallel.
+// # How a load works
+//
+// A load has four stages, each a package under internal. A stage takes the
+// result of the one before, and changes nothing in it.
+//
+//   - source finds the files, sheets and variables, and opens them.
+//   - layout gives each table a row per sample, decides what each column is for,
+//     and counts the rows.
+//   - join decides which row of each file is which row of the data set.
+//   - values reads the numbers, whole or in batches. The size is checked first,
+//     and each matrix is allocated once and parsed into in parallel.
+//
+// This package runs the stages, and looks over their result for copies of the
+// labels. Package classes turns the text of the labels into classes.
+//
+// A format is one package that implements the interface of package format, and
+// one line in the list of package source: npy, matfile, parquetfile, workbook
+// and sparsetext. A format hands over arrays (package array), or a table as
+// lines of text (package table), so that every table is read by the same rules.
+//
+// The stages share request, which holds the options; record, which is
+// Data.Reading; message, which collects the warnings; spelling, which compares
+// ids and labels; number, which parses numbers; and limit, which bounds time and
+// memory.
 package dataset

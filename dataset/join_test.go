@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
 
 var keyedFiles = files{
@@ -61,7 +63,7 @@ func TestJoinByID(t *testing.T) {
 }
 
 func TestAnIDIsNeverAFeature(t *testing.T) {
-	const n = sureCounting
+	const n = table.SureCounting
 	for _, name := range []string{"id", "ID", "patient_id", "Sample ID", "subjectId", "sample", "index", "row", "No.", "#", "sample_name", "Case No", "", "Unnamed: 0", "...1", "X"} {
 		t.Run(name, reading{files: files{"a.csv": counted(name+",u", n, "%d,0.5")}, outline: "20 rows: a(u)"}.check)
 	}

@@ -2,36 +2,34 @@ package dataset
 
 import (
 	"context"
+	"fmt"
 	"slices"
 )
-
-// joinWindow is the size in bytes of the rows that Stream gathers in one pass
-// over files that are joined by id, whose rows can come in any order.
-const joinWindow = 256 << 20
 
 // Load reads the data set at path: a folder, a table, or a .mat or .npz file.
 // path is empty if opts names the files. Finding no labels is not an error.
 func Load(ctx context.Context, path string, opts Options) (*Data, error) {
-	p := &plan{opts: opts}
-	defer p.close()
-	if err := p.make(ctx, path); err != nil {
+	l, err := open(ctx, path, opts, false, func(l *loader) error {
+		if _, err := l.admit(l.rows.N, opts.Admit); err != nil {
+			return err
+		}
+		return l.checkSize(l.rows.N, l.reader.RowBytes())
+	})
+	if err != nil {
 		return nil, err
 	}
-	d, labels, err := p.read(ctx, 0, p.rows)
+	defer l.close()
+	d, labels, err := l.read(ctx, 0, l.rows.N, true)
 	if err != nil {
 		return nil, err
 	}
 	if labels != nil {
-		if d.Labels, d.Classes, err = p.encodeLabels(ctx, labels); err != nil {
+		if d.Labels, d.Classes, err = l.encodeLabels(ctx, labels); err != nil {
 			return nil, err
 		}
 	}
-	p.reviewIDs(ctx, d.IDs)
-	p.reviewViews(d.Views)
-	p.recallCopies(d)
-	d.SubjectHint = p.suggestSubject(ctx)
-	d.Reading = p.record(p.removeCopies(d))
-	d.Warnings = p.newWarnings()
+	l.rows.ReviewIDs(ctx, d.IDs)
+	l.review(ctx, d)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -58,33 +56,29 @@ type Part struct{ First, End, Batch int }
 // the shape of the data is known. The cells of other rows are not parsed.
 func StreamPart(ctx context.Context, path string, opts Options, choose func(Shape) Part, each func(*Data) error) error {
 	opts.IgnoreLabels = true
-	p := &plan{opts: opts, choose: choose}
-	defer p.close()
-	if err := p.make(ctx, path); err != nil {
-		return err
-	}
-	rows := min(p.part.Batch, p.rows)
-	step := rows
-	if p.joined {
-		step *= max(1, int(min(joinWindow, p.opts.MaxBytes)/int64(max(1, p.rowBytes()))/int64(rows)))
-	}
-	for lo := p.part.First; lo < p.part.End; lo += step {
-		d, _, err := p.read(ctx, lo, min(lo+step, p.part.End))
-		if err == nil {
-			p.recallCopies(d)
-		}
-		for at := 0; err == nil && at < d.Rows(); at += rows {
-			batch := d.slice(at, min(at+rows, d.Rows()))
-			batch.Warnings = p.newWarnings()
-			if err = ctx.Err(); err == nil {
-				err = each(batch)
-			}
-		}
+	var part Part
+	l, err := open(ctx, path, opts, true, func(l *loader) error {
+		shape, err := l.admit(l.rows.N, opts.Admit)
 		if err != nil {
 			return err
 		}
+		switch part = choose(shape); {
+		case part.Batch < 1:
+			return fmt.Errorf("a batch needs at least one row, not %d", part.Batch)
+		case part.First < 0 || part.End > shape.Rows:
+			return fmt.Errorf("rows %d to %d are not among the %d of the data", part.First, part.End-1, shape.Rows)
+		}
+		return l.checkSize(min(shape.Rows, part.Batch), l.reader.RowBytes())
+	})
+	if err != nil {
+		return err
 	}
-	return nil
+	defer l.close()
+	return l.scan(ctx, part, func(_ int, batch *Data) error {
+		l.leaveOutKnown(batch)
+		batch.Warnings = l.newWarnings()
+		return each(batch)
+	})
 }
 
 // slice returns rows lo to hi-1 of data that has no labels.
@@ -92,7 +86,7 @@ func (d *Data) slice(lo, hi int) *Data {
 	part := *d
 	part.Views = slices.Clone(d.Views)
 	for i, v := range d.Views {
-		part.Views[i] = v.slice(lo, hi)
+		part.Views[i] = v.with(v.values().Slice(lo, hi))
 	}
 	for _, texts := range []*[]string{&part.IDs, &part.Subjects, &part.Batches} {
 		if *texts != nil {

@@ -1,21 +1,12 @@
 package dataset
 
 import (
-	"errors"
-	"fmt"
-	"slices"
-	"strings"
-
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
-	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/request"
 )
 
-const (
-	// defaultMaxBytes holds 20 million rows of 100 features.
-	defaultMaxBytes = 16 << 30
-	// none turns off the search for an id column or a mask.
-	none = "none"
-)
+// defaultMaxBytes holds 20 million rows of 100 features.
+const defaultMaxBytes = 16 << 30
 
 // Source says where one view comes from.
 type Source struct {
@@ -101,67 +92,24 @@ type Options struct {
 }
 
 // Validate reports options that are wrong whatever the data is. Load and Stream call it.
-func (o Options) Validate() error {
-	errs := []error{
-		checkChoice("--minus-one", o.MinusOne, "unknown", "class"),
-		checkChoice("--header", o.Header, "yes", "no"),
-		checkChoice("--decimal", o.Decimal, ".", ","),
-		checkChoice("--samples-in", o.SamplesIn, "rows", "columns"),
-	}
-	if o.SkipRows < 0 {
-		errs = append(errs, fmt.Errorf("--skip-rows is %d, and cannot be negative", o.SkipRows))
-	}
-	if n := strings.Count(o.Long, ","); o.Long != "" && o.Long != none && n != 2 && n != 3 {
-		errs = append(errs, fmt.Errorf("--long is %q; give the columns SAMPLE,FEATURE,VALUE or SAMPLE,FEATURE,VALUE,VIEW, or none", o.Long))
-	}
-	if o.Delimiter != "" && o.delimiter() == 0 {
-		errs = append(errs, fmt.Errorf("--delimiter is %q; give tab, space, or one character that is not part of a number", o.Delimiter))
-	}
-	if o.Encoding != "" {
-		if _, err := table.Encoding(o.Encoding); err != nil {
-			errs = append(errs, fmt.Errorf("--encoding: %w", err))
-		}
-	}
-	for i, v := range o.Views {
-		if v.From == "" {
-			errs = append(errs, fmt.Errorf("--view %q names no file, columns or variable; write NAME=SOURCE", v.Name))
-		}
-		if v.Name != "" && slices.ContainsFunc(o.Views[:i], func(u Source) bool { return u.Name == v.Name }) {
-			errs = append(errs, fmt.Errorf("--view gives the name %q twice", v.Name))
-		}
-	}
-	return errors.Join(errs...)
-}
+func (o Options) Validate() error { return o.request().Validate() }
 
-func checkChoice(flag, value, a, b string) error {
-	if value != "" && value != a && value != b {
-		return fmt.Errorf("%s is %q; give %q or %q", flag, value, a, b)
+// request returns the options as the stages of a load read them.
+func (o Options) request() request.Options {
+	r := request.Options{
+		Labels: o.Labels, LabelColumn: o.LabelColumn, IgnoreLabels: o.IgnoreLabels, UnknownLabels: o.UnknownLabels, MinusOne: o.MinusOne,
+		ID: o.ID, Subject: o.Subject, Batch: o.Batch, Drop: o.Drop, Categorical: o.Categorical, NA: o.NA,
+		Header: o.Header, SkipRows: o.SkipRows, Delimiter: o.Delimiter, Decimal: o.Decimal, Encoding: o.Encoding,
+		Mask: o.Mask, SamplesIn: o.SamplesIn, Long: o.Long,
+		Sparse: o.Sparse, Threads: o.Threads, MaxBytes: o.MaxBytes,
 	}
-	return nil
-}
-
-// delimiter returns 0 if none is given, or if it is not valid.
-func (o Options) delimiter() byte {
-	switch d := o.Delimiter; {
-	case d == "tab" || d == `\t`:
-		return '\t'
-	case d == "space":
-		return ' '
-	case len(d) == 1 && strings.Contains(",;:|\t ~^!#$%&*/=@", d):
-		return d[0]
+	for _, v := range o.Views {
+		r.Views = append(r.Views, request.View(v))
 	}
-	return 0
-}
-
-func (o Options) forTables() table.Options {
-	opts := table.Options{
-		Delimiter: o.delimiter(), Encoding: o.Encoding, SkipRows: o.SkipRows,
-		Header: o.Header == "yes", NoHeader: o.Header == "no", Missing: o.NA,
+	if r.MaxBytes <= 0 {
+		r.MaxBytes = defaultMaxBytes
 	}
-	if o.Decimal != "" {
-		opts.Decimal = o.Decimal[0]
-	}
-	return opts
+	return r
 }
 
 // ErrTooLarge is wrapped by the error of data that would pass Options.MaxBytes.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 )
 
 // checkSample checks a sample with two unlabelled rows, and its stream, against what Load gave.
@@ -70,10 +72,10 @@ func TestASampleHasTheRowsThatLoadGives(t *testing.T) {
 		opts  Options
 		whole bool
 	}{
-		"in batches": {files: files{"a.csv": a, "labels.csv": labels}, opts: Options{MaxBytes: labelBytes * rows}},
+		"in batches": {files: files{"a.csv": a, "labels.csv": labels}, opts: Options{MaxBytes: 24 * rows}}, // what the labels take
 		"no labels":  {files: files{"a.csv": a}},
 		"joined": {files: files{"a.csv": a, "labels.csv": labels, "b.csv": lines("id,w,x,y", rows-9, func(i int) string { return fmt.Sprintf("r%d,%d,1,2", rows-1-i, i) })},
-			opts: Options{MaxBytes: 5 * floatSize * rows}},
+			opts: Options{MaxBytes: 5 * limit.FloatSize * rows}},
 		"one table, with a copy of the labels": {files: files{"a.csv": lines("u,kind,class", rows, func(i int) string {
 			return fmt.Sprint(i%7, ".5,", strings.Trim(label(i), "?"), ",", label(i))
 		})}},

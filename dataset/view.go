@@ -7,6 +7,9 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssimv-tsk/ssimv/dataset/internal/layout"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/values"
 	"github.com/ssimv-tsk/ssimv/engine"
 )
 
@@ -45,14 +48,32 @@ func (c Category) Value(row []float64) string {
 	return ""
 }
 
+// newView returns a view of the layout, without values.
+func newView(from layout.View) View {
+	v := View{Name: from.Name, Features: from.Features}
+	for _, c := range from.Categories {
+		v.Categories = append(v.Categories, Category(c))
+	}
+	return v
+}
+
+func (v View) values() values.Matrix {
+	return values.Matrix{X: v.X, Sparse: v.Sparse, Missing: v.Missing}
+}
+
+// with returns v with other values.
+func (v View) with(m values.Matrix) View {
+	v.X, v.Sparse, v.Missing = m.X, m.Sparse, m.Missing
+	return v
+}
+
 // Columns returns the names of the columns of the view's table, in which a category is one.
 func (v View) Columns() (names []string) {
-	next := 0
+	plain := layout.View{Features: v.Features}
 	for _, c := range v.Categories {
-		names = append(append(names, v.Features[next:c.First]...), c.Column)
-		next = c.First + len(c.Values)
+		plain.Categories = append(plain.Categories, layout.Category(c))
 	}
-	return append(names, v.Features[next:]...)
+	return plain.Columns()
 }
 
 // Matrix returns the view as the engine takes it: X, or an [engine.Sparse].
@@ -63,36 +84,13 @@ func (v View) Matrix() mat.Matrix {
 	return engine.Sparse{Matrix: v.Sparse, Missing: v.Missing}
 }
 
-func (v View) rows() (n int) {
-	if v.X != nil {
-		n, _ = v.X.Dims()
-	} else {
-		n, _ = v.Sparse.Dims()
-	}
-	return n
-}
+func (v View) rows() int { return v.values().Rows() }
 
 // Has reports whether a row has the view: whether any of its cells is a number.
-func (v View) Has(row int) bool {
-	if v.X == nil {
-		_, lacks := slices.BinarySearch(v.Missing, row)
-		return !lacks
-	}
-	return slices.ContainsFunc(v.X.RawRowView(row), isNumber)
-}
-
-func isNumber(x float64) bool { return !math.IsNaN(x) }
+func (v View) Has(row int) bool { return v.values().Has(row) }
 
 // At returns a cell, which is NaN if it is missing.
-func (v View) At(row, feature int) float64 {
-	switch {
-	case v.X != nil:
-		return v.X.At(row, feature)
-	case !v.Has(row):
-		return math.NaN()
-	}
-	return v.Sparse.At(row, feature)
-}
+func (v View) At(row, feature int) float64 { return v.values().At(row, feature) }
 
 // Row returns row i: that of X, or else scratch, filled with it. scratch may be nil.
 func (v View) Row(i int, scratch []float64) []float64 {
@@ -101,39 +99,23 @@ func (v View) Row(i int, scratch []float64) []float64 {
 	}
 	row := append(scratch[:0], make([]float64, len(v.Features))...)
 	if !v.Has(i) {
-		setNaN(row)
+		values.SetNaN(row)
 	}
-	columns, values := v.stored(i)
+	columns, stored := v.values().Stored(i)
 	for k, j := range columns {
-		row[j] = values[k]
+		row[j] = stored[k]
 	}
 	return row
-}
-
-// stored returns the entries in row i of a sparse view.
-func (v View) stored(i int) (columns []int, values []float64) {
-	raw := v.Sparse.RawMatrix()
-	lo, hi := raw.Indptr[i], raw.Indptr[i+1]
-	return raw.Ind[lo:hi], raw.Data[lo:hi]
-}
-
-// isZero reports whether row i has the view, and only zeros in it.
-func (v View) isZero(i int) bool {
-	if v.X != nil {
-		return !slices.ContainsFunc(v.X.RawRowView(i), func(x float64) bool { return x != 0 })
-	}
-	columns, _ := v.stored(i)
-	return len(columns) == 0 && v.Has(i)
 }
 
 // StrayCells counts the missing cells in rows that have the view. A category is one cell.
 func (v View) StrayCells() (n int) {
 	if v.X == nil {
-		return countNaN(v.Sparse.RawMatrix().Data)
+		return values.CountNaN(v.Sparse.RawMatrix().Data)
 	}
 	for i := range v.rows() {
 		row := v.X.RawRowView(i)
-		missing := countNaN(row)
+		missing := values.CountNaN(row)
 		if missing == 0 || missing == len(row) {
 			continue
 		}
@@ -147,62 +129,19 @@ func (v View) StrayCells() (n int) {
 	return n
 }
 
-func countNaN(values []float64) (n int) {
-	for _, x := range values {
-		if math.IsNaN(x) {
-			n++
-		}
-	}
-	return n
-}
-
 // Select returns a copy of the view that has only the given features, in that
 // order. A category stays one if its features stay together.
 func (v View) Select(features []int) View {
 	part := View{Name: v.Name}
-	place := slices.Repeat([]int{noColumn}, len(v.Features))
+	place := slices.Repeat([]int{table.NoColumn}, len(v.Features))
 	for k, j := range features {
 		part.Features, place[j] = append(part.Features, v.Features[j]), k
 	}
 	for _, c := range v.Categories {
-		if first := place[c.First]; first != noColumn && place[c.First+len(c.Values)-1] == first+len(c.Values)-1 {
+		if first := place[c.First]; first != table.NoColumn && place[c.First+len(c.Values)-1] == first+len(c.Values)-1 {
 			part.Categories = append(part.Categories, Category{c.Column, first, c.Values})
 		}
 	}
 	slices.SortFunc(part.Categories, func(a, b Category) int { return a.First - b.First })
-	if v.X == nil {
-		return v.selectSparse(part, place)
-	}
-	part.X = mat.NewDense(v.rows(), len(features), nil)
-	for i := range v.rows() {
-		from, to := v.X.RawRowView(i), part.X.RawRowView(i)
-		for k, j := range features {
-			to[k] = from[j]
-		}
-	}
-	return part
-}
-
-// slice returns rows lo to hi-1, which share their values with v.
-func (v View) slice(lo, hi int) View {
-	if v.X != nil {
-		v.X = v.X.Slice(lo, hi, 0, len(v.Features)).(*mat.Dense)
-		return v
-	}
-	raw := v.Sparse.RawMatrix()
-	first, end := raw.Indptr[lo], raw.Indptr[hi]
-	from, _ := slices.BinarySearch(v.Missing, lo)
-	to, _ := slices.BinarySearch(v.Missing, hi)
-	v.Sparse = sparse.NewCSR(hi-lo, len(v.Features), less(raw.Indptr[lo:hi+1], first), raw.Ind[first:end], raw.Data[first:end])
-	v.Missing = less(v.Missing[from:to], lo)
-	return v
-}
-
-// less returns numbers with by taken from each.
-func less(numbers []int, by int) []int {
-	numbers = slices.Clone(numbers)
-	for i := range numbers {
-		numbers[i] -= by
-	}
-	return numbers
+	return part.with(v.values().Select(features))
 }

@@ -211,3 +211,6 @@ func (t Type) Round(x float64) float64 {
 	}
 	return x
 }
+
+// StepRows returns how many of n rows of a wide array to read at a time: about 8 MiB.
+func StepRows(n, width int) int { return min(n, max(1, (1<<20)/width)) }

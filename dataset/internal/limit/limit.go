@@ -19,6 +19,12 @@ const (
 	// Variables is the most variables in a MATLAB or NumPy file.
 	Variables = 10_000
 
+	// FloatSize is the bytes of a value in memory.
+	FloatSize = 8
+	// CheckEvery rows of work on ids or labels take a few milliseconds, after
+	// which a cancelled context is noticed.
+	CheckEvery = 1 << 16
+
 	// A file may unpack to freeBytes plus maxRatio times its size. Real data
 	// rarely passes a ratio of 100, and a run of zeros reaches 1000.
 	freeBytes = 256 << 20

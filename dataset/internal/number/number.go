@@ -12,6 +12,8 @@ import (
 const (
 	// Padding is the number of bytes that Scan may read past a number.
 	Padding = 8
+	// MaxWhole is the first whole number that a float64 cannot tell from the next.
+	MaxWhole = 1 << 53
 	// maxDigits decimal digits always fit in a uint64.
 	maxDigits = 19
 	// maxExactTen is the largest k for which a float64 holds 10^k exactly.

@@ -154,18 +154,3 @@ func (t *Table) findPoint(rows [][]string) error {
 	}
 	return nil
 }
-
-// Distinct reports whether no cell is empty or repeated.
-func Distinct(cells []string) bool {
-	sorted := slices.Compact(slices.Sorted(slices.Values(cells)))
-	return len(sorted) == len(cells) && len(cells) > 0 && sorted[0] != ""
-}
-
-// Counts reports whether cells are 0, 1, 2, … or 1, 2, 3, ….
-func Counts(cells []string) bool {
-	var c counter
-	for _, cell := range cells {
-		c.add([]byte(cell))
-	}
-	return c.counts()
-}

@@ -134,3 +134,6 @@ func (r *Reader) take(c *chunk, i, n int, place func(int) int) (next int, err er
 	}
 	return i, err
 }
+
+// InOrder is the place of rows that are stored as they come.
+func InOrder(i int) int { return i }

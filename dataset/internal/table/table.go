@@ -214,6 +214,14 @@ func (t *Table) FirstRow() []string {
 	return t.sample[0]
 }
 
+// TopRow returns the header, or else the first row, which may be a header of numbers.
+func (t *Table) TopRow() []string {
+	if t.Names != nil {
+		return t.Names
+	}
+	return t.FirstRow()
+}
+
 func column(rows [][]string, j int) []string {
 	cells := make([]string, len(rows))
 	for i, r := range rows {

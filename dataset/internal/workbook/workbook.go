@@ -59,6 +59,9 @@ func Open(ctx context.Context, r io.ReaderAt, budget *limit.Budget) (b *Book, er
 	return b, nil
 }
 
+// Names returns the names of the sheets that are shown, and of the others.
+func (b *Book) Names() (shown, hidden []string) { return b.Sheets, b.Hidden }
+
 // survive turns a panic of the library, on a damaged file, into an error.
 func survive(err *error) {
 	if cause := recover(); cause != nil {

@@ -1,0 +1,157 @@
+package layout
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/ssimv-tsk/ssimv/dataset/internal/message"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/request"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+)
+
+// This file pivots tables that have a row per value.
+
+// The usual names of the columns of a long table.
+var (
+	featureColumn = regexp.MustCompile(`(?i)^((feature|variable|gene|protein|metabolite|analyte|marker|taxon|measure|parameter|test)([-_. ]?(name|id))?|name|key)$`)
+	valueColumn   = regexp.MustCompile(`(?i)^(value|measurement|result|counts?|expression|abundance|intensity)$`)
+	viewColumn    = regexp.MustCompile(`(?i)^(view|modality|assay|omics?|layer)$`)
+	// idleColumn says nothing that tells two values of a sample apart.
+	idleColumn = regexp.MustCompile(`(?i)^(group|units?)$`)
+)
+
+// longWidth is the most columns of a table that is taken for long unasked.
+const longWidth = 16
+
+// findLong returns the columns of s if it is a long table, and whether they were named rather than detected.
+func (h *shaper) findLong(s *Table) (l table.Long, found, named bool) {
+	l = table.Long{Sample: table.NoColumn, Feature: table.NoColumn, Value: table.NoColumn, View: table.NoColumn, Label: table.NoColumn}
+	if s.Names == nil || h.Options.Long == request.None || s.Width > longWidth && h.Options.Long == "" && h.Like.Long == nil {
+		return l, false, false
+	}
+	s.reset()
+	if labels := s.labelCandidates(h.Options.LabelColumn, false); len(labels) == 1 {
+		l.Label = labels[0]
+	}
+	names := h.Like.Long
+	if h.Options.Long != "" {
+		names = strings.Split(h.Options.Long, ",")
+	}
+	roles := []*int{&l.Sample, &l.Feature, &l.Value, &l.View}
+	if len(names) >= 3 && !slices.ContainsFunc(names, func(name string) bool { return s.Find(strings.TrimSpace(name)) == table.NoColumn }) {
+		for k, name := range names[:min(len(names), len(roles))] {
+			*roles[k] = s.Find(strings.TrimSpace(name))
+		}
+		return l, true, true
+	}
+	certain := true
+	for j, name := range s.Names {
+		var role *int
+		switch {
+		case j == l.Label, idleColumn.MatchString(name), j == 0 && s.hasIndex():
+			continue
+		case featureColumn.MatchString(name):
+			role = &l.Feature
+		case valueColumn.MatchString(name):
+			role = &l.Value
+		case viewColumn.MatchString(name):
+			role = &l.View
+		case table.IsIDName(name), table.MayBeIDName(name):
+			role = &l.Sample
+		}
+		if role == nil || *role != table.NoColumn {
+			certain = false
+		} else {
+			*role = j
+		}
+	}
+	found = h.Options.Long == "" && min(l.Sample, l.Feature, l.Value) >= 0 && s.HoldsText(l.Feature)
+	if found && !certain {
+		h.LongHint = fmt.Sprintf("if %s has a row per value, give --long %s", s.Path, strings.Join(longNames(s, l), ","))
+		h.Log.Warn("%s", h.LongHint)
+	}
+	return l, found && certain, false
+}
+
+// longNames returns the columns of a long table as Options.Long lists them.
+func longNames(s *Table, l table.Long) (names []string) {
+	for _, j := range []int{l.Sample, l.Feature, l.Value, l.View} {
+		if j != table.NoColumn {
+			names = append(names, s.Names[j])
+		}
+	}
+	return names
+}
+
+// pivot replaces s, if it is a long table, by a table for each of its views.
+func (h *shaper) pivot(ctx context.Context, s *Table) error {
+	l, found, named := h.findLong(s)
+	if !found {
+		return nil
+	}
+	label := l.Label
+	if h.Options.IgnoreLabels || h.LabelArray != nil || h.Tables[len(h.Tables)-1].IsLabels() {
+		l.Label = table.NoColumn
+	}
+	known := func(view string) []string {
+		if like := h.Like.View(cmp.Or(view, s.ViewName), h.Wide && view == ""); like != nil {
+			return like.Columns
+		}
+		return nil
+	}
+	views, labels, err := s.Pivot(ctx, l, known, h.Options.MaxBytes)
+	if err != nil || len(views) == 0 || !named && !slices.ContainsFunc(views, func(v *table.Pivot) bool { return v.Repeats }) && len(views) == 1 {
+		return err
+	}
+	if l.View != table.NoColumn && h.Wide && len(h.Options.Views) > 0 {
+		return fmt.Errorf("%s names its views in %s, so --view cannot split it", s.Path, s.Describe(l.View))
+	}
+	h.Wide = h.Wide && l.View == table.NoColumn
+	h.long = longNames(s, l)
+	h.Log.Warnings = append(h.Log.Warnings, s.Notes()...)
+	if !named {
+		h.Log.Warn("%s was read as a long table, with a row per value, as by --long %s; --long none reads it as it is", s.Path, strings.Join(h.long, ","))
+	}
+	var unused []string
+	for _, j := range s.free(func(j int) bool {
+		return j != label && !slices.Contains(h.long, s.Names[j]) && !table.IsIndexName(s.Names[j])
+	}) {
+		unused = append(unused, s.Describe(j))
+	}
+	if h.spent = append(h.spent, s.Names...); len(unused) > 0 {
+		h.Log.Warn("%s: not used: %s", s.Path, message.List(unused))
+	}
+	var tables []*Table
+	var parts []part
+	for _, v := range views {
+		path := s.Path
+		if v.View != "" {
+			path += "[" + v.View + "]"
+		}
+		t, err := s.derive(ctx, path, v.Rendition)
+		if err != nil {
+			return err
+		}
+		t.ViewName, t.Pivoted = cmp.Or(v.View, s.ViewName), true
+		if tables, parts = append(tables, t), append(parts, part{table: t}); v.Absent > 0 {
+			h.Log.Warn("%s: features that have no row for a sample were read as missing, not as 0 (%d cells)", path, v.Absent)
+		}
+	}
+	at := slices.Index(h.Tables, s)
+	h.Tables = slices.Replace(h.Tables, at, at+1, tables...)
+	at = slices.Index(h.parts, part{table: s})
+	h.parts = slices.Replace(h.parts, at, at+1, parts...)
+	if labels == nil {
+		return nil
+	}
+	s.Options.Labels = true
+	t, err := s.derive(ctx, s.Path, labels.Rendition)
+	if err == nil {
+		t.Pivoted, h.Tables, h.Options.LabelColumn = true, append(h.Tables, t), ""
+	}
+	return err
+}
