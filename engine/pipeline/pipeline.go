@@ -87,7 +87,7 @@ func (r *Result) search(ctx context.Context, views []mat.Matrix, labels []int, o
 	}
 	r.Phases = append(r.Phases, engine.Phase{Name: "tuning", Time: time.Since(started)})
 	if r.Tuning.HeldOut == 0 {
-		r.Warnings = append(r.Warnings, "too few labels to hold any out, so tuning kept the starting settings")
+		r.Warnings = append(r.Warnings, "too few labels, or labelled subjects or batches, to hold any out, so tuning kept the starting settings")
 	}
 	return nil
 }

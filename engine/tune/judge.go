@@ -19,6 +19,7 @@ type judge struct {
 	views   []mat.Matrix
 	labels  []int
 	options engine.Options // with resolved settings
+	groups  []int          // each row's subject or batch; nil if every row stands alone
 	folds   [][]int        // the rows that each fold hides; nil if there are too few
 	// problem is prepared as the starting settings say, and other in the last other way.
 	problem, other *engine.Problem
@@ -36,13 +37,12 @@ func newJudge(ctx context.Context, views []mat.Matrix, labels []int, options eng
 	if err := engine.Check(views, labels, options); err != nil {
 		return nil, err
 	}
-	j = &judge{ctx: ctx, views: views, labels: labels, options: options}
+	j = &judge{ctx: ctx, views: views, labels: labels, options: options, groups: groupsToHoldOut(labels, options)}
 	j.deal()
 	return j, nil
 }
 
-// deal deals the labelled rows into folds, class by class. A class with one
-// label stays out of them, since hiding it would remove the class.
+// deal deals the labelled rows into folds, if there are enough for that.
 func (j *judge) deal() {
 	classes := make([][]int, slices.Max(j.labels)+1)
 	for i, label := range j.labels {
@@ -51,6 +51,28 @@ func (j *judge) deal() {
 		}
 	}
 	random := rand.New(rand.NewPCG(j.options.Seed, 0))
+	var folds [][]int
+	if j.groups != nil {
+		folds = j.dealGroups(slices.Concat(classes...), random)
+	} else {
+		folds = dealRows(classes, random)
+	}
+	dealt := 0
+	for _, rows := range folds {
+		if len(rows) == 0 {
+			return
+		}
+		slices.Sort(rows)
+		dealt += len(rows)
+	}
+	if dealt >= 2*foldCount {
+		j.folds = folds
+	}
+}
+
+// dealRows deals the rows of each class in turn. A class with one label stays out of
+// the folds, since hiding it would remove the class.
+func dealRows(classes [][]int, random *rand.Rand) [][]int {
 	folds, dealt := make([][]int, foldCount), 0
 	for _, rows := range classes {
 		if len(rows) < 2 {
@@ -61,12 +83,7 @@ func (j *judge) deal() {
 			dealt++
 		}
 	}
-	if dealt >= 2*foldCount {
-		for _, rows := range folds {
-			slices.Sort(rows)
-		}
-		j.folds = folds
-	}
+	return folds
 }
 
 func (j *judge) hasView(row int) bool {
@@ -140,5 +157,6 @@ func (j *judge) score(fold int, settings engine.Settings) (Fold, error) {
 			f.Wrong = append(f.Wrong, i)
 		}
 	}
+	f.Groups = j.tally(rows, f.Wrong)
 	return f, nil
 }

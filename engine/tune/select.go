@@ -23,7 +23,8 @@ type Result struct {
 	// Accuracy estimates the accuracy of the chosen settings, from HeldOut labels.
 	// Each is scored by the settings that the search picks without its fold, so the
 	// search does not inflate it. The fits lacked a quarter of the labels, so it
-	// tends to be a little low. If HeldOut is 0 there is no estimate.
+	// tends to be a little low. If HeldOut is 0 there is no estimate. If whole subjects
+	// or batches were held out, StandardError counts those and not rows.
 	Accuracy      float64 `json:"accuracy"`
 	StandardError float64 `json:"standard_error"`
 	HeldOut       int     `json:"held_out"`
@@ -45,15 +46,17 @@ func Select(trials []Trial) (*Result, error) {
 	for _, t := range trials {
 		r.Tried, r.Cost = r.Tried+len(t.Kept)+len(t.Dropped), r.Cost+t.Cost
 	}
-	wrong := 0
+	wrong, squares := 0, 0
 	for fold := 1; fold < len(trials[0].Folds); fold++ {
 		f := choose(trials, fold).Folds[fold]
-		r.HeldOut, wrong = r.HeldOut+f.Rows, wrong+len(f.Wrong)
+		r.HeldOut, wrong, squares = r.HeldOut+f.Rows, wrong+len(f.Wrong), squares+f.squaredSizes()
 	}
 	if n := float64(r.HeldOut); n > 0 {
-		// Two rows more of each kind keep the error above 0 when none is wrong.
-		p := (float64(wrong) + 2) / (n + 4)
-		r.Accuracy, r.StandardError = 1-float64(wrong)/n, math.Sqrt(p*(1-p)/(n+4))
+		// The rows of a subject may all be right or wrong together, so they count as Kish's
+		// effective number of groups. Two more of each kind keep the error above 0 when none is wrong.
+		perRow := n / float64(squares)
+		p := (perRow*float64(wrong) + 2) / (perRow*n + 4)
+		r.Accuracy, r.StandardError = 1-float64(wrong)/n, math.Sqrt(p*(1-p)/(perRow*n+4))
 	}
 	return r, nil
 }
@@ -67,7 +70,9 @@ func inOrder(trials []Trial) ([]Trial, error) {
 	sorted = slices.CompactFunc(sorted, func(a, b Trial) bool { return a.Index == b.Index && a.Of == b.Of })
 	start := sorted[0]
 	for index, t := range sorted {
-		sameFolds := slices.EqualFunc(t.Folds, start.Folds, func(a, b Fold) bool { return a.Rows == b.Rows && len(a.Wrong) <= a.Rows })
+		sameFolds := slices.EqualFunc(t.Folds, start.Folds, func(a, b Fold) bool {
+			return a.Rows == b.Rows && len(a.Wrong) <= a.Rows && len(a.Groups) == len(b.Groups)
+		})
 		switch {
 		case t.Index > index:
 			return nil, fmt.Errorf("trial %d of %d is missing", index, t.Of)
@@ -87,20 +92,15 @@ func choose(trials []Trial, ignored int) Trial {
 	start := trials[0]
 	best, most := start, 0
 	for _, t := range trials[1:] {
-		gain, disputed := 0, 0
+		gain, variance := 0, 0
 		for fold := 1; fold < len(t.Folds); fold++ {
 			if fold == ignored {
 				continue
 			}
-			before, after := start.Folds[fold].Wrong, t.Folds[fold].Wrong
-			gain, disputed = gain+len(before)-len(after), disputed+len(before)+len(after)
-			for _, i := range after {
-				if _, both := slices.BinarySearch(before, i); both {
-					disputed -= 2
-				}
-			}
+			before, after := start.Folds[fold], t.Folds[fold]
+			gain, variance = gain+len(before.Wrong)-len(after.Wrong), variance+disputed(before, after)
 		}
-		if gain > most && float64(gain) > clearGain*math.Sqrt(float64(disputed)) {
+		if gain > most && float64(gain) > clearGain*math.Sqrt(float64(variance)) {
 			best, most = t, gain
 		}
 	}

@@ -29,6 +29,8 @@ type Fold struct {
 	// that were given another.
 	Rows  int   `json:"rows"`
 	Wrong []int `json:"wrong,omitempty"`
+	// Groups divides those counts among the subjects or batches, if whole ones were hidden.
+	Groups []Tally `json:"groups,omitempty"`
 	// Bases are the rule bases of the fit.
 	Bases []engine.Base `json:"bases"`
 	// Logged and Words say whether any view took those transforms.

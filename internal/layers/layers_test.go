@@ -55,7 +55,7 @@ var layers = [][]string{
 	{"internal/compute"},
 	{"blas"},
 	{"blas/internal/openblas"},
-	{"internal/csvout", "internal/filename", "internal/kerneltest", "internal/layers"},
+	{"internal/csvout", "internal/filename", "internal/grouping", "internal/kerneltest", "internal/layers"},
 	{"internal/backend", "internal/parallel"},
 }
 
