@@ -55,7 +55,7 @@ func (s *Split) Diagnose(ctx context.Context, options engine.Options) (*Diagnosi
 		return nil, err
 	}
 	options.Impute = s.complete != nil
-	result, err := engine.Fit(ctx, s.Views, s.Labels, options)
+	result, err := engine.Fit(ctx, s.Views, s.Labels, s.withGroups(options, nil))
 	if err != nil {
 		return nil, err
 	}
@@ -79,7 +79,7 @@ func (s *Split) holdOut(ctx context.Context, options engine.Options) (inside, ou
 		for at, i := range in {
 			labels[at] = s.Labels[i]
 		}
-		result, err := engine.Fit(ctx, s.rows(in), labels, options)
+		result, err := engine.Fit(ctx, s.rows(in), labels, s.withGroups(options, in))
 		if err != nil {
 			return 0, 0, err
 		}

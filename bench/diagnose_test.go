@@ -48,7 +48,7 @@ func TestDiagnose(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := Data{[]*mat.Dense{whole.Views[0].(*mat.Dense), whole.Views[1].(*mat.Dense)}, g.Truth}.Hide(Condition{Labelled: 0.3, Missing: 0.5}, 0)
+	s, err := Data{Views: []*mat.Dense{whole.Views[0].(*mat.Dense), whole.Views[1].(*mat.Dense)}, Labels: g.Truth}.Hide(Condition{Labelled: 0.3, Missing: 0.5}, 0)
 	if err != nil {
 		t.Fatal(err)
 	}

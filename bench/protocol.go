@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/grouping"
 )
 
 // ErrInfeasible is wrapped by the error for a missing rate that would leave
@@ -64,6 +65,10 @@ type Data struct {
 	Views []*mat.Dense
 	// Labels has a class index from 0 for each row.
 	Labels []int
+	// Subjects and Batches are as in [engine.Options], and may be nil. With either, whole
+	// groups are labelled and the others scored, and a condition's Labelled counts groups.
+	// The groups are the batches, or the subjects if one of those is in two batches.
+	Subjects, Batches []int
 }
 
 // A Split is a data set with some labels and views hidden.
@@ -75,6 +80,8 @@ type Split struct {
 	truth    []int
 	hidden   []int        // the rows that are scored
 	complete []*mat.Dense // the views before any was hidden; nil if not kept
+
+	subjects, batches []int
 }
 
 // Hide returns a copy of d under the condition c. Views that d already lacks
@@ -94,11 +101,12 @@ func (d Data) Hide(c Condition, seed uint64) (*Split, error) {
 			present.row(i)[v] = slices.ContainsFunc(x.RawRowView(i), isNumber)
 		}
 	}
-	s, err := hide(present, d.Labels, c, seed)
+	groups, _ := grouping.Groups(d.Subjects, d.Batches)
+	s, err := hide(present, d.Labels, groups, c, seed)
 	if err != nil {
 		return nil, err
 	}
-	s.complete = d.Views
+	s.complete, s.subjects, s.batches = d.Views, d.Subjects, d.Batches
 	for v, x := range d.Views {
 		holed := mat.DenseCopyOf(x)
 		for i := range d.Labels {
@@ -125,6 +133,9 @@ func (d Data) check() error {
 			return fmt.Errorf("row %d has no label, and scoring needs all of them", i+1)
 		}
 	}
+	if n := len(d.Labels); d.Subjects != nil && len(d.Subjects) != n || d.Batches != nil && len(d.Batches) != n {
+		return fmt.Errorf("there are %d rows, %d subjects and %d batches; give one for each row, or none", n, len(d.Subjects), len(d.Batches))
+	}
 	if len(d.Labels) == 0 {
 		return errors.New("the data has no row")
 	}
@@ -132,7 +143,8 @@ func (d Data) check() error {
 }
 
 // hide removes views from present and returns a split that lacks only its Views.
-func hide(present presence, truth []int, c Condition, seed uint64) (*Split, error) {
+// groups is nil if every row stands alone.
+func hide(present presence, truth, groups []int, c Condition, seed uint64) (*Split, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
@@ -145,6 +157,9 @@ func hide(present presence, truth []int, c Condition, seed uint64) (*Split, erro
 	}
 	s := &Split{truth: truth, Labels: slices.Repeat([]int{engine.NoLabel}, len(truth))}
 	order := slices.DeleteFunc(random(seed, streamLabels).Perm(len(truth)), func(i int) bool { return present.count(i) == 0 })
+	if groups != nil {
+		return s, s.labelGroups(c, order, groups, seed)
+	}
 	quota := c.quotas(truth, order)
 	for _, i := range order {
 		if quota[truth[i]] == 0 {

@@ -91,7 +91,7 @@ func (s Synthetic) Generator() (*Generator, error) {
 		g.Truth[i] = rng.IntN(s.Classes)
 	}
 	var err error
-	if g.split, err = hide(g.present, g.Truth, s.Condition, s.Seed); err != nil {
+	if g.split, err = hide(g.present, g.Truth, nil, s.Condition, s.Seed); err != nil {
 		return nil, err
 	}
 	g.Labels = g.split.Labels

@@ -22,7 +22,7 @@ type Trial struct {
 // tries up to that many settings against the hidden labels, for [Trial.Oracle] alone.
 func (s *Split) Run(ctx context.Context, method string, options engine.Options, oracle int) (Trial, error) {
 	start := time.Now()
-	c, err := choose(ctx, method, s.Views, s.Labels, options)
+	c, err := choose(ctx, method, s.Views, s.Labels, s.withGroups(options, nil))
 	if err != nil {
 		return Trial{}, err
 	}

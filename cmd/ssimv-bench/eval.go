@@ -74,6 +74,7 @@ Methods: ` + strings.Join(bench.Methods(), ", "),
 	completeWith(cmd, "draw", stratified, string(bench.Random), string(bench.PerClass))
 	completeWith(cmd, "methods", bench.Methods()...)
 	completeWith(cmd, "meaning", study.OfRows, study.OfViews)
+	c.data.addGroupFlags(cmd)
 	c.solver.register(cmd)
 	c.memory.register(cmd)
 	c.data.register(cmd)
@@ -180,7 +181,7 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 	if err != nil {
 		return err
 	}
-	printWarnings(c.bar, d.Warnings...)
+	printWarnings(c.bar, append(d.Warnings, subjectAdvice(d)...)...)
 	if err := c.shards.protect(c.study.FileNames(), append(d.Files, c.solver.config)...); err != nil {
 		return err
 	}
@@ -191,7 +192,7 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 	if row := slices.Index(d.Labels, engine.NoLabel); row >= 0 {
 		return fmt.Errorf("%s: row %d (from 0) has no label, and eval scores against all of them; name a full list with --labels, or use tune to estimate accuracy from a few", name, row)
 	}
-	data, shape := bench.Data{Labels: d.Labels}, d.Shape()
+	data, shape := bench.Data{Labels: d.Labels, Subjects: opts.Subjects, Batches: opts.Batches}, d.Shape()
 	for _, v := range d.Views {
 		data.Views = append(data.Views, v.X)
 		c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes

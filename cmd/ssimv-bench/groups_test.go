@@ -65,3 +65,25 @@ func TestFitSuggestsTheSubjectFlag(t *testing.T) {
 	}
 	mustExit(t, exitFailure, `--subject "donor" is not a column`, append(line, "--subject", "donor")...)
 }
+
+func TestAStudyOfGroupsHasAJournalOfItsOwn(t *testing.T) {
+	for command, c := range map[string]struct {
+		labelEvery int
+		flags      []string
+		printed    string
+	}{
+		"tune": {2, []string{"--budget", "1"}, "held-out labels"},
+		"eval": {1, []string{"--labelled", "0.3", "--missing", "0", "--meaning", "rows", "--methods", "ssimv", "--repeats", "2"}, "by whole subjects"},
+	} {
+		line := append([]string{command, writeFolder(t, groupedFiles(150, c.labelEvery)), "--out", t.TempDir()}, c.flags...)
+		told := append(slices.Clip(line), "--subject", "patient")
+		first := mustRun(t, told...).stdout
+		if wantText(t, first, c.printed); mustRun(t, told...).stdout != first {
+			t.Errorf("%s resumes to another result", command)
+		}
+		mustExit(t, exitFailure, "journal", append(slices.Clip(line), "--drop", "patient")...)
+		mustExit(t, exitFailure, "journal", append(told, "--batch", "site")...)
+		line[3] = t.TempDir()
+		mustExit(t, exitSuccess, `give --subject "patient"`, line...)
+	}
+}

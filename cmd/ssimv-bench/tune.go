@@ -30,6 +30,8 @@ type tuneStudy struct {
 	Seed     uint64          `json:"seed"`
 	Exact    bool            `json:"exact"`
 	Settings engine.Settings `json:"settings"`
+	// Groups is left out when unused, so that a journal that lacks it resumes.
+	Groups string `json:"groups,omitempty"`
 }
 
 // A tuneCommand holds the flags of tune, and the state of its one run.
@@ -61,6 +63,7 @@ defaults it rarely helps. The same command resumes after a kill.`,
 	cmd.Flags().SortFlags = false
 	c.shards.register(cmd)
 	cmd.Flags().Float64Var(&c.opts.Budget, "budget", 30, "do at most the work of `N` plain fits")
+	c.data.addGroupFlags(cmd)
 	c.solver.register(cmd)
 	c.memory.register(cmd)
 	c.data.register(cmd)
@@ -108,7 +111,7 @@ func (c *tuneCommand) load(ctx context.Context, path string, reading dataset.Opt
 	if err != nil {
 		return nil, nil, err
 	}
-	printWarnings(c.bar, d.Warnings...)
+	printWarnings(c.bar, append(d.Warnings, subjectAdvice(d)...)...)
 	views, err := c.solver.problemOf(d, &c.opts.Options)
 	if err != nil {
 		return nil, nil, err
@@ -127,7 +130,7 @@ func (c *tuneCommand) runTrials(ctx context.Context, views []mat.Matrix, labels 
 	}
 	digest := journal.Digest(views, labels)
 	study, settings := resumedStudy(&c.shards, "tune", c.opts.Settings, start, c.bar, func(s engine.Settings) tuneStudy {
-		return tuneStudy{digest, c.opts.Budget, c.opts.Seed, c.opts.Exact, s}
+		return tuneStudy{digest, c.opts.Budget, c.opts.Seed, c.opts.Exact, s, journal.DigestGroups(c.opts.Subjects, c.opts.Batches)}
 	})
 	c.opts.Settings = settings
 	j, err := openJournal[tune.Trial](&c.shards, "tune", study, c.bar)
@@ -151,7 +154,7 @@ type tuneFindings struct{ *tune.Result }
 func selectTrial(trials []tune.Trial, stderr io.Writer) (findings, error) {
 	result, err := tune.Select(trials)
 	if err == nil && result.HeldOut == 0 {
-		printWarnings(stderr, "too few labels to hold any out, so tune kept the starting settings")
+		printWarnings(stderr, "too few labels, or labelled subjects or batches, to hold any out, so tune kept the starting settings")
 	}
 	return tuneFindings{result}, err
 }

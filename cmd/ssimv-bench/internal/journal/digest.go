@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -35,4 +36,12 @@ func Digest(views []mat.Matrix, labels []int) string {
 		add(float64(label))
 	}
 	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// DigestGroups identifies the subjects and batches of the rows. It is empty if there are neither.
+func DigestGroups(subjects, batches []int) string {
+	if subjects == nil && batches == nil {
+		return ""
+	}
+	return Digest(nil, slices.Concat([]int{len(subjects)}, subjects, batches))
 }

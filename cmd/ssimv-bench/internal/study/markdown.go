@@ -20,6 +20,11 @@ const shownDecimals = 4
 // Headline returns the tables of the reference conditions, as Markdown.
 func (r *Report) Headline() string {
 	var b strings.Builder
+	for _, set := range r.Sets {
+		if set.DrawnBy != "" {
+			fmt.Fprintf(&b, "The labels of %s were drawn by whole %s, and the other %[2]s were scored.\n\n", tabular.Escape(set.Name), set.DrawnBy)
+		}
+	}
 	for _, meaning := range r.Meanings {
 		c := r.reference(meaning)
 		if len(r.setsAt(c)) == 0 {

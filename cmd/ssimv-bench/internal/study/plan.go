@@ -63,6 +63,10 @@ type Set struct {
 	Features []int     `json:"features"`
 	Classes  int       `json:"classes"`
 	Shares   []float64 `json:"shares,omitempty"`
+	// DrawnBy is "subjects" or "batches" if whole ones are labelled, and Groups is then
+	// the digest of both.
+	DrawnBy string `json:"drawn_by,omitempty"`
+	Groups  string `json:"groups,omitempty"`
 	// Infeasible lists the conditions that would leave a row with no view.
 	Infeasible []bench.Condition `json:"infeasible,omitempty"`
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/bench"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/grouping"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
@@ -42,6 +43,12 @@ func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings
 		views, set.Features = append(views, x), append(set.Features, x.RawMatrix().Cols)
 	}
 	set.Digest = journal.Digest(views, d.Labels)
+	set.Groups = journal.DigestGroups(d.Subjects, d.Batches)
+	if groups, byBatch := grouping.Groups(d.Subjects, d.Batches); byBatch {
+		set.DrawnBy = "batches"
+	} else if groups != nil {
+		set.DrawnBy = "subjects"
+	}
 	if set.Classes < 2 {
 		return nil, errors.New("the labels have only one class")
 	}
