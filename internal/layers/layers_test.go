@@ -45,6 +45,7 @@ var layers = [][]string{
 	{"engine/internal/assess"},
 	{"engine/internal/tsk"},
 	{"engine/internal/graphs"},
+	{"engine/internal/batch", "engine/internal/drift"},
 	{"engine/internal/enginetest"},
 	{"engine/internal/preprocess"},
 	{"engine/internal/trace"},

@@ -31,7 +31,12 @@ func Primal(pool *compute.Pool, gram blas.Matrix, lambda float64) (*System, erro
 
 // Dual factors the system of x, which it keeps.
 func Dual(pool *compute.Pool, x blas.Matrix, lambda float64) (*System, error) {
-	s, err := Primal(pool, Outer(pool, x), lambda)
+	return DualOf(pool, x, Outer(pool, x), lambda)
+}
+
+// DualOf is Dual for a caller that has [Outer] of x already, which it factors in place.
+func DualOf(pool *compute.Pool, x, outer blas.Matrix, lambda float64) (*System, error) {
+	s, err := Primal(pool, outer, lambda)
 	s.x = x
 	return s, err
 }

@@ -118,6 +118,7 @@ func (v *View) learn(pool *compute.Pool, log *trace.Log, in Input, rows []int32,
 		}
 		stray = v.storeDense(pool, x, rows)
 	}
+	v.hasGaps = stray > 0
 	v.warn(log, in.Choices, stray)
 	return rows, pool.Ctx.Err()
 }

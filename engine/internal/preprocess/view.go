@@ -9,8 +9,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
-// A View is one scaled view of the rows. Only the methods in this file know how
-// its values are stored.
+// A View is one scaled view of the rows. Only the methods in this file and in
+// correction.go know how its values are stored.
 type View struct {
 	Name      string
 	Features  []string
@@ -21,6 +21,8 @@ type View struct {
 	z      design.Matrix // the observed rows
 	filled blas.Matrix   // the missing rows, once FillMissing has set them
 	place  []int32       // of each row in z, then filled
+
+	hasGaps bool // whether some cell of z was missing
 
 	densify sync.Once
 	dense   blas.Matrix // z, on first need
