@@ -24,6 +24,16 @@ type matched struct {
 	column []int
 	// feature is the inverse of column.
 	feature []int
+	// aligned is nil, or has for each row nil or a transform to use in place of the view's.
+	aligned []*preprocess.Transform
+}
+
+// transform returns the one that scales row i of a view.
+func (in *matched) transform(v *View, i int) *preprocess.Transform {
+	if in.aligned != nil && in.aligned[i] != nil {
+		return in.aligned[i]
+	}
+	return &v.Transform
 }
 
 // row returns row i with its values in the model's order, in ws if need be.

@@ -68,11 +68,11 @@ func (b *block) load(m *Model, inputs []matched, lo, hi int, far []bool) bool {
 		b.loaded = append(b.loaded, loadedRows{})
 	}
 	for v := range inputs {
-		in, t, l := &inputs[v], &m.Views[v].Transform, &b.loaded[v]
-		l.reset(b.size, len(t.Mean)+1, t.Sparse)
+		in, view, l := &inputs[v], &m.Views[v], &b.loaded[v]
+		l.reset(b.size, len(view.Features)+1, view.Transform.Sparse)
 		for i := lo; i < min(hi, in.x.Rows); i++ {
 			var hidden bool
-			if t.Sparse {
+			if t := in.transform(view, i); t.Sparse {
 				if !in.x.Has(i) {
 					continue
 				}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/batch"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
@@ -23,6 +24,9 @@ type Model struct {
 	// Compact, in a compact model, has a base per view, and Bases is nil. Of a view's
 	// Transform only the sentinels then apply.
 	Compact []CompactBase
+	// References is nil, or has for each view what aligns a new batch with the fit's rows,
+	// which is nil for a view that cannot be aligned.
+	References []*batch.Reference
 	// Sampled is true if the rules' covers are scaled up from a sample.
 	Sampled     bool
 	Sharpening  assess.Sharpening

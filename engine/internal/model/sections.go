@@ -17,6 +17,7 @@ var sections = []section{
 	compactSection,
 	coversSection,
 	sampledSection,
+	referencesSection,
 }
 
 // A section stores some optional fields of a model.
