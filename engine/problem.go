@@ -82,6 +82,10 @@ func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Re
 	if t.prior, err = assess.NewPrior(t.labels, settings.Prior, settings.Shares); err != nil {
 		return nil, err
 	}
+	p, removal, err := p.withoutBatchEffects(t)
+	if err != nil {
+		return nil, err
+	}
 	if err := t.log.Run(ctx, trace.Far, func() error { t.far = p.farRows(t); return nil }); err != nil {
 		return nil, err
 	}
@@ -93,7 +97,11 @@ func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Re
 	if err != nil {
 		return nil, err
 	}
-	return p.newResult(t, solved)
+	r, err := p.newResult(t, solved)
+	if err != nil {
+		return nil, err
+	}
+	return p.withAlignment(t, r, removal)
 }
 
 // farRows returns the unlabelled rows about which the labelled ones say nothing.

@@ -32,6 +32,10 @@ type Result struct {
 
 	// Model predicts new rows and holds the rules.
 	Model *Model
+	// Alignment is nil unless Options.Batches was given. It says which batch effects were
+	// removed, and predicts further rows of the same batches. Model itself suits rows
+	// that were measured as the labelled ones were.
+	Alignment *Alignment
 	// Settings are the ones used, with every automatic choice filled in.
 	Settings Settings
 	// Estimate says how good the fit is. It is nil if no class has two labels, or

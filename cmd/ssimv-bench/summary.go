@@ -31,6 +31,8 @@ type summary struct {
 	Subjects *summaryGroups `json:"subjects,omitempty"`
 	Batches  *summaryGroups `json:"batches,omitempty"`
 
+	Alignment *engine.Alignment `json:"alignment,omitempty"`
+
 	Estimate *engine.Estimate `json:"estimate,omitempty"`
 	Shares   []float64        `json:"shares"`
 	Doubts   []summaryDoubt   `json:"doubtful_labels"`
@@ -147,6 +149,7 @@ func (s *summary) forgetRows() {
 // add records the result of the fit.
 func (s *summary) add(r *engine.Result, ids []string) {
 	s.Settings, s.Stopped, s.Calibrated = r.Settings, r.Stopped, r.Model.Calibrated()
+	s.Alignment = r.Alignment
 	s.Searches, s.Warnings = append(s.Searches, r.Searches...), append(s.Warnings, r.Warnings...)
 	if len(r.ViewWeights) == len(s.Views) {
 		s.Joined = nil
