@@ -18,6 +18,10 @@ type CompactOptions struct {
 	// Rules is the most rules in all, and at least the number of views. Default: 2 ×
 	// classes × views. Fewer are made where more would add little.
 	Rules int
+	// Subjects and Streamed should be as they were in the fit's [Options]. They shape the
+	// estimate and the confidence.
+	Subjects []int
+	Streamed int
 	// Threads is the most goroutines that work at once; 0 means GOMAXPROCS.
 	Threads int
 }
@@ -34,11 +38,12 @@ type Compacted struct {
 	// Agreement is the share of the unlabelled rows that it labels as the fit did. If
 	// there are none, it is that share of all rows.
 	Agreement float64
-	// Estimate is that of its accuracy on new rows, by rules that were learned in the same
-	// way without some labelled rows. Those rows still shaped the fit's labels, so where it
-	// is lower it is the fit's own estimate, with Accuracy less what the rules lose against
-	// the fit. It has no WithoutView. With too few labels, or where the fit's is nil, it
-	// is nil and the model is uncalibrated.
+	// Estimate is the fit's, less what the rules lose against the fit, and never more.
+	// Accuracy is on the fit's unlabelled rows, which the rules learned. NewRows comes from
+	// rules that were learned in the same way without some rows, and may be much lower. So
+	// do Rows, Recall and Confusion, unless those would be better than the fit's. It has
+	// no WithoutView. With too few labels, or where the fit's is nil, it is nil and the
+	// model is uncalibrated.
 	Estimate *Estimate
 }
 
@@ -53,6 +58,10 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 	if err != nil {
 		return nil, err
 	}
+	if err := (&Options{Subjects: options.Subjects, Streamed: options.Streamed}).checkRows(len(labels)); err != nil {
+		return nil, err
+	}
+	lesson.Subjects = options.Subjects
 	budget := options.Rules
 	if budget == 0 {
 		budget = 2 * lesson.Classes * len(views)
@@ -80,7 +89,7 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 		}
 	}
 	if rules.Trial != nil && result.Estimate != nil {
-		c.Estimate = estimateCompact(&m, lesson, rules, result)
+		c.Estimate = estimateCompact(&m, lesson, rules, result, options.Streamed)
 	}
 	c.Model = &Model{m, result.Model.settings}
 	inputs := make([]model.Input, len(views))
@@ -111,6 +120,9 @@ func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson
 	if err == nil && (rows != len(result.Labels) || rows != len(result.Confidence) || rows != len(result.Far)) {
 		err = fmt.Errorf("they have %d rows, and the fit had %d", rows, len(result.Labels))
 	}
+	if err == nil && !hasShape(result.Scores, rows, lesson.Classes) {
+		err = errors.New("the fit lacks the scores of their rows")
+	}
 	if err == nil {
 		_, err = checkLabels(labels, rows, names.Classes)
 	}
@@ -127,6 +139,10 @@ func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson
 		lesson.Views, lesson.X = append(lesson.Views, view), append(lesson.X, raw(views[v]))
 	}
 	return lesson, nil
+}
+
+func hasShape(m *mat.Dense, rows, columns int) bool {
+	return m != nil && m.RawMatrix().Rows == rows && m.RawMatrix().Cols == columns
 }
 
 // adopt compares p with the fit's labels, and keeps it with the known ones put back.

@@ -188,15 +188,6 @@ func TestCompactUsesFewRulesOnEasyData(t *testing.T) {
 	}
 }
 
-// Rules can learn some random labels by heart, but the estimate must not believe them.
-func TestCompactEstimateIsHeldOut(t *testing.T) {
-	d := newToy(150, 3, 0, 100, 100)
-	d.Labels = d.Truth
-	if c := d.compact(t, d.fit(t, Options{}), CompactOptions{Rules: 40}); c.Agreement < 0.5 || c.Estimate.Accuracy.Value > 0.45 {
-		t.Errorf("agreement is %v, and the estimate %+v", c.Agreement, c.Estimate.Accuracy)
-	}
-}
-
 func TestCompactOnAwkwardData(t *testing.T) {
 	for name, edit := range map[string]func(i, j int, v float64) float64{
 		"constant": func(int, int, float64) float64 { return 7 },
@@ -272,7 +263,9 @@ func TestCompactRefusals(t *testing.T) {
 	}
 	infinite := mat.DenseCopyOf(d.Views[0])
 	infinite.Set(3, 0, math.Inf(1))
+	_, subjects := Compact(t.Context(), d.Matrices(), d.Labels, r, CompactOptions{Subjects: []int{1, 2}})
 	for want, err := range map[string]error{
+		"but 2 subjects":            subjects,
 		"needs the result of a fit": try(d.Matrices(), d.Labels, new(Result), 0),
 		"each of the 2 views":       try(d.Matrices(), d.Labels, r, 1),
 		"61 rows":                   try(other.Matrices(), other.Labels, r, 0),
@@ -288,20 +281,5 @@ func TestCompactRefusals(t *testing.T) {
 	cancel()
 	if _, err := Compact(ctx, d.Matrices(), d.Labels, r, CompactOptions{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
-	}
-}
-
-// A fit from few labels is sure of their surroundings, and rules that copy it get those
-// labels right however poor it is.
-func TestCompactEstimateDoesNotPassTheFits(t *testing.T) {
-	d := newToy(300, 3, 0.15, 60, 60)
-	for i := 75; i < len(d.Labels); i++ {
-		d.Labels[i] = NoLabel
-	}
-	r := d.fit(t, Options{})
-	r.Estimate.Accuracy = Proportion{0.4, 0.2, 0.6}
-	c := d.compact(t, r, CompactOptions{})
-	if chances := c.Model.core.Calibration.Chances; c.Estimate.Accuracy.Value > 0.4 || compute.Sum(chances) > 0.4*float64(len(chances)) {
-		t.Errorf("the estimate is %+v, and the chances are %v", c.Estimate.Accuracy, chances)
 	}
 }

@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"math"
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/compact"
@@ -9,48 +12,107 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// estimateCompact tests the trial rules on the rows that they did not see, and calibrates
-// m by how they fare.
-func estimateCompact(m *model.Model, lesson compact.Lesson, rules compact.Rules, full *Result) *Estimate {
-	trial := *m
+// This file estimates the accuracy of a compact model.
+//
+// Labels alone cannot do that. Where they are few, the fit's classes are little more than
+// the surroundings of the labelled rows, and any rules that it teaches get those rows
+// right, even rules that never saw them. So the estimate starts from the fit's own, and
+// measures what share of that accuracy the compact rules keep.
+
+// comparedRows unlabelled rows measure that share to within half a point.
+const comparedRows = 10000
+
+// estimateCompact returns the estimate of the compact model m, and calibrates m. It
+// returns nil if no labelled row could test the trial rules. streamed is as in [Options].
+func estimateCompact(m *model.Model, lesson compact.Lesson, rules compact.Rules, full *Result, streamed int) *Estimate {
+	trial, test := *m, rules.Test
 	trial.Compact = rules.Trial
-	held := assess.HeldOut{Rows: rules.HeldOut, Outputs: trial.CompactOutputs(lesson.X, rules.HeldOut)}
-	held.Unlabelled = m.Sharpening.Margins(trial.CompactOutputs(lesson.X, rules.Probes))
+	tested, calibration := testTrial(&trial, lesson, test, full.Shares)
+	if tested == nil {
+		return nil
+	}
+	e, fit := *full.Estimate, full.Estimate.Accuracy
+	e.WithoutView = nil
+	if tested.Accuracy.Value <= fit.Value { // or else the labels flatter the rules
+		e.Rows, e.Recall, e.Confusion = tested.Rows, tested.Recall, tested.Confusion
+	}
+
+	// The trial rules saw neither the probes nor the labelled rows, so both stand for new rows.
+	probes, labelled := float64(len(test.Probes)), float64(len(test.Labelled))
+	onProbes, onLabelled := fit.Value*keptShare(&trial, lesson, test.Probes, full), min(tested.Accuracy.Value, fit.Value)
+	onNew := (probes*onProbes + labelled*onLabelled) / (probes + labelled)
+
+	// The model itself learned the unlabelled rows, and may do much better on them.
+	unlabelled := compute.Filter(compute.UpTo(len(lesson.Known)), func(i int32) bool { return lesson.Known[i] == NoLabel && lesson.Taught[i] != NoLabel })
+	onOwn := fit.Value * keptShare(m, lesson, compute.Sample(unlabelled, comparedRows), full)
+
+	e.NewRows = fit.loweredTo(min(onNew, onOwn), test.Independent).atMost(full.Estimate.NewRows)
+	if e.Accuracy = e.NewRows; len(unlabelled) > 0 {
+		own := fit.loweredTo(onOwn, full.Estimate.Rows) // the fit's probabilities rest on so many labels
+		e.Accuracy = own.mixed(e.NewRows, float64(streamed)/float64(streamed+len(unlabelled)))
+	}
+	e.Accuracy = e.Accuracy.atMost(fit)
+
+	lowerChances(calibration.Chances, e.NewRows.Value, 1/float64(lesson.Classes))
+	m.Calibration = calibration
+	return &e
+}
+
+// testTrial scores the trial rules on the labelled rows that they did not see, and
+// calibrates them by how they fare. The estimate is nil if none of the rows counts.
+func testTrial(trial *model.Model, lesson compact.Lesson, test compact.Test, shares []float64) (*Estimate, assess.Calibration) {
+	held := assess.HeldOut{Rows: test.Labelled, Outputs: trial.CompactOutputs(lesson.X, test.Labelled)}
+	held.Unlabelled = trial.Sharpening.Margins(trial.CompactOutputs(lesson.X, test.Probes))
 	labels := &preprocess.Labels{Class: lesson.Known, ClassSize: make([]float64, lesson.Classes)}
 	for i, class := range lesson.Known {
 		if class != NoLabel && lesson.Taught[i] != NoLabel {
 			labels.ClassSize[class]++
 		}
 	}
-	tested := held.Estimate(labels, full.Shares)
+	tested := held.Estimate(labels, shares)
 	if tested == nil {
-		return nil
+		return nil, assess.Calibration{}
 	}
-	m.Calibration = assess.Calibrate(tested.Outcomes, m.Sharpening.Margins(held.Outputs), lesson.Classes)
-
-	// With few labels, the fit's classes are little more than the surroundings of the
-	// labelled rows, and any rules that it teaches get those rows right.
-	bound, loss := *full.Estimate, lossOnProbes(&trial, lesson, rules.Probes)
-	a := bound.Accuracy
-	bound.Accuracy, bound.WithoutView = Proportion{max(a.Value-loss, 0), max(a.Low-loss, 0), max(a.High-loss, 0)}, nil
-	if tested.Accuracy.Value <= bound.Accuracy.Value {
-		return newEstimate(tested)
-	}
-	lowerChances(m.Calibration.Chances, bound.Accuracy.Value, 1/float64(lesson.Classes))
-	return &bound
+	return newEstimate(tested), assess.Calibrate(tested.Outcomes, trial.Sharpening.Margins(held.Outputs), lesson.Classes)
 }
 
-// lossOnProbes returns the accuracy that the trial rules lose on unlabelled rows, if the
-// fit is right with its confidence. Where it is wrong and they differ from it, they are
-// taken to be right half the time, or always if there is no third class.
-func lossOnProbes(trial *model.Model, lesson compact.Lesson, probes []int32) (loss float64) {
-	outputs, rescued := trial.CompactOutputs(lesson.X, probes), 1/float64(min(lesson.Classes-1, 2))
-	for at, i := range probes {
-		if compute.Argmax(blas.Row(outputs, at)) != lesson.Taught[i] {
-			loss += max(lesson.Confidence[i]-rescued*(1-lesson.Confidence[i]), 0) / float64(len(probes))
-		}
+// keptShare returns the share of the fit's accuracy that compact rules keep on some
+// unlabelled rows, or 1 if there are none. It takes the fit's probabilities as true, and
+// divides the chance that the rules are right by the chance that the fit is.
+func keptShare(m *model.Model, lesson compact.Lesson, rows []int32, full *Result) float64 {
+	if len(rows) == 0 {
+		return 1
 	}
-	return loss
+	outputs, ofRules, ofFit := m.CompactOutputs(lesson.X, rows), 0.0, 0.0
+	for at, i := range rows {
+		chances, label := slices.Clone(full.Scores.RawRowView(int(i))), full.Labels[i]
+		toProbabilities(chances, label, full.Confidence[i])
+		ofRules, ofFit = ofRules+chances[compute.Argmax(blas.Row(outputs, at))], ofFit+chances[label]
+	}
+	return ofRules / ofFit
+}
+
+// loweredTo returns p with a lower value. Its interval shrinks in proportion, and then
+// takes in the error of measuring that loss on n independent rows.
+func (p Proportion) loweredTo(value float64, n int) Proportion {
+	const z = 1.96
+	loss := p.Value - value
+	if loss <= 0 {
+		return p
+	}
+	scale, half := value/p.Value, z*math.Sqrt(loss*(1-loss)/float64(max(n, 1)))
+	below, above := math.Hypot(scale*(p.Value-p.Low), half), math.Hypot(scale*(p.High-p.Value), half)
+	return Proportion{value, max(value-below, 0), min(value+above, 1)}
+}
+
+// atMost keeps p, and each end of its interval, from passing those of limit.
+func (p Proportion) atMost(limit Proportion) Proportion {
+	return Proportion{min(p.Value, limit.Value), min(p.Low, limit.Low), min(p.High, limit.High)}
+}
+
+// mixed returns the accuracy on all rows, if a share of them has the other accuracy.
+func (p Proportion) mixed(other Proportion, share float64) Proportion {
+	return Proportion{p.Value + share*(other.Value-p.Value), p.Low + share*(other.Low-p.Low), p.High + share*(other.High-p.High)}
 }
 
 // lowerChances shrinks the odds of a calibration curve, whose knots stand for equal

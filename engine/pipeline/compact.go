@@ -31,7 +31,9 @@ func (r *Result) compact(ctx context.Context, views []mat.Matrix, labels []int, 
 		options.Progress(engine.Progress{Phase: phase, Done: 1})
 	}
 	started := time.Now()
-	c, err := engine.Compact(ctx, views, labels, &r.Result, engine.CompactOptions{Rules: options.MaxRules, Threads: options.Threads})
+	c, err := engine.Compact(ctx, views, labels, &r.Result, engine.CompactOptions{
+		Rules: options.MaxRules, Subjects: options.Subjects, Streamed: options.Streamed, Threads: options.Threads,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,6 @@ package compact
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
@@ -18,6 +17,8 @@ type Lesson struct {
 	// Known has the user's labels and Taught the fit's, which are negative for none.
 	Known, Taught []int
 	Confidence    []float64
+	// Subjects is nil, or has each row's subject, which is negative if it is unknown.
+	Subjects []int
 }
 
 // Rules are what is learned.
@@ -25,10 +26,10 @@ type Rules struct {
 	Bases []model.CompactBase // one per view
 	// Sampled is true if the rules' covers are scaled up from a sample.
 	Sampled bool
-	// Trial is learned as Bases is, but without the labelled rows HeldOut and the
-	// unlabelled rows Probes. All are nil if there are too few labels to calibrate on.
-	Trial           []model.CompactBase
-	HeldOut, Probes []int32
+	// Trial is learned as Bases is, but without the rows of Test. Both are empty if there
+	// are too few labels to test on.
+	Trial []model.CompactBase
+	Test  Test
 }
 
 // Learn returns at most budget rules, which must allow one per view. Some row must
@@ -36,11 +37,11 @@ type Rules struct {
 func Learn(pool *compute.Pool, lesson Lesson, budget int) Rules {
 	rows := compute.Filter(compute.UpTo(len(lesson.Taught)), func(i int32) bool { return lesson.Taught[i] >= 0 })
 	size := min(max(rowsPerRule*min(budget, mostRows), fewestRows), mostRows)
-	r := Rules{Sampled: len(rows) > size}
-	r.HeldOut, r.Probes = holdOut(lesson, rows)
+	r := Rules{Sampled: len(rows) > size, Test: newTest(lesson, rows)}
 	all := len(rows)
-	if all-len(r.HeldOut)-len(r.Probes) >= size { // rows abound, so the trial can be the model
-		rows = compute.Without(compute.Without(rows, r.HeldOut), r.Probes)
+	// Where rows abound, the trial can be the model. Subjects may be few however many rows they have.
+	if lesson.Subjects == nil && all-len(r.Test.withheld) >= size {
+		rows = compute.Without(rows, r.Test.withheld)
 	}
 	s := newSample(lesson, rows, size)
 	compute.Scale(s.standsFor, float64(all)/float64(len(rows)))
@@ -48,12 +49,12 @@ func Learn(pool *compute.Pool, lesson Lesson, budget int) Rules {
 	views := make([]*view, len(lesson.Views))
 	pool.Each(len(views), 1, func(_ *compute.Workspace, v, _ int) { views[v] = newView(&lesson.X[v], &lesson.Views[v], s) })
 	weights := [][]float64{s.weight}
-	if weight, differs := s.without(slices.Concat(r.HeldOut, r.Probes)); differs {
+	if weight, differs := s.without(r.Test.withheld); differs {
 		weights = append(weights, weight)
 	}
 	learned := make([][]model.CompactBase, len(weights))
 	pool.Each(len(weights), 1, func(_ *compute.Workspace, at, _ int) { learned[at] = learn(pool.Ctx, s, weights[at], views, budget) })
-	if r.Bases = learned[0]; r.HeldOut != nil {
+	if r.Bases = learned[0]; r.Test.Labelled != nil {
 		r.Trial = learned[len(learned)-1]
 	}
 	return r

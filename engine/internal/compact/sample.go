@@ -3,17 +3,12 @@ package compact
 import (
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 const (
 	// A sample has rowsPerRule rows for each rule of the budget, within these limits.
 	rowsPerRule, fewestRows, mostRows = 60, 2000, 12000
-	// mostHeldOut bounds the labelled rows that test the rules.
-	mostHeldOut = 2000
-	// Fewer unlabelled rows than fewestProbes would say too little.
-	fewestProbes, mostProbes = 20, 1000
 )
 
 // A sample is the rows that teach the rules.
@@ -44,31 +39,6 @@ func newSample(lesson Lesson, rows []int32, size int) *sample {
 		s.weight = append(s.weight, lesson.Confidence[i]*standsFor[c]*float64(len(s.rows))/float64(len(rows)))
 	}
 	return s
-}
-
-// holdOut picks rows to test on: labelled ones up to a third of all rows, and unlabelled
-// ones to make up a fifth. Each class keeps half of its rows.
-func holdOut(lesson Lesson, rows []int32) (labelled, unlabelled []int32) {
-	spare := make([]int, lesson.Classes)
-	for _, i := range rows {
-		spare[lesson.Taught[i]]++
-	}
-	pick := func(from []int32, most int) (picked []int32) {
-		for _, i := range compute.Sample(from, most) {
-			if spare[lesson.Taught[i]] -= 2; spare[lesson.Taught[i]] >= 0 {
-				picked = append(picked, i)
-			}
-		}
-		return picked
-	}
-	known := compute.Filter(rows, func(i int32) bool { return lesson.Known[i] >= 0 })
-	if labelled = pick(known, min(len(rows)/3, mostHeldOut)); len(labelled) < assess.FewestOutcomes {
-		return nil, nil
-	}
-	if room := len(rows)/5 - len(labelled); room >= fewestProbes {
-		unlabelled = pick(compute.Without(rows, known), min(room, mostProbes))
-	}
-	return labelled, unlabelled
 }
 
 // without returns the weights of the sample, with 0 for the given rows, and
