@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/batch"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
@@ -50,9 +49,6 @@ func (p *Problem) withAlignment(t *task, r *Result, removal *batch.Removal) (*Re
 	if removal != nil {
 		r.Alignment = r.Model.newAlignment(removal.Transforms, removal.Effects)
 		warnOfBatches(t.log, removal, r.Alignment)
-		if p.options.Streamed > 0 && slices.ContainsFunc(removal.Effects, func(e batch.Effect) bool { return e.Batches > 0 }) {
-			t.log.Warnf("the %d rows outside the sample keep their batch effects when the model alone labels them; predict them with their batches aligned, or fit all rows", p.options.Streamed)
-		}
 		r.Warnings = t.log.Warnings
 	}
 	return r, nil

@@ -64,7 +64,8 @@ func (c *fitCommand) streamPredictions(ctx context.Context, result *pipeline.Res
 	if err != nil {
 		return err
 	}
-	s, first := c.summary, 0
+	s, first, batches := c.summary, 0, numbering{}
+	batches.of(c.sample.Data.Batches) // so that they keep the numbers that the fit knew them by
 	s.forgetRows()
 	s.renumber(c.sample.Rows)
 	err = c.sample.Stream(ctx, func(d *dataset.Data) error {
@@ -73,7 +74,7 @@ func (c *fitCommand) streamPredictions(ctx context.Context, result *pipeline.Res
 		for v, view := range d.Views {
 			views[v] = engine.View{Name: view.Name, X: view.Matrix()}
 		}
-		p, err := stream.Next(ctx, views)
+		p, err := stream.Next(ctx, views, batches.of(d.Batches))
 		if err != nil {
 			return err
 		}

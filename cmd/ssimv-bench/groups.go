@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 )
@@ -10,11 +11,17 @@ import (
 
 // groupNumbers numbers the distinct names from 0, in order of first appearance. An
 // empty name is unknown, and gets -1. It returns nil if names is nil.
-func groupNumbers(names []string) []int {
+func groupNumbers(names []string) []int { return numbering{}.of(names) }
+
+// A numbering has the numbers that names of groups have been given.
+type numbering map[string]int
+
+// of is groupNumbers for more rows. It adds the names that are new.
+func (known numbering) of(names []string) []int {
 	if names == nil {
 		return nil
 	}
-	numbers, known := make([]int, len(names)), map[string]int{}
+	numbers := make([]int, len(names))
 	for i, name := range names {
 		number, seen := known[name]
 		switch {
@@ -22,7 +29,7 @@ func groupNumbers(names []string) []int {
 			number = -1
 		case !seen:
 			number = len(known)
-			known[name] = number
+			known[strings.Clone(name)] = number
 		}
 		numbers[i] = number
 	}

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -85,5 +87,34 @@ func TestAStudyOfGroupsHasAJournalOfItsOwn(t *testing.T) {
 		mustExit(t, exitFailure, "journal", append(told, "--batch", "site")...)
 		line[3] = t.TempDir()
 		mustExit(t, exitSuccess, `give --subject "patient"`, line...)
+	}
+}
+
+// Each plate adds an offset that is wider than the gap between the classes. The first
+// row is of a plate of its own, which the sample is likely to leave out.
+func TestStreamedRowsLoseTheirBatchEffects(t *testing.T) {
+	const rows = 3000
+	random, table := rand.New(rand.NewPCG(1, 2)), "plate,x1,x2,x3,class\nlone,0,0,0,?\n"
+	for i := 1; i < rows; i++ {
+		class, plate := i%2, i/2%5
+		table += fmt.Sprint("plate", plate)
+		for range 3 {
+			table += fmt.Sprintf(",%.3f", float64(3*class+3*plate)+random.NormFloat64())
+		}
+		if table += ","; i > 100 {
+			table += "?\n"
+		} else {
+			table += sampleClasses[class] + "\n"
+		}
+	}
+	data := filepath.Join(writeFolder(t, map[string]string{"wells.csv": table}), "wells.csv")
+	right := 0
+	for i, cells := range readCells(t, fitted(t, data, "--batch", "plate", "--sample", "300"), predictionsFile)[1:] {
+		if cells[1] == sampleClasses[i%2] {
+			right++
+		}
+	}
+	if right < 0.95*rows {
+		t.Errorf("%d of %d rows are right", right, rows)
 	}
 }

@@ -44,6 +44,9 @@ func (r *Result) compact(ctx context.Context, views []mat.Matrix, labels []int, 
 	} else if r.Model.Calibrated() {
 		r.Warnings = append(r.Warnings, "too few labels could be held out to test the compact model, so its confidence is the top score, not a chance of being right")
 	}
+	if r.Alignment != nil && slices.ContainsFunc(r.Alignment.Views, func(v engine.AlignedView) bool { return v.Batches > 0 }) {
+		r.Warnings = append(r.Warnings, "the compact rules read raw values, with the batch effects that the full fit removed; if they agree poorly with it, keep the full model")
+	}
 	r.Prediction, r.Model, r.Estimate = c.Prediction, c.Model, c.Estimate
 	r.ViewWeights = slices.Repeat([]float64{1 / float64(len(views))}, len(views)) // its views vote alike
 	r.Phases = append(r.Phases, engine.Phase{Name: phase, Time: time.Since(started)})

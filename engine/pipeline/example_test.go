@@ -54,7 +54,7 @@ func ExampleResult_Stream() {
 		log.Fatal(err)
 	}
 	for i := 0; i < 12; i += 4 {
-		p, err := stream.Next(ctx, []engine.View{{Name: "size", X: weigh(i, i+1, i+2, i+3)}})
+		p, err := stream.Next(ctx, []engine.View{{Name: "size", X: weigh(i, i+1, i+2, i+3)}}, nil)
 		if err != nil {
 			log.Fatal(err)
 		}

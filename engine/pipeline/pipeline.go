@@ -30,7 +30,8 @@ type Options struct {
 // Result is the outcome of all the steps.
 type Result struct {
 	// Result is that of the fit. With Options.Compact, its Prediction, Model, Estimate
-	// and ViewWeights are the compact model's. Its Phases and Warnings cover all steps.
+	// and ViewWeights are the compact model's, and Alignment stays the full model's.
+	// Its Phases and Warnings cover all steps.
 	engine.Result
 	// Tuning is what the search found. It is nil without Options.Tune.
 	Tuning *tune.Result

@@ -158,7 +158,7 @@ func TestAStreamKeepsWhatTheFitGaveItsRows(t *testing.T) {
 			t.Fatal(err)
 		}
 		for lo := 0; lo < rows; lo += size {
-			p, err := stream.Next(t.Context(), part(d, lo, min(lo+size, rows)))
+			p, err := stream.Next(t.Context(), part(d, lo, min(lo+size, rows)), nil)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -172,8 +172,29 @@ func TestAStreamKeepsWhatTheFitGaveItsRows(t *testing.T) {
 				}
 			}
 		}
-		_, err = stream.Next(t.Context(), part(d, 0, 1))
+		_, err = stream.Next(t.Context(), part(d, 0, 1), nil)
 		wantError(t, err, "at least 201 rows")
+	}
+}
+
+func TestBatchesAreGivenToBothTheFitAndTheStream(t *testing.T) {
+	d := enginetest.NewToy(200, 2, 2, 3, 2)
+	batches, all := make([]int, 200), make([]int, 200)
+	for i := range all {
+		batches[i], all[i] = i/100, i
+	}
+	d.Edit(0, func(i, _ int, v float64) float64 { return v + 6*float64(batches[i]) })
+	told := mustFit(t, d, Options{Options: engine.Options{Batches: batches}, Compact: true})
+	if !strings.Contains(strings.Join(told.Warnings, "\n"), "compact rules read raw values") {
+		t.Errorf("the warnings are %q", told.Warnings)
+	}
+	for r, given := range map[*Result][]int{told: nil, mustFit(t, d, Options{}): batches} {
+		stream, err := r.Stream(all)
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, err = stream.Next(t.Context(), part(d, 0, 200), given)
+		wantError(t, err, "or to neither")
 	}
 }
 

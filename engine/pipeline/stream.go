@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/ssimv-tsk/ssimv/engine"
@@ -46,9 +47,12 @@ func (r *Result) checkStreamed(rows int) error {
 // Next labels the next rows of the data set, whose views are as for
 // [engine.Model.Predict]. A sampled row gets what the fit gave it, so a labelled one
 // keeps its label. The model labels the others.
-func (s *Stream) Next(ctx context.Context, views []engine.View) (*engine.Prediction, error) {
+//
+// If the fit had Options.Batches, batches must give these rows' batches by the same
+// numbers, so that they lose the effects that the fit removed. Otherwise it is nil.
+func (s *Stream) Next(ctx context.Context, views []engine.View, batches []int) (*engine.Prediction, error) {
 	fit := s.result
-	p, err := fit.Model.Predict(ctx, views, fit.threads)
+	p, err := fit.predict(ctx, views, batches)
 	if err != nil {
 		return nil, err
 	}
@@ -63,4 +67,15 @@ func (s *Stream) Next(ctx context.Context, views []engine.View) (*engine.Predict
 	}
 	s.done = end
 	return p, nil
+}
+
+// predict labels rows by the model alone, with the fit's corrections for their batches.
+func (r *Result) predict(ctx context.Context, views []engine.View, batches []int) (*engine.Prediction, error) {
+	switch {
+	case (batches == nil) != (r.Alignment == nil):
+		return nil, errors.New("give the batches of the rows both to the fit and to the stream, or to neither")
+	case r.Alignment == nil || r.Compact != nil: // compact rules read raw values
+		return r.Model.Predict(ctx, views, r.threads)
+	}
+	return r.Alignment.Predict(ctx, views, batches, r.threads)
 }
