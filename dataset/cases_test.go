@@ -21,6 +21,36 @@ func census(d *Data) string {
 	return strings.TrimSpace(text + " | " + strings.Join(classes, ", ") + " | " + d.IDName)
 }
 
+// studyFiles is a path in testdata/input/cases, and what Load must make of it.
+type studyFiles struct {
+	path string
+	opts Options
+	// want is by census, and the others are as in a reading.
+	want, warning, err string
+}
+
+func checkStudies(t *testing.T, studies []studyFiles) {
+	t.Chdir(filepath.Join(fixtures, "cases"))
+	for _, c := range studies {
+		t.Run(c.path, func(t *testing.T) {
+			d, err := Load(t.Context(), c.path, c.opts)
+			if (err != nil) != (c.err != "") || err != nil && !hasParts(err.Error(), c.err) {
+				t.Fatalf("got the error %v, want %q", err, c.err)
+			}
+			if err != nil {
+				return
+			}
+			if got := census(d); got != c.want {
+				t.Errorf("got  %s\nwant %s", got, c.want)
+			}
+			if c.warning != "" && !slices.ContainsFunc(d.Warnings, func(w string) bool { return hasParts(w, c.warning) }) {
+				t.Errorf("got the warnings %q, want one with %q", d.Warnings, c.warning)
+			}
+			checkRecall(t, c.path, d)
+		})
+	}
+}
+
 // TestStudyFiles reads small files that are laid out as those of real studies.
 func TestStudyFiles(t *testing.T) {
 	const (
@@ -30,12 +60,7 @@ func TestStudyFiles(t *testing.T) {
 		holed        = "90 rows: X1 4 in 72 X2 3 in 90 | " + thirds
 		octave       = "30 rows: view1 4 in 30 view2 6 in 30 | "
 	)
-	t.Chdir(filepath.Join(fixtures, "cases"))
-	for _, c := range []struct {
-		path               string
-		opts               Options
-		want, warning, err string
-	}{
+	checkStudies(t, []studyFiles{
 		{path: "features-in-rows/data", want: "24 rows: cnv 4 in 24 rna 5 in 24" + halfLabelled + "id", warning: "rna.tsv … samples in columns"},
 		{path: "features-in-rows/data/rna.tsv", opts: Options{SamplesIn: "columns"}, want: "24 rows: rna 5 in 24 |  | id"},
 		{path: "text-columns/data", want: "24 rows: clinic 8 in 24 scan 3 in 24" + halfLabelled + "id", warning: `"seen") holds dates`},
@@ -69,24 +94,7 @@ func TestStudyFiles(t *testing.T) {
 		{path: "octave/utf8_char_matrix.mat", want: octave + "other 10, кот 10, пёс 10 |"},
 		{path: "octave/short_chars.mat", want: octave + "1 10, 2 10, 3 10 |"},
 		{path: "octave/logical_sparse.mat", want: octave + "1 10, 2 10, 3 10 |"},
-	} {
-		t.Run(c.path, func(t *testing.T) {
-			d, err := Load(t.Context(), c.path, c.opts)
-			if (err != nil) != (c.err != "") || err != nil && !hasParts(err.Error(), c.err) {
-				t.Fatalf("got the error %v, want %q", err, c.err)
-			}
-			if err != nil {
-				return
-			}
-			if got := census(d); got != c.want {
-				t.Errorf("got  %s\nwant %s", got, c.want)
-			}
-			if c.warning != "" && !slices.ContainsFunc(d.Warnings, func(w string) bool { return hasParts(w, c.warning) }) {
-				t.Errorf("got the warnings %q, want one with %q", d.Warnings, c.warning)
-			}
-			checkRecall(t, c.path, d)
-		})
-	}
+	})
 }
 
 func TestAWideSampleSheetIsJoined(t *testing.T) {

@@ -42,6 +42,9 @@ func (m *matcher) matchRows(ctx context.Context) error {
 	}
 	m.IDTable = first.Table
 	if !everyFile {
+		if err := m.checkHiddenIndex(first); err != nil {
+			return err
+		}
 		m.Log.Warn("%s has ids and %s has none, so rows were matched by their order", first.Path, m.withoutIDs(tables))
 		return m.align(ctx)
 	}
@@ -52,6 +55,18 @@ func (m *matcher) matchRows(ctx context.Context) error {
 		m.Log.Warn("%s: %s was read as the id", first.Path, first.Describe(first.ID))
 	}
 	return m.setRows(first.Extent.Filled)
+}
+
+// checkHiddenIndex is checkShuffledIndex for a table whose index counts its rows and is in no column.
+func (m *matcher) checkHiddenIndex(indexed keyed) error {
+	n := indexed.Extent.Filled
+	isRow := func(id string) bool { row, err := strconv.Atoi(id); return err == nil && row >= 0 && row < n }
+	for _, s := range m.Tables {
+		if s.ID == table.NoColumn && s.Declared().Numbered && s.Extent.Filled == n && indexed.Index && !slices.ContainsFunc(indexed.Column(0), func(id string) bool { return !isRow(id) }) {
+			return fmt.Errorf("%s and %s have as many rows but different indexes; save both with index=True to join them by index, or give --id none to match rows by their order", s.Path, indexed.Path)
+		}
+	}
+	return nil
 }
 
 func (m *matcher) withoutIDs(tables []keyed) string {

@@ -18,7 +18,7 @@ import (
 // This file decides what columns of text are.
 
 const (
-	// A category has at most FewValues, or manyValues if the options name it.
+	// A category has at most FewValues, or manyValues if the options or its file say that it is one.
 	FewValues  = 64
 	manyValues = 4096
 	// Beyond so many values, each must occur twice on average.
@@ -85,7 +85,7 @@ func (s *Table) tallyColumns(ctx context.Context, columns []int) error {
 	for _, j := range columns {
 		switch {
 		case s.tallies[j] != nil:
-		case s.categorical[j]:
+		case s.categorical[j], slices.Contains(s.Declared().Categorical, j):
 			s.tallies[j], open = &tally{rows: map[string]int{}, limit: manyValues}, append(open, j)
 		case !s.HoldsNumbers(j):
 			s.tallies[j], open = &tally{rows: map[string]int{}, limit: FewValues}, append(open, j)
@@ -151,7 +151,7 @@ func (d *draft) sortOutText(ctx context.Context, s *Table, view string, columns 
 		case known:
 		case s.categorical[j] && (len(t.rows) == 0 || len(t.rows) > manyValues):
 			return nil, fmt.Errorf("%s: --categorical: %s must have from 1 to %d values", s.Path, s.Describe(j), manyValues)
-		case s.categorical[j]:
+		case t != nil && t.limit == manyValues && len(t.rows) > 0 && len(t.rows) <= manyValues:
 			found = asCategory
 		case t != nil:
 			found = t.use()

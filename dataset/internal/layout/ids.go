@@ -47,6 +47,7 @@ func (f *idFinder) chooseIDColumns(ctx context.Context, all []*Table) error {
 		if s.ID == table.NoColumn && f.Options.ID != request.None {
 			s.ID = s.guessID(f.Options.LabelColumn, tables)
 		}
+		f.takeNamedIndex(s)
 		switch {
 		case !s.hasIndex() || s.ID == 0, s.Names == nil && f.Options.ID == request.None:
 		case s.ID == table.NoColumn && f.Options.ID != request.None:
@@ -58,8 +59,16 @@ func (f *idFinder) chooseIDColumns(ctx context.Context, all []*Table) error {
 	if given && !found && len(f.Tables) > 0 && !f.Tables[0].IsLabels() && !f.Tables[0].Turned {
 		return fmt.Errorf("--id %q is not a column of %s; %s", f.Options.ID, f.Tables[0].Path, f.Tables[0].describeColumns())
 	}
-	if err := f.linkIDs(ctx); err != nil || f.Options.ID == request.None {
+	if err := f.linkIDs(ctx); err != nil {
 		return err
+	}
+	for _, s := range tables {
+		if j := f.namedIndex(s); j != table.NoColumn && j != s.ID {
+			s.dropped[j] = true
+		}
+	}
+	if f.Options.ID == request.None {
+		return nil
 	}
 	for _, s := range tables {
 		if err := s.checkFlawedID(ctx, f.Options.LabelColumn); err != nil {
@@ -67,6 +76,24 @@ func (f *idFinder) chooseIDColumns(ctx context.Context, all []*Table) error {
 		}
 	}
 	return nil
+}
+
+// namedIndex returns the first column that the file of s declares to name its rows, and
+// that is not the labels or a feature of the earlier data, or else table.NoColumn.
+func (f *idFinder) namedIndex(s *Table) int {
+	for _, j := range s.Declared().NamedIndex {
+		if j < s.Width && !s.dropped[j] && !s.namedAsLabels(j) && j != s.Find(f.Options.LabelColumn) && !f.Like.HasColumn(s.Name(j)) {
+			return j
+		}
+	}
+	return table.NoColumn
+}
+
+// takeNamedIndex makes such a column the id of a table that has no other.
+func (f *idFinder) takeNamedIndex(s *Table) {
+	if s.ID == table.NoColumn && f.Options.ID != request.None {
+		s.ID = f.namedIndex(s)
+	}
 }
 
 // checkFlawedID refuses a table that has no id only because a few cells of the

@@ -9,7 +9,6 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/message"
-	"github.com/ssimv-tsk/ssimv/dataset/internal/record"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 	"github.com/ssimv-tsk/ssimv/internal/csvout"
 )
@@ -84,14 +83,11 @@ func (d *draft) selectColumns(s *Table, selection string) (columns []int, err er
 
 // features returns columns without those whose names mark them as further ids or labels.
 func (d *draft) features(s *Table, columns []int) []int {
-	recalled := func(name string) bool {
-		return slices.ContainsFunc(d.Like.Views, func(v record.View) bool { return slices.Contains(v.Columns, name) })
-	}
 	return slices.DeleteFunc(columns, func(j int) bool {
 		switch name := s.Name(j); {
-		case table.IsIDName(name) && !recalled(name):
+		case table.IsIDName(name) && !d.Like.HasColumn(name):
 			d.Log.Warn("%s: %s was left out, since it is named as an id; rename it if it is a feature", s.Path, s.Describe(j))
-		case s.namedAsLabels(j) && !recalled(name), name != "" && name == d.Options.LabelColumn && !d.Wide:
+		case s.namedAsLabels(j) && !d.Like.HasColumn(name), name != "" && name == d.Options.LabelColumn && !d.Wide:
 			d.Log.Warn("%s: %s was left out, since it is named as the labels; rename it if it is a feature", s.Path, s.Describe(j))
 		default:
 			return false

@@ -20,6 +20,10 @@ func (Format) Recognises(_ context.Context, f *format.File) bool {
 }
 
 func (Format) Read(_ context.Context, f *format.File) (format.Contents, error) {
-	t, err := Open(f, f.Budget)
+	p, err := openPart(f, f.Budget.FileSize)
+	if err != nil {
+		return format.Contents{}, err
+	}
+	t, err := render([]*part{p}, f.Budget.FileSize)
 	return format.Contents{Table: t}, err
 }

@@ -1,13 +1,16 @@
 package parquetfile
 
 import (
+	"bytes"
 	"encoding/hex"
 	"math"
 	"math/big"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
@@ -17,22 +20,40 @@ import (
 // writer appends a value that is not null as a cell.
 type writer func(line []byte, v parquet.Value) []byte
 
-const secondsPerDay = 24 * 60 * 60
+const (
+	secondsPerDay = 24 * 60 * 60
+	// fraction writes as many digits of a second as there are.
+	fraction = ".999999999"
+	// mostDigits is far beyond the 76 of the widest decimals in use.
+	mostDigits = 300
+)
 
-func writerOf(t parquet.Type) writer {
-	var meaning format.LogicalTypeValue
+// writerOf returns the writer for a column, or nil if its values are neither numbers nor text.
+func writerOf(t parquet.Type, element format.SchemaElement) writer {
+	// The library knows the old annotations of types, and only the schema the newest.
+	meaning := element.LogicalType.Value
 	if logical := t.LogicalType(); logical != nil {
 		meaning = logical.Value
 	}
+	if element.ConvertedType.Valid && element.ConvertedType.V == deprecated.Interval {
+		return nil
+	}
 	switch meaning := meaning.(type) {
+	case *format.BsonType, *format.GeometryType, *format.GeographyType:
+		return nil
 	case *format.DecimalType:
+		if meaning.Scale < 0 || meaning.Scale > mostDigits || element.TypeLength.V > mostDigits {
+			return nil
+		}
 		return func(line []byte, v parquet.Value) []byte { return appendDecimal(line, v, int(meaning.Scale)) }
 	case *format.DateType:
-		return timeWriter(time.DateOnly, func(v parquet.Value) int64 { return whole(v) * secondsPerDay })
+		return func(line []byte, v parquet.Value) []byte {
+			return time.Unix(whole(v)*secondsPerDay, 0).UTC().AppendFormat(line, time.DateOnly)
+		}
 	case *format.TimestampType:
-		return timeWriter(time.DateTime, func(v parquet.Value) int64 { return whole(v) / perSecond(meaning.Unit) })
+		return timeWriter(time.DateTime+fraction, meaning.Unit)
 	case *format.TimeType:
-		return timeWriter(time.TimeOnly, func(v parquet.Value) int64 { return whole(v) / perSecond(meaning.Unit) })
+		return timeWriter(time.TimeOnly+fraction, meaning.Unit)
 	case *format.UUIDType:
 		return appendUUID
 	case *format.Float16Type:
@@ -53,9 +74,8 @@ func writerOf(t parquet.Type) writer {
 		return func(line []byte, v parquet.Value) []byte { return strconv.AppendBool(line, v.Boolean()) }
 	case parquet.Int32, parquet.Int64:
 		return func(line []byte, v parquet.Value) []byte { return strconv.AppendInt(line, whole(v), 10) }
-	case parquet.Int96: // an old timestamp, which ends in its Julian day
-		const epoch = 2440588
-		return timeWriter(time.DateOnly, func(v parquet.Value) int64 { return (int64(v.Int96()[2]) - epoch) * secondsPerDay })
+	case parquet.Int96:
+		return appendOldTimestamp
 	case parquet.Float:
 		return func(line []byte, v parquet.Value) []byte { return appendFloat(line, float64(v.Float()), 32) }
 	case parquet.Double:
@@ -71,49 +91,59 @@ func whole(v parquet.Value) int64 {
 	return v.Int64()
 }
 
-func perSecond(unit format.TimeUnit) int64 {
+func timeWriter(layout string, unit format.TimeUnit) writer {
+	since := func(nanoseconds int64) time.Time { return time.Unix(0, nanoseconds) }
 	switch unit.Value.(type) {
 	case *format.MilliSeconds:
-		return 1e3
+		since = time.UnixMilli
 	case *format.MicroSeconds:
-		return 1e6
+		since = time.UnixMicro
 	}
-	return 1e9
+	return func(line []byte, v parquet.Value) []byte { return since(whole(v)).UTC().AppendFormat(line, layout) }
 }
 
-func timeWriter(layout string, seconds func(parquet.Value) int64) writer {
-	return func(line []byte, v parquet.Value) []byte {
-		return time.Unix(seconds(v), 0).UTC().AppendFormat(line, layout)
-	}
+// appendOldTimestamp writes the nanoseconds of a day, followed by its Julian number, as Spark and Impala store them.
+func appendOldTimestamp(line []byte, v parquet.Value) []byte {
+	const epoch = 2440588
+	words := v.Int96()
+	at := time.Unix((int64(words[2])-epoch)*secondsPerDay, int64(words[1])<<32|int64(words[0]))
+	return bytes.TrimSuffix(at.UTC().AppendFormat(line, time.DateTime+fraction), []byte(" 00:00:00"))
 }
 
 // appendFloat writes the fewest digits that give x back, and whole numbers, which may be ids, in full.
 func appendFloat(line []byte, x float64, bits int) []byte {
 	switch {
 	case math.IsNaN(x):
-		return append(line, '?')
+		return append(line, null...)
 	case x == math.Trunc(x) && math.Abs(x) < 1<<24, x == math.Trunc(x) && math.Abs(x) < 1<<53 && bits == 64:
 		return strconv.AppendInt(line, int64(x), 10)
 	}
 	return strconv.AppendFloat(line, x, 'g', -1, bits)
 }
 
-// appendDecimal writes a whole number that counts units of 10^-scale.
+// appendDecimal writes a whole number that counts units of 10^-scale as a person
+// would, without zeros at the end of its fraction, since it may be an id or a label.
 func appendDecimal(line []byte, v parquet.Value, scale int) []byte {
+	n := new(big.Int)
 	if v.Kind() == parquet.Int32 || v.Kind() == parquet.Int64 {
-		line = strconv.AppendInt(line, whole(v), 10)
+		n.SetInt64(whole(v))
 	} else {
 		raw := v.ByteArray() // big-endian two's complement
-		n := new(big.Int).SetBytes(raw)
-		if len(raw) > 0 && raw[0] >= 0x80 {
+		if n.SetBytes(raw); len(raw) > 0 && raw[0] >= 0x80 {
 			n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(raw))))
 		}
-		line = n.Append(line, 10)
 	}
-	if scale == 0 {
-		return line
+	if n.Sign() < 0 {
+		line = append(line, '-')
 	}
-	return strconv.AppendInt(append(line, 'e'), int64(-scale), 10)
+	digits := n.Abs(n).String()
+	digits = strings.Repeat("0", max(0, scale+1-len(digits))) + digits
+	point := len(digits) - scale
+	line = append(line, digits[:point]...)
+	if rest := strings.TrimRight(digits[point:], "0"); rest != "" {
+		line = append(append(line, '.'), rest...)
+	}
+	return line
 }
 
 func appendUUID(line []byte, v parquet.Value) []byte {

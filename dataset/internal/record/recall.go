@@ -54,6 +54,11 @@ func (r *Record) CountKnown(names []string) (n int) {
 	return n
 }
 
+// HasColumn reports whether a view had a column of this name.
+func (r *Record) HasColumn(name string) bool {
+	return slices.ContainsFunc(r.Views, func(v View) bool { return slices.Contains(v.Columns, name) })
+}
+
 // View returns the record of the view with this name, or of the only view for data that is one file.
 func (r *Record) View(name string, lone bool) *View {
 	if v := slices.IndexFunc(r.Views, func(v View) bool { return v.Name == name }); v >= 0 {

@@ -25,6 +25,15 @@ type Rendition struct {
 	Place func(line, j int, name string) string
 	// Notes lists the decisions taken in writing it.
 	Notes []string
+	Declarations
+}
+
+// Declarations is what a file says of its own rows and columns.
+type Declarations struct {
+	// Categorical lists the columns that are categories, and NamedIndex those that name the rows.
+	Categorical, NamedIndex []int
+	// Numbered says that the rows had the index 0, 1, 2, …, which is in no column.
+	Numbered bool
 }
 
 // settle returns the options that hold for a rendition.

@@ -261,6 +261,14 @@ func (t *Table) kinds(cells []string) (numbers, texts int) {
 	return numbers, texts
 }
 
+// Declared returns what the file says of its own columns, which is nothing for delimited text.
+func (t *Table) Declared() Declarations {
+	if t.opts.From == nil {
+		return Declarations{}
+	}
+	return t.opts.From.Declarations
+}
+
 // IsLegacy reports whether a cell read so far was not UTF-8.
 func (t *Table) IsLegacy() bool { return t.legacy.Load() }
 

@@ -104,4 +104,4 @@ func IsDate(cell string) bool { return date.MatchString(cell) }
 const month = `(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?`
 
 var date = regexp.MustCompile(`(?i)^(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})|(19|20)\d\d[-/]\d\d|` +
-	`\d\d?[-/. ]*` + month + `[-/, ]*\d{2,4}|` + month + `[- ](\d\d?,? )?\d{2,4}|\d\d?:\d\d(:\d\d)?( ?[ap]m)?)([T ,]+\d\d?:\d\d.*)?$`)
+	`\d\d?[-/. ]*` + month + `[-/, ]*\d{2,4}|` + month + `[- ](\d\d?,? )?\d{2,4}|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?)([T ,]+\d\d?:\d\d.*)?$`)
