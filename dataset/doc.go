@@ -4,6 +4,7 @@
 //
 //   - a folder with one table or matrix per view, and labels.csv;
 //   - one table, which [Options] can split into views by its columns;
+//   - a folder of the Parquet parts of one table, or a 10x Genomics folder;
 //   - a workbook with a sheet per view;
 //   - one MATLAB .mat file or NumPy .npz file; or
 //   - no path, and files named one by one in [Options].
@@ -38,8 +39,8 @@
 // labels. Package classes turns the text of the labels into classes.
 //
 // A format is one package that implements the interface of package format, and
-// one line in the list of package source: npy, matfile, parquetfile, workbook
-// and sparsetext. A format hands over arrays (package array), or a table as
+// one line in the list of package source: npy, matfile, parquetfile, workbook,
+// sparsetext and tenx. A format hands over arrays (package array), or a table as
 // lines of text (package table), so that every table is read by the same rules.
 //
 // The stages share request, which holds the options; record, which is

@@ -141,3 +141,44 @@ func TestParquetLimits(t *testing.T) {
 		{path: "slow-limits/pq_dicttext.parquet", err: "texts … more than 500 times its size"},
 	})
 }
+
+func TestParquetParts(t *testing.T) {
+	checkStudies(t, []studyFiles{
+		{path: "parquet-parts/data", want: "60 rows: data 2 in 60 |  |", warning: "2 Parquet parts … one table"},
+		{path: "parquet-parts/data", opts: Options{Views: views("p", "a", "q", "b")}, want: "60 rows: p 1 in 60 q 1 in 60 |  |"},
+		{path: "parquet-parts/data", opts: Options{Views: views("", "part-0.parquet", "", "part-1.parquet")}, want: "30 rows: part-0 2 in 30 part-1 2 in 30 |  |"},
+		{path: "parquet-parts/study2", want: "60 rows: clinic 1 in 60 rna 1 in 60 |  |"},
+		{path: "parquet-parts/hive", want: "30 rows: hive 1 in 30 | x 15, y 15 |"},
+	})
+}
+
+func TestFoldersOfParts(t *testing.T) {
+	type uw struct {
+		U float64 `parquet:"u"`
+		W float64 `parquet:"w"`
+	}
+	type wu struct {
+		W float64 `parquet:"w"`
+		U float64 `parquet:"u"`
+	}
+	u := func(x float64) string { return inParquet(t, []onlyU{{x}}) }
+	both := inParquet(t, []uw{{1, 2}})
+	spark := files{"t/part-2.parquet": u(2), "t/part-10.parquet": u(3), "t/part-00001-ab.c000.snappy.parquet": u(1), "t/_SUCCESS": "", "t/.part-2.parquet.crc": "x"}
+	hive := files{"t/class=a%2Fb/n=1/x.parquet": u(1), "t/class=__HIVE_DEFAULT_PARTITION__/n=2/x.parquet": u(2)}
+	checkReadings(t, []reading{
+		{name: "in order of number", files: spark, path: "t", want: "t(u) 1; 2; 3"},
+		{name: "beside the labels", files: spark.with("t/labels.csv", "class\np\nq\n?\n"), path: "t", want: "t(u) 1; 2; 3 | labels p q ?"},
+		{name: "beside another view", files: spark.with("t/z.csv", "w\n4\n5\n6\n"), path: "t", want: "t(u) 1; 2; 3 | z(w) 4; 5; 6"},
+		{name: "a view and the labels", files: files{"a.parquet/x.parquet": u(5), "a.parquet/y.parquet": u(6), "labels/part.0.parquet": u(0), "labels/part.1.parquet": u(1)}, want: "a(u) 5; 6 | labels 0 1"},
+		{name: "columns in another order", files: files{"t/part-0.parquet": both, "t/part-1.parquet": inParquet(t, []wu{{4, 3}})}, want: "t(u,w) 1 2; 3 4"},
+		{name: "numbered files with one schema", files: files{"t/data_0.parquet": u(1), "t/data_1.parquet": u(2)}, path: "t", want: "t(u) 1; 2", warning: "one table … --view"},
+		{name: "numbered files that differ", files: files{"data_0.parquet": u(1), "data_1.parquet": both}, want: "data_0(u) 1 | data_1(u,w) 1 2"},
+		{name: "views of an earlier fit", files: files{"part-0.parquet": u(1), "part-1.parquet": u(2)}, opts: Options{Like: `{"views":[{"name":"part-0","width":1},{"name":"part-1","width":1}]}`}, want: "part-0(u) 1 | part-1(u) 2"},
+		{name: "partitions", files: hive, path: "t", want: "t(u,n) 2 2; 1 1 | labels ? a/b"},
+		{name: "ranges", files: files{"t/part.0.parquet": ranged(t, `"tube"`, 1, 4, 1), "t/part.1.parquet": ranged(t, `"tube"`, 4, 7, 1)}, want: "t(u) 1; 2; 3; 1; 2; 3 | tube 1 2 3 4 5 6"},
+
+		{name: "partitions paired by order", files: hive.with("b.csv", "w\n1\n2\n"), err: "t is saved in folders … no longer in their order"},
+		{name: "other columns", files: files{"part-0.parquet": u(1), "part-1.parquet": both}, err: `part-0.parquet and part-1.parquet … "u" and the other "u", "w"`},
+		{name: "a damaged part", files: spark.with("t/part-3.parquet", "PAR1"), err: "t: part-3.parquet: it is not a Parquet file"},
+	})
+}

@@ -21,7 +21,7 @@ func (l *loader) review(ctx context.Context, d *Data) map[string][]string {
 // reviewViews warns of views that look as if their missing rows were misread.
 func (l *loader) reviewViews(d *Data) {
 	for _, b := range l.rows.Blocks {
-		if b.Absent != nil || len(d.Views) == 1 {
+		if b.Absent != nil || b.IDs != nil || len(d.Views) == 1 {
 			continue
 		}
 		v, zeros := d.Views[b.View], 0

@@ -29,6 +29,7 @@ var layers = [][]string{
 	{"dataset/internal/join"},
 	{"dataset/internal/layout"},
 	{"dataset/internal/source"},
+	{"dataset/internal/tenx"},
 	{"dataset/internal/matfile", "dataset/internal/npy", "dataset/internal/parquetfile", "dataset/internal/sparsetext", "dataset/internal/workbook"},
 	{"dataset/internal/format", "dataset/internal/record"},
 	{"dataset/internal/array", "dataset/internal/request"},

@@ -69,6 +69,21 @@ func (a *Array) ByRow(transpose bool) *Sparse {
 	return s
 }
 
+// TakeRows returns a copy of some rows of a sparse array that is RowMajor. A row of -1 is empty.
+func (a *Array) TakeRows(rows []int) *Array {
+	from, to := a.Sparse, &Sparse{Start: []int{0}}
+	for _, i := range rows {
+		if i >= 0 {
+			lo, hi := from.Start[i], from.Start[i+1]
+			to.Index, to.Values = append(to.Index, from.Index[lo:hi]...), append(to.Values, from.Values[lo:hi]...)
+		}
+		to.Start = append(to.Start, len(to.Index))
+	}
+	taken := *a
+	taken.Rows, taken.Sparse = len(rows), to
+	return &taken
+}
+
 // EachStored calls visit with the row and value of each entry of a sparse array, or of its transpose.
 func (a *Array) EachStored(transpose bool, visit func(row int, x float64)) {
 	s := a.Sparse

@@ -1,7 +1,7 @@
 // Package format is the interface between the kinds of file and the rest of a load.
 //
 // A new format is a package that implements [Format], and a line in the list in
-// package source. It hands over a table, a book of tables, a matrix or named
+// package source. It hands over a table, a book of tables, matrices or named
 // arrays, and never sees the options, the ids or the other files.
 package format
 
@@ -25,6 +25,14 @@ type Format interface {
 	Read(ctx context.Context, f *File) (Contents, error)
 }
 
+// Spread is a format whose data is spread over the files of a folder. Read gets the
+// folder, or else a file in it that has one of the format's endings.
+type Spread interface {
+	Format
+	// Members returns the files that make up the data at path, or nil if that is not in this format.
+	Members(path string) []string
+}
+
 // Traits is what is known of a format before any file is read.
 type Traits struct {
 	// Endings are in lower case, with their dot and without ".gz".
@@ -46,8 +54,8 @@ const (
 	OneTable Kind = iota + 1
 	// Sheets are tables with names.
 	Sheets
-	// OneMatrix is the numbers of one view.
-	OneMatrix
+	// Matrices are the numbers of one view, or of several views of the same rows.
+	Matrices
 	// Variables are arrays with names: a whole data set.
 	Variables
 )
@@ -59,6 +67,8 @@ func (k Kind) IsTable() bool { return k == OneTable || k == Sheets }
 type File struct {
 	*os.File
 	Budget *limit.Budget
+	// Open opens another file, which stays open for as long as this one.
+	Open func(path string) (*File, error)
 }
 
 // Head returns the start of the file's text.
@@ -67,9 +77,11 @@ func (f *File) Head() []byte { return table.Head(f.Name()) }
 // Contents is what a file holds.
 type Contents struct {
 	// Table is nil for delimited text, which package table reads from the file.
+	// Beside Matrices it is one column with the ids of their rows, if they have
+	// any. The matrices must then be sparse and RowMajor.
 	Table     *table.Rendition
 	Book      Book
-	Matrix    Matrix
+	Matrices  []Matrix
 	Variables []*array.Array
 	// Notes lists what the user should know of the file as a whole.
 	Notes []string
@@ -86,6 +98,9 @@ type Book interface {
 // Matrix is the numbers of one view.
 type Matrix struct {
 	*array.Array
+	// View and Features are its name and those of its columns, if the file has them.
+	View     string
+	Features []string
 	// Labels is set if each row comes with its label. Column j is then the
 	// feature with the index j, whether the file counts from 0 or from 1.
 	Labels *array.Array

@@ -9,12 +9,16 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/layout"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/message"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/request"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
 
 // This file matches the rows of files by their order.
 
 func (m *matcher) align(ctx context.Context) error {
+	if err := m.checkOrderKept(); err != nil {
+		return err
+	}
 	n, skipped := m.layout.Candidates()
 	switch fits := m.layout.AllFit(n); {
 	case !fits && !m.layout.AllFit(skipped):
@@ -46,6 +50,19 @@ func (m *matcher) align(ctx context.Context) error {
 		m.Log.Warn("%s: rows at the end that are empty in every file were left out (%d)", m.Tables[i].Path, padding)
 	}
 	return m.setRows(n)
+}
+
+// checkOrderKept refuses to pair by order the rows of a table that was regrouped when it was saved.
+func (m *matcher) checkOrderKept() error {
+	if len(m.Tables) == 1 && len(m.Blocks) == 0 && m.LabelArray == nil || m.Options.ID == request.None {
+		return nil
+	}
+	for _, s := range m.Tables {
+		if s.Declared().Regrouped {
+			return fmt.Errorf("%s is saved in folders by the values of a column, so its rows are no longer in their order; give every file an id column, or --id none to match rows as they are now", s.Path)
+		}
+	}
+	return nil
 }
 
 // checkSkippedBlanks refuses tables that have n rows without their blank lines

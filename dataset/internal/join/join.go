@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/dataset/internal/layout"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/message"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/spelling"
@@ -29,6 +30,7 @@ func (m *matcher) join(ctx context.Context, tables []keyed) error {
 	if err := m.setRows(len(m.IDs)); err != nil {
 		return err
 	}
+	m.placeBlocks()
 	views := make([]int32, m.N) // how many views have each row
 	for _, t := range tables {
 		for _, row := range t.RowOf {
@@ -98,11 +100,33 @@ func (m *matcher) place(ctx context.Context, t keyed, rowOf map[string]int) erro
 	return nil
 }
 
+// placeBlocks puts the samples of each array where the join has put their ids.
+func (m *matcher) placeBlocks() {
+	for _, b := range m.Blocks {
+		ids := m.Tables[slices.Index(m.layout.Tables, b.IDTable)]
+		sampleOf := slices.Repeat([]int{-1}, m.N)
+		for i, row := range ids.RowOf {
+			sampleOf[row] = i
+		}
+		if len(ids.RowOf) == m.N && slices.IsSorted(sampleOf) {
+			continue
+		}
+		b.Absent = make([]bool, m.N)
+		for row, i := range sampleOf {
+			b.Absent[row] = i < 0
+		}
+		placed := *b.Block.Block
+		placed.Array = b.TakeRows(sampleOf)
+		b.Block = &layout.Block{Block: &placed, View: b.View, IDTable: b.IDTable}
+	}
+}
+
 // reportUnmatched tells of the ids of t that no other view has. It returns false if that is all of them.
 func (m *matcher) reportUnmatched(t keyed, views []int32) bool {
 	var alone []string
+	hasOthers := slices.ContainsFunc(m.Tables, func(s *Table) bool { return s != t.Table && !s.IsLabels() })
 	for i, row := range t.RowOf {
-		if row < 0 || !t.IsLabels() && views[row] == 1 && len(m.Views) > len(t.Views) {
+		if row < 0 || !t.IsLabels() && views[row] == 1 && hasOthers {
 			alone = append(alone, t.ids[i])
 		}
 	}

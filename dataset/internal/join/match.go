@@ -31,7 +31,7 @@ func (m *matcher) matchRows(ctx context.Context) error {
 	}
 	first := tables[0]
 	m.IDName = cmp.Or(first.Name(first.ID), "id")
-	everyFile := len(tables) == len(m.Tables) && len(m.Blocks) == 0 && m.LabelArray == nil
+	everyFile := len(tables) == len(m.Tables) && !slices.ContainsFunc(m.Blocks, (*Block).lacksIDs) && m.LabelArray == nil
 	other := slices.IndexFunc(tables, func(t keyed) bool { return !slices.Equal(t.ids, first.ids) })
 	switch {
 	case other >= 0 && everyFile:
@@ -72,7 +72,9 @@ func (m *matcher) checkHiddenIndex(indexed keyed) error {
 func (m *matcher) withoutIDs(tables []keyed) string {
 	var paths []string
 	for _, b := range m.Blocks {
-		paths = append(paths, b.Path)
+		if b.lacksIDs() {
+			paths = append(paths, b.Path)
+		}
 	}
 	for _, s := range m.Tables {
 		if !slices.ContainsFunc(tables, func(t keyed) bool { return t.Table == s }) {

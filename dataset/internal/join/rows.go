@@ -43,6 +43,8 @@ type Block struct {
 	Absent []bool
 }
 
+func (b *Block) lacksIDs() bool { return b.IDTable == nil || b.IDTable.ID == table.NoColumn }
+
 // Grouping is the places that hold the subjects, or the batches.
 type Grouping struct {
 	layout.Grouping
@@ -102,7 +104,7 @@ func (r *Rows) HeldWhole() (paths []string) {
 		}
 	}
 	for _, s := range r.Tables {
-		if !s.Streams && !s.IsLabels() {
+		if !s.Streams && !s.IsLabels() && !s.OnlyIDs {
 			paths = append(paths, s.Path)
 		}
 	}

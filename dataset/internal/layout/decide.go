@@ -61,6 +61,9 @@ func newDraft(set *source.Set) *draft {
 			continue
 		}
 		b := &Block{Block: p.Block}
+		if b.IDs != nil {
+			b.IDTable = d.Tables[slices.Index(set.Tables, b.IDs)]
+		}
 		d.Blocks, d.parts = append(d.Blocks, b), append(d.parts, part{block: b})
 	}
 	if set.Ignored != nil {

@@ -34,7 +34,7 @@ func (d *draft) markGroups() {
 		g := &d.Groups[k]
 		for _, s := range d.Tables {
 			j := s.FindGroup(g.Name, len(d.Tables) == 1)
-			if j == table.NoColumn {
+			if j == table.NoColumn || s.OnlyIDs {
 				continue
 			}
 			g.Columns, s.Grouped[j] = append(g.Columns, Column{s, j}), true

@@ -23,15 +23,15 @@ type idFinder struct {
 
 // chooseIDColumns finds the column of each table that identifies its rows.
 func (f *idFinder) chooseIDColumns(ctx context.Context, all []*Table) error {
-	tables := slices.DeleteFunc(slices.Clone(all), func(s *Table) bool { return s.Width == 1 })
+	tables := slices.DeleteFunc(slices.Clone(all), func(s *Table) bool { return !s.canHaveID() })
 	given, found := f.Options.ID != "" && f.Options.ID != request.None, false
 	for _, s := range tables {
 		s.dropOldIndexes()
 		known := table.NoColumn
-		if !s.IsLabels() {
+		if !s.IsLabels() && !s.OnlyIDs {
 			known = f.Like.RecallColumns(s.ViewName, s.Table.Table, s.dropped)
 		}
-		if s.Pivoted || s.Turned && s.Names[0] == "id" {
+		if s.OnlyIDs || s.Pivoted || s.Turned && s.Names[0] == "id" {
 			known = 0
 		}
 		if given {

@@ -51,6 +51,8 @@ func (v View) Columns() (names []string) {
 type Block struct {
 	*source.Block
 	View int // an index into Layout.Views
+	// IDTable has the ids of its samples, if they have any.
+	IDTable *Table
 }
 
 // Width returns the features of all views.

@@ -29,7 +29,7 @@ func (s *Table) hasOwnID() bool {
 
 // linkIDs makes ids of the columns that hold the same values in most tables.
 func (f *idFinder) linkIDs(ctx context.Context) error {
-	tables := slices.DeleteFunc(slices.Clone(f.Tables), func(s *Table) bool { return s.Width == 1 })
+	tables := slices.DeleteFunc(slices.Clone(f.Tables), func(s *Table) bool { return !s.canHaveID() })
 	if len(tables) < 2 || f.Options.ID == request.None || !slices.ContainsFunc(tables, func(s *Table) bool {
 		return !f.isNamedID(s) && (!s.hasOwnID() || !tables[0].hasOwnID() || s.Name(s.ID) != tables[0].Name(tables[0].ID))
 	}) {

@@ -35,7 +35,7 @@ func (d *draft) mark(flag string, selections []string, marks func(*Table) []bool
 			var from []string
 			for _, s := range tables {
 				columns := s.match(item)
-				if len(columns) == 0 || s.IsLabels() && s.Width == 1 {
+				if len(columns) == 0 || s.OnlyIDs || s.IsLabels() && s.Width == 1 {
 					continue
 				}
 				from = append(from, s.Path)

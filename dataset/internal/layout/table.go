@@ -51,6 +51,9 @@ func (s *Table) reset() {
 	s.categorical, s.Categories = make([]bool, s.Width), map[int][]string{}
 }
 
+// canHaveID reports whether s has room for an id beside its values.
+func (s *Table) canHaveID() bool { return s.Width > 1 || s.OnlyIDs }
+
 // free returns the columns that have no use yet and for which keep is true.
 func (s *Table) free(keep func(j int) bool) (columns []int) {
 	for j := range s.Width {

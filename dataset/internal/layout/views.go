@@ -150,9 +150,9 @@ func (d *draft) addArrayView(b *Block) (err error) {
 	if d.Width()+width > limit.Columns {
 		return fmt.Errorf("%s: with its %d features, the views have more than %d", b.Describe(), width, limit.Columns)
 	}
-	features := make([]string, width)
-	for j := range features {
-		features[j] = defaultName(j)
+	features := b.Features
+	for j := len(features); j < width; j++ {
+		features = append(features, defaultName(j))
 	}
 	b.View, err = d.addView(View{Name: b.ViewName, Features: features})
 	return err
@@ -161,7 +161,7 @@ func (d *draft) addArrayView(b *Block) (err error) {
 // addView returns the index of the new view.
 func (d *draft) addView(view View) (int, error) {
 	if slices.ContainsFunc(d.Views, func(v View) bool { return v.Name == view.Name }) {
-		return 0, fmt.Errorf("two views in %s would both be named %q; name them with --view NAME=SOURCE", message.List(d.Files), view.Name)
+		return 0, fmt.Errorf("two views in %s would both be named %q; name them with --view NAME=SOURCE, or merge them first if they are of different samples", message.List(d.Files), view.Name)
 	}
 	d.Views = append(d.Views, view)
 	return len(d.Views) - 1, nil

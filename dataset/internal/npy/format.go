@@ -10,14 +10,14 @@ import (
 type Array struct{}
 
 func (Array) Traits() format.Traits {
-	return format.Traits{Endings: []string{".npy"}, Holds: format.OneMatrix, Streams: true, Plain: true}
+	return format.Traits{Endings: []string{".npy"}, Holds: format.Matrices, Streams: true, Plain: true}
 }
 
 func (Array) Recognises(context.Context, *format.File) bool { return false }
 
 func (Array) Read(ctx context.Context, f *format.File) (format.Contents, error) {
 	a, err := Read(ctx, f, f.Budget)
-	return format.Contents{Matrix: format.Matrix{Array: a}}, err
+	return format.Contents{Matrices: []format.Matrix{{Array: a}}}, err
 }
 
 // Archive is the format of a .npz file of named arrays.
@@ -38,7 +38,7 @@ func (Archive) Read(ctx context.Context, f *format.File) (format.Contents, error
 type SciPy struct{}
 
 func (SciPy) Traits() format.Traits {
-	return format.Traits{Endings: []string{".npz"}, Holds: format.OneMatrix}
+	return format.Traits{Endings: []string{".npz"}, Holds: format.Matrices}
 }
 
 func (SciPy) Recognises(ctx context.Context, f *format.File) bool {
@@ -52,5 +52,5 @@ func (SciPy) Read(ctx context.Context, f *format.File) (format.Contents, error) 
 		return format.Contents{}, err
 	}
 	a, err := SparseMatrix(ctx, arrays, f.Budget)
-	return format.Contents{Matrix: format.Matrix{Array: a}}, err
+	return format.Contents{Matrices: []format.Matrix{{Array: a}}}, err
 }

@@ -1,12 +1,15 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/format"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/request"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
 )
 
 // Block is an array that is a view.
@@ -14,6 +17,8 @@ type Block struct {
 	format.Matrix
 	Path     string
 	ViewName string
+	// IDs is the table of the ids of its samples, if they have any.
+	IDs *Table
 	// Transpose says that the samples are its columns.
 	Transpose bool
 	// FromZero says that a matrix with labels counts its features from 0.
@@ -44,21 +49,50 @@ func (f *finder) addBlock(b *Block) error {
 	return nil
 }
 
-// openMatrixView adds the view in a file that holds one matrix.
-func (f *finder) openMatrixView(ctx context.Context, path, name string, kind format.Format) error {
+// openMatrices adds the views in a file of matrices.
+func (f *finder) openMatrices(ctx context.Context, from request.View, kind format.Format) error {
+	path := from.From
 	contents, err := f.files.read(ctx, path, kind)
 	if err != nil {
 		return err
 	}
-	b := &Block{Matrix: contents.Matrix, Path: path, ViewName: name, Streams: kind.Traits().Streams}
-	if b.Labels != nil {
-		if err := f.settleIndices(b); err != nil {
-			return fmt.Errorf("%s: %w", path, err)
-		}
-	} else if !f.recallTurn(b) {
-		b.Transpose = f.Options.SamplesIn == "columns" && b.Cols > 1
+	for _, note := range contents.Notes {
+		f.Log.Warn("%s: %s", path, note)
 	}
-	return f.addBlock(b)
+	ids, err := f.openIDs(ctx, path, contents.Table)
+	if err != nil {
+		return err
+	}
+	stem, _ := splitName(path)
+	for _, m := range contents.Matrices {
+		b := &Block{Matrix: m, Path: path, ViewName: cmp.Or(from.Name, m.View, stem), IDs: ids, Streams: kind.Traits().Streams}
+		if from.Name != "" && len(contents.Matrices) > 1 {
+			b.ViewName += " " + m.View
+		}
+		if b.Labels != nil {
+			if err := f.settleIndices(b); err != nil {
+				return fmt.Errorf("%s: %w", path, err)
+			}
+		} else if ids == nil && !f.recallTurn(b) {
+			b.Transpose = f.Options.SamplesIn == "columns" && b.Cols > 1
+		}
+		if err := f.addBlock(b); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// openIDs adds the table of the ids of some matrices, if they have one.
+func (f *finder) openIDs(ctx context.Context, path string, ids *table.Rendition) (_ *Table, err error) {
+	if ids == nil {
+		return nil, nil
+	}
+	s := &Table{Options: table.Options{From: ids}, OnlyIDs: true}
+	if s.Table, err = table.Open(ctx, path, s.Options); err == nil {
+		f.Tables = append(f.Tables, s)
+	}
+	return s, err
 }
 
 // settleIndices decides which indices of a LIBSVM file are features, which the

@@ -43,7 +43,7 @@ func (f *finder) discover(ctx context.Context, path string) error {
 	case holds == format.Sheets && sheet == "":
 		return f.openWorkbook(ctx, path)
 	case !holds.IsTable() && len(f.Options.Views) > 0:
-		return fmt.Errorf("%s is one view, which --view cannot split; leave the path out to name several files with --view", path)
+		return fmt.Errorf("%s holds a matrix, which --view cannot split; leave the path out to name several files with --view", path)
 	}
 	return f.openOneTable(ctx, request.View{From: path}, f.Options.Labels)
 }
@@ -52,7 +52,7 @@ func (f *finder) discover(ctx context.Context, path string) error {
 func (f *finder) openOneTable(ctx context.Context, view request.View, labels string) error {
 	f.Wide = true
 	f.LabelHint = fmt.Sprintf("%s has no column named class, label or target; name the column with --label-column, or a file with --labels", view.From)
-	if labels != "" && !isFile(labels) && f.Options.LabelColumn == "" {
+	if labels != "" && !isSource(labels) && f.Options.LabelColumn == "" {
 		labels, f.Options.LabelColumn = "", labels
 	}
 	return f.openFiles(ctx, []request.View{view}, labels)
@@ -76,7 +76,7 @@ func (f *finder) openFiles(ctx context.Context, views []request.View, labels str
 		case kind.Traits().Holds.IsTable():
 			err = f.openTableView(ctx, v.From, name)
 		default:
-			err = f.openMatrixView(ctx, v.From, name, kind)
+			err = f.openMatrices(ctx, v, kind)
 		}
 		if err != nil {
 			return err
@@ -120,7 +120,7 @@ func (f *finder) addFile(path string) error {
 	if err != nil {
 		return err
 	}
-	if !info.Mode().IsRegular() {
+	if spread, _ := spreadAt(path); spread == nil && !info.Mode().IsRegular() {
 		return fmt.Errorf("%s is not a regular file; if it is a pipe, save its contents first", path)
 	}
 	f.listFile(path)
@@ -128,7 +128,12 @@ func (f *finder) addFile(path string) error {
 }
 
 func (f *finder) listFile(path string) {
-	if file, _ := splitSheet(path); !slices.Contains(f.Files, file) {
-		f.Files = append(f.Files, file)
+	file, _ := splitSheet(path)
+	_, members := spreadAt(path)
+	if members == nil {
+		members = []string{file}
+	}
+	if !slices.Contains(f.Files, members[0]) {
+		f.Files = append(f.Files, members...)
 	}
 }

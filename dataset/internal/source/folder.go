@@ -24,12 +24,12 @@ import (
 
 func (f *finder) openFolder(ctx context.Context, dir string) error {
 	inside := func(name string) string {
-		if path := filepath.Join(dir, name); name != "" && isFile(path) {
+		if path := filepath.Join(dir, name); name != "" && isSource(path) {
 			return path
 		}
 		return name
 	}
-	f.recallSources(func(name string) bool { return isFile(filepath.Join(dir, name)) })
+	f.recallSources(func(name string) bool { return isSource(filepath.Join(dir, name)) })
 	views, labels := slices.Clone(f.Options.Views), inside(f.Options.Labels)
 	for i := range views {
 		views[i].From = inside(views[i].From)
@@ -45,6 +45,11 @@ func (f *finder) openFolder(ctx context.Context, dir string) error {
 	if labels == "" && len(found.labels) > 0 {
 		labels = filepath.Join(dir, found.labels[0])
 	}
+	if kind, _ := spreadAt(dir); slices.Equal(found.views, []string{itself}) && kind.Traits().Holds.IsTable() &&
+		!slices.ContainsFunc(views, func(v request.View) bool { return isSource(v.From) }) {
+		found.warnOfSkipped(dir, f.Log)
+		return f.openOneTable(ctx, request.View{From: dir}, labels)
+	}
 	if len(views) == 0 {
 		if len(found.views) == 0 {
 			return found.noViews(dir)
@@ -52,9 +57,7 @@ func (f *finder) openFolder(ctx context.Context, dir string) error {
 		for _, name := range found.views {
 			views = append(views, request.View{Name: f.Like.NameOf(name), From: filepath.Join(dir, name)})
 		}
-		if len(found.skipped) > 0 {
-			f.Log.Warn("%s: not read as views: %s; to use one, name every view with --view", dir, message.List(found.skipped))
-		}
+		found.warnOfSkipped(dir, f.Log)
 	}
 	f.LabelHint = fmt.Sprintf("%s has no labels.csv, and no view has a column named class, label or target; add the file, or give --labels or --label-column", dir)
 	return f.openFiles(ctx, views, labels)
@@ -117,6 +120,30 @@ func (f *finder) startsWithID(s *Table) bool {
 // folder holds file names by their use. skipped has those that could hold data.
 type folder struct{ views, labels, skipped []string }
 
+// itself is the view that the parts in a folder make up.
+const itself = "."
+
+func (found folder) warnOfSkipped(dir string, log *message.Log) {
+	if len(found.skipped) > 0 {
+		log.Warn("%s: not read as views: %s; to use one, name every view with --view", dir, message.List(found.skipped))
+	}
+}
+
+// ownParts returns the names in dir that make up one view together, unless the earlier data had a view in each.
+func (f *finder) ownParts(dir string) map[string]bool {
+	_, members := spreadAt(dir)
+	names := map[string]bool{}
+	for _, path := range members {
+		if stem, _ := splitName(path); f.Like.View(stem, false) != nil {
+			return nil
+		}
+		inside, _ := filepath.Rel(dir, path) // it was joined to the folder
+		name, _, _ := strings.Cut(inside, string(filepath.Separator))
+		names[name], names[name+".gz"] = true, true
+	}
+	return names
+}
+
 // listFolder sorts the files in dir, leaving out the one that is known to hold the labels.
 func (f *finder) listFolder(ctx context.Context, dir, labels string) (found folder, err error) {
 	entries, err := os.ReadDir(dir)
@@ -132,6 +159,10 @@ func (f *finder) listFolder(ctx context.Context, dir, labels string) (found fold
 			}
 		}
 	}
+	parts := f.ownParts(dir)
+	if len(parts) > 0 {
+		found.views = []string{itself}
+	}
 	hasLabels := slices.ContainsFunc(plain, func(stem string) bool { return filename.RoleOf(stem) == filename.Labels })
 	for _, e := range entries {
 		name, path := e.Name(), filepath.Join(dir, e.Name())
@@ -139,10 +170,15 @@ func (f *finder) listFolder(ctx context.Context, dir, labels string) (found fold
 		role, kind := filename.RoleOf(stem), traitsOf(ending)
 		isParquet := slices.Contains(parquetfile.Format{}.Traits().Endings, ending)
 		info, err := os.Stat(path)
+		spread, _ := spreadAt(path)
+		if spread != nil {
+			kind = spread.Traits()
+		}
 		switch {
+		case parts[name]:
 		case name[0] == '.' || strings.HasPrefix(name, "~$"): // hidden, or Excel's lock
 		case err == nil && labelsInfo != nil && os.SameFile(info, labelsInfo):
-		case err == nil && info.IsDir() && !isParquet:
+		case err == nil && info.IsDir() && spread == nil && !isParquet:
 		case kind.Holds == 0:
 			if unreadEnding.MatchString(ending) || notRead(name, ending) != nil && !strings.HasPrefix(ending, ".json") {
 				found.skipped = append(found.skipped, name)
@@ -152,7 +188,7 @@ func (f *finder) listFolder(ctx context.Context, dir, labels string) (found fold
 		case role == filename.Labels && (kind.Holds.IsTable() || ending == ".npy"):
 			found.labels = append(found.labels, name)
 		case role == filename.Other, role == filename.Labels, filename.IsCopy(stem, stems), encodedLabels.MatchString(strings.ToLower(stem)),
-			kind.Holds == format.Variables && f.holdsVariables(ctx, path), isParquet && !isRegular(path):
+			kind.Holds == format.Variables && f.holdsVariables(ctx, path), isParquet && spread == nil && !isRegular(path):
 			found.skipped = append(found.skipped, name)
 		case kind.Holds == format.Sheets && f.whyNotOneSheet(ctx, path) != "":
 			found.skipped = append(found.skipped, name+" ("+f.whyNotOneSheet(ctx, path)+")")

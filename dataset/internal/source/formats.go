@@ -13,6 +13,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset/internal/parquetfile"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/sparsetext"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
+	"github.com/ssimv-tsk/ssimv/dataset/internal/tenx"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/workbook"
 )
 
@@ -23,9 +24,11 @@ import (
 var formats = []format.Format{
 	format.Text{},
 	workbook.Format{},
+	tenx.Format{},
 	sparsetext.Market{},
 	sparsetext.LIBSVM{},
 	parquetfile.Format{},
+	parquetfile.Parts{},
 	npy.Array{},
 	npy.SciPy{},
 	npy.Archive{},
@@ -45,9 +48,31 @@ func traitsOf(ending string) format.Traits {
 	return format.Traits{}
 }
 
+// spreadAt returns the format and the files of data that is spread over a folder, if
+// path is that folder or stands for it, and else nil.
+func spreadAt(path string) (format.Format, []string) {
+	for _, f := range formats {
+		if spread, ok := f.(format.Spread); ok {
+			if members := spread.Members(path); members != nil {
+				return f, members
+			}
+		}
+	}
+	return nil, nil
+}
+
+// isSource reports whether path is a file, or a folder that is read as one.
+func isSource(path string) bool {
+	spread, _ := spreadAt(path)
+	return isFile(path) || spread != nil
+}
+
 // formatOf tells the format of a file by its ending and, unless that settles it,
 // by its contents. Text is a table whatever its ending, as that of many an .xls file is.
 func (o *opener) formatOf(ctx context.Context, path string) (format.Format, error) {
+	if spread, _ := spreadAt(path); spread != nil {
+		return spread, nil
+	}
 	_, ending := splitName(path)
 	if known := withEnding(ending); len(known) > 0 && ending != ".txt" {
 		last := len(known) - 1

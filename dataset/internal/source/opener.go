@@ -29,16 +29,24 @@ func (o *opener) open(path string) (*format.File, error) {
 		file.Close()
 		return nil, err
 	}
-	return &format.File{File: file, Budget: &limit.Budget{FileSize: info.Size(), MaxBytes: o.maxBytes}}, nil
+	return &format.File{File: file, Budget: &limit.Budget{FileSize: info.Size(), MaxBytes: o.maxBytes}, Open: o.keep}, nil
+}
+
+// keep opens a file until the opener is closed.
+func (o *opener) keep(path string) (*format.File, error) {
+	file, err := o.open(path)
+	if err == nil {
+		o.kept = append(o.kept, file)
+	}
+	return file, err
 }
 
 // read returns the contents of a file in the given format.
 func (o *opener) read(ctx context.Context, path string, as format.Format) (format.Contents, error) {
-	file, err := o.open(path)
+	file, err := o.keep(path)
 	if err != nil {
 		return format.Contents{}, err
 	}
-	o.kept = append(o.kept, file)
 	contents, err := as.Read(ctx, file)
 	if err != nil {
 		return contents, fmt.Errorf("%s: %w", path, err)
@@ -49,7 +57,10 @@ func (o *opener) read(ctx context.Context, path string, as format.Format) (forma
 // openArray returns the array of a .npy file.
 func (o *opener) openArray(ctx context.Context, path string) (*array.Array, error) {
 	contents, err := o.read(ctx, path, npy.Array{})
-	return contents.Matrix.Array, err
+	if err != nil {
+		return nil, err
+	}
+	return contents.Matrices[0].Array, nil
 }
 
 func (o *opener) close() {

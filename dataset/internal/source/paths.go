@@ -32,7 +32,10 @@ func splitName(path string) (stem, ending string) {
 	if file, sheet := splitSheet(path); sheet != "" {
 		return norm.NFC.String(sheet), strings.ToLower(filepath.Ext(file))
 	}
-	stem = filepath.Base(path)
+	if stem = filepath.Base(path); stem == "." || stem == ".." {
+		whole, _ := filepath.Abs(path) // without a working folder the load fails too
+		stem = filepath.Base(whole)
+	}
 	if strings.EqualFold(filepath.Ext(stem), ".gz") {
 		stem = stem[:len(stem)-len(".gz")]
 	}

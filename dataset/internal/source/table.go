@@ -16,6 +16,8 @@ type Table struct {
 	Options table.Options
 	// ViewName is empty for the labels file.
 	ViewName string
+	// OnlyIDs says that it is one column with the ids of some blocks, and no view.
+	OnlyIDs bool
 	// Streams says that a batch of its rows can be read without holding the others.
 	Streams bool
 }

@@ -63,7 +63,7 @@ func (f *finder) openLabelTable(ctx context.Context, path string) (*Table, error
 // header helps to recognise the id column of the views. If they also hold subjects
 // or batches, they are read for those.
 func (f *finder) glanceAtLabels(ctx context.Context, path string) {
-	if !isRegular(path) {
+	if spread, _ := spreadAt(path); spread == nil && !isRegular(path) {
 		return
 	}
 	s, err := f.openLabelTable(ctx, path)

@@ -12,7 +12,7 @@ import (
 type Market struct{}
 
 func (Market) Traits() format.Traits {
-	return format.Traits{Endings: []string{".mtx"}, Holds: format.OneMatrix}
+	return format.Traits{Endings: []string{".mtx"}, Holds: format.Matrices}
 }
 
 func (Market) Recognises(_ context.Context, f *format.File) bool {
@@ -25,14 +25,14 @@ func (Market) Read(ctx context.Context, f *format.File) (format.Contents, error)
 		return format.Contents{}, err
 	}
 	a, err := ReadMarket(ctx, text, f.Budget)
-	return format.Contents{Matrix: format.Matrix{Array: a}}, err
+	return format.Contents{Matrices: []format.Matrix{{Array: a}}}, err
 }
 
 // LIBSVM is the format of a LIBSVM or SVMlight file.
 type LIBSVM struct{}
 
 func (LIBSVM) Traits() format.Traits {
-	return format.Traits{Endings: []string{".libsvm", ".svm", ".svmlight"}, Holds: format.OneMatrix}
+	return format.Traits{Endings: []string{".libsvm", ".svm", ".svmlight"}, Holds: format.Matrices}
 }
 
 func (LIBSVM) Recognises(_ context.Context, f *format.File) bool {
@@ -45,5 +45,5 @@ func (LIBSVM) Read(ctx context.Context, f *format.File) (format.Contents, error)
 		return format.Contents{}, err
 	}
 	x, labels, err := ReadLIBSVM(ctx, text, f.Budget)
-	return format.Contents{Matrix: format.Matrix{Array: x, Labels: labels}}, err
+	return format.Contents{Matrices: []format.Matrix{{Array: x, Labels: labels}}}, err
 }

@@ -34,6 +34,8 @@ type Declarations struct {
 	Categorical, NamedIndex []int
 	// Numbered says that the rows had the index 0, 1, 2, …, which is in no column.
 	Numbered bool
+	// Regrouped says that the rows are not in the order in which they were saved.
+	Regrouped bool
 }
 
 // settle returns the options that hold for a rendition.
