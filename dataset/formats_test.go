@@ -64,9 +64,9 @@ func TestWorkbooks(t *testing.T) {
 		{name: "no such sheet", files: f, path: "study.xlsx[blood]", err: `no sheet "blood", only "notes", "clinic"`},
 		{name: "columns of which sheet", files: f, path: "study.xlsx", opts: Options{Views: views("a", "age")}, err: "name each view's sheet"},
 		{name: "a far cell", files: f, path: "far.xlsx", err: "1048576 rows of 16384 columns"},
-		{name: "too large", files: f, path: "one.xlsx", opts: Options{MaxBytes: 1000}, err: "--max-memory"},
+		{name: "too large", files: f, path: "one.xlsx", opts: Options{MaxBytes: 100}, err: "--max-memory"},
 		{name: "cut short", files: files{"one.xlsx": f["one.xlsx"][:3000]}, path: "one.xlsx", err: "one.xlsx: it is not an .xlsx workbook, or is cut short"},
-		{name: "a sheet cut short", files: sheet(func(s string) string { return s[:strings.Index(s, `<row r="3"`)] }), path: "one.xlsx", err: "a sheet is cut short"},
+		{name: "a sheet cut short", files: sheet(func(s string) string { return s[:strings.Index(s, `<row r="3"`)] }), path: "one.xlsx", err: "damaged … sheet1.xml … cut short"},
 	})
 }
 

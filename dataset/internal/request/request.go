@@ -97,7 +97,7 @@ func (o Options) delimiter() byte {
 func (o Options) ForTables() table.Options {
 	opts := table.Options{
 		Delimiter: o.delimiter(), Encoding: o.Encoding, SkipRows: o.SkipRows,
-		Header: o.Header == "yes", NoHeader: o.Header == "no", Missing: o.NA,
+		Header: o.Header == "yes", NoHeader: o.Header == "no", Missing: o.NA, UnknownLabels: o.UnknownLabels,
 	}
 	if o.Decimal != "" {
 		opts.Decimal = o.Decimal[0]

@@ -15,7 +15,6 @@ type book struct {
 	format.Book
 	path          string
 	shown, hidden []string
-	notes         []string
 	sheets        map[string]*table.Rendition // those read so far; nil if empty
 }
 
@@ -31,7 +30,7 @@ func (o *opener) openBook(ctx context.Context, path string) (*book, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &book{Book: contents.Book, path: path, notes: contents.Notes, sheets: map[string]*table.Rendition{}}
+	b := &book{Book: contents.Book, path: path, sheets: map[string]*table.Rendition{}}
 	b.shown, b.hidden = b.Names()
 	if o.books == nil {
 		o.books = map[string]*book{}

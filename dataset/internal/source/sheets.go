@@ -42,9 +42,6 @@ func (f *finder) openSheet(ctx context.Context, path string) (*table.Rendition, 
 	if err == nil && r == nil {
 		err = fmt.Errorf("%s: it is empty", path)
 	}
-	for _, note := range b.notes {
-		f.Log.Warn("%s: %s", file, note)
-	}
 	return r, err
 }
 

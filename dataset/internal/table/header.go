@@ -38,8 +38,25 @@ func (t *Table) takeHeader(rows []row) []row {
 		return rows[titles:]
 	}
 	t.start = rows[header].last
-	t.setNames(rows[header].cells, rows[header+1:])
-	return rows[header+1:]
+	names, data := rows[header].cells, rows[header+1:]
+	if t.namesIndex(rows, header) {
+		names[0], t.start = data[0].cells[0], data[0].last
+		t.note("%s, which holds only %.60q, was read as the name of the index, as pandas writes it below several rows of names", t.Line(data[0].first), names[0])
+		data = data[1:]
+	}
+	t.setNames(names, data)
+	return data
+}
+
+// namesIndex reports whether the row below the header has only the name of the
+// first column. pandas puts that there if the other columns have names on several rows.
+func (t *Table) namesIndex(rows []row, header int) bool {
+	if header == 0 || header+2 >= len(rows) || t.isApart(rows, header) || t.isApart(rows, header+1) {
+		return false
+	}
+	above, names, below := rows[header-1].cells, rows[header].cells, rows[header+1].cells
+	return t.Width > 1 && len(above) == t.Width && len(below) == t.Width && above[1] != "" && (above[0] == "") == (names[0] == "") && !isColumnName(names[0]) &&
+		t.isText(below[0]) && strings.Join(below[1:], "") == ""
 }
 
 // isTitle reports whether a row is one piece of text above wider rows.
@@ -103,6 +120,11 @@ func (t *Table) whole(rows []row) (cells [][]string) {
 // the rows of text above the first row of numbers, the one with most names.
 func (t *Table) findHeader(rows []row) int {
 	numeric := t.numericColumns(rows)
+	for i := 1; i < len(rows) && !t.hasNumber(rows[i-1:i]); i++ {
+		if t.namesIndex(rows, i) && !t.recurs(rows, i) && (rows[i].cells[0] == "" || isColumnName(rows[i+1].cells[0])) {
+			return i
+		}
+	}
 	if i := t.firstOfText(rows); i != noHeader {
 		if t.recurs(rows, i) {
 			return noHeader

@@ -59,7 +59,12 @@ func (t *Table) parseCell(c *chunk, s span, i int, sink *Sink) (int, error) {
 	case sink.Numbers != nil:
 		sink.Numbers[s.row*sink.Stride], err = t.parseNumber(cell)
 	case sink.Texts != nil:
-		sink.Texts[s.row] = t.sharedText(c, cell, sink.Repeats)
+		text := t.sharedText(c, cell, sink.Repeats)
+		if sink.Texts[s.row] = text; t.isFailure(text) {
+			err = fmt.Errorf("%s is a formula that failed; correct it, or give --na '%[1]s' to read it as missing, or --unknown-label '%[1]s' if it is a label", text)
+		} else if slices.Contains(t.opts.Missing, text) && failure.MatchString(text) {
+			sink.Texts[s.row] = ""
+		}
 		if sink.Lines != nil {
 			sink.Lines[s.row] = s.line
 		}
@@ -179,6 +184,8 @@ func (t *Table) explain(c *chunk, s span, j int, err error) error {
 	}, string(cell))
 	fix := "correct it, give --na if it means missing or --categorical if the values are categories, or leave the column out with --drop " + column
 	switch {
+	case IsDate(string(cell)) && !t.HoldsText(j):
+		fix = "it is a date among numbers; correct it or the format of its cell, or leave the column out with --drop " + column
 	case isNumber(digits) && t.opts.From != nil && t.opts.From.Decimal == '.':
 		fix = "write it as a number, with a decimal point and no separator between thousands"
 	case isNumber(digits):

@@ -37,6 +37,8 @@ type Options struct {
 	SkipRows         int
 	// Missing lists more spellings of a missing number.
 	Missing []string
+	// UnknownLabels lists more labels that mean unknown.
+	UnknownLabels []string
 	// View is the name by which a message can suggest dropping a column of this table alone.
 	View string
 	// Labels says that the file holds labels, so that text does not mark a header.

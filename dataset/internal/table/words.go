@@ -14,6 +14,14 @@ func IsUnknown(cell string) bool {
 	return isOneOf(cell, "", "?", "nan", "na", "n/a", "#n/a", "<na>", "null", `\N`)
 }
 
+// isFailure reports whether a cell is what a spreadsheet shows for a formula that
+// failed, and the options give it no meaning. #N/A is a missing value.
+func (t *Table) isFailure(cell string) bool {
+	return strings.HasPrefix(cell, "#") && failure.MatchString(cell) && !slices.Contains(t.opts.Missing, cell) && !slices.Contains(t.opts.UnknownLabels, cell)
+}
+
+var failure = regexp.MustCompile(`^#((REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|ERROR)!|NAME\?|GETTING_DATA)$`)
+
 // isMissing reports whether a cell in a column of numbers stands for no value.
 func (t *Table) isMissing(cell string) bool {
 	return IsUnknown(cell) || isOneOf(cell, "none", "missing", "-", "--", ".", "-nan", "n.a.", "#na") ||

@@ -20,5 +20,5 @@ func (Format) Read(ctx context.Context, f *format.File) (format.Contents, error)
 	if err != nil {
 		return format.Contents{}, err
 	}
-	return format.Contents{Book: b, Notes: b.Notes}, nil
+	return format.Contents{Book: b}, nil
 }
