@@ -78,6 +78,8 @@ func TestStudyFiles(t *testing.T) {
 		{path: "other-formats/arff", err: "d.arff is an ARFF file … loadarff"},
 		{path: "other-formats/arff/d.arff", err: "d.arff is an ARFF file … loadarff"},
 		{path: "other-formats/libsvm", want: "24 rows: d 3 in 24 | -1 12, 1 12 |"},
+		{path: "libsvm-plus-one", want: "4 rows: pm 3 in 4 | -1 2, 1 2 |"},
+		{path: "mtx-r-na/data", want: "60 rows: x 2 in 60 | 1 10, 2 10 |", warning: "1e308 … missing"},
 		{path: "other-formats/mtx", want: "3 rows: matrix 4 in 3 |  |"},
 		{path: "label-named-extras/names_first.mat", want: arrays + thirds, warning: "read from Y, since labels (1×3 cell)"},
 		{path: "label-named-extras/opts.mat", want: arrays + thirds, warning: "opts.label"},

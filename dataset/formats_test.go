@@ -84,7 +84,7 @@ func TestParquet(t *testing.T) {
 
 // TestDamagedBinaryTables changes each of many bytes in turn. Any result but a panic or a hang will do.
 func TestDamagedBinaryTables(t *testing.T) {
-	for name, text := range copies(t, "labels.parquet", "clinic.parquet", "csr.npz", "one.xlsx") {
+	for name, text := range copies(t, "labels.parquet", "clinic.parquet", "csr.npz", "bsr.npz", "dia.npz", "one.xlsx") {
 		dir, refused := t.TempDir(), 0
 		for at := 0; at < len(text); at += 1 + len(text)/150 {
 			damaged := []byte(text)
@@ -110,6 +110,9 @@ func TestMatrixMarket(t *testing.T) {
 		{name: "symmetric", files: market("coordinate integer symmetric", "2 2 2\n1 1 5\n2 1 7\n"), want: "a(x1,x2) 5 7; 7 0"},
 		{name: "an array", files: market("array real general", "2 2\n1\n2\n3\n4\n"), want: "a(x1,x2) 1 3; 2 4"},
 		{name: "a skew array", files: market("array real skew-symmetric", "3 3\n1\n2\n3\n"), want: "a(x1,x2,x3) 0 -1 -2; 1 0 -3; 2 3 0"},
+		{name: "from Fortran", files: market("array real general", "1 2\n1.5D+01\n-2d-1\n"), want: "a(x1,x2) 15 -0.2"},
+		{name: "NA from R", files: market("coordinate real general", "1 2 2\n1 1 1e308\n1 2 3\n"), want: "a(x1,x2) _ 3", warning: "1e308 … missing (1 cells)"},
+		{name: "-Inf from R", files: market("coordinate real general", "1 2 1\n1 1 -1e308\n"), err: "feature 1 … is infinite"},
 		{name: "compressed", files: files{"a.mtx.gz": gzipped("%%MatrixMarket matrix array real symmetric\r\n2 2\r\n1\r\n2\r\n3\r\n")}, want: "a(x1,x2) 1 2; 2 3"},
 
 		{name: "complex", files: market("coordinate complex general", "1 1 0\n"), err: "a.mtx: line 1 … real Matrix Market"},

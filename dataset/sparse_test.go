@@ -77,3 +77,14 @@ func TestZeroCanMeanMissingInASparseFile(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestEverySciPyFormatGivesOneMatrix(t *testing.T) {
+	want := wideRow(map[int]string{1: "2", 299: "3.5"}) + "\n" + wideRow(map[int]string{0: "-1"}) + "\n" + wideRow(nil) + "\n" + wideRow(map[int]string{7: "4"})
+	d, err := Load(t.Context(), files{"a.csv": want}.write(t), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, form := range []string{"csr", "csc", "coo", "bsr", "dia"} {
+		t.Run(form, reading{files: files{"a.npz": fixture(t, "formats/"+form+".npz")}, want: show(d)}.check)
+	}
+}

@@ -43,14 +43,10 @@ func (SciPy) Traits() format.Traits {
 
 func (SciPy) Recognises(ctx context.Context, f *format.File) bool {
 	arrays, _ := ReadArchive(ctx, f, f.Budget) // an error is reported when the file is read
-	return IsSparseMatrix(arrays)
+	return isSparseMatrix(arrays)
 }
 
 func (SciPy) Read(ctx context.Context, f *format.File) (format.Contents, error) {
-	arrays, err := ReadArchive(ctx, f, f.Budget)
-	if err != nil {
-		return format.Contents{}, err
-	}
-	a, err := SparseMatrix(ctx, arrays, f.Budget)
+	a, err := readSparseMatrix(ctx, f, f.Budget)
 	return format.Contents{Matrices: []format.Matrix{{Array: a}}}, err
 }

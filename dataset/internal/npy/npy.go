@@ -35,13 +35,20 @@ var (
 // Read returns the unnamed array in a .npy file, which must stay open while it is used.
 func Read(ctx context.Context, file io.ReaderAt, budget *limit.Budget) (*array.Array, error) {
 	size := budget.FileSize
-	return read(ctx, io.NewSectionReader(file, 0, size), size, "", budget, func(start int64) io.ReaderAt {
+	return read(ctx, io.NewSectionReader(file, 0, size), size, "", budget, (*array.Array).SetShape, func(start int64) io.ReaderAt {
 		return io.NewSectionReader(file, start, size-start)
 	})
 }
 
 // ReadArchive returns the arrays in a .npz file, which must stay open while they are used.
 func ReadArchive(ctx context.Context, file io.ReaderAt, budget *limit.Budget) ([]*array.Array, error) {
+	return readArchive(ctx, file, budget, (*array.Array).SetShape)
+}
+
+// shaper sets the rows and columns of an array that has dims, and reports whether it could.
+type shaper func(a *array.Array, dims []int) bool
+
+func readArchive(ctx context.Context, file io.ReaderAt, budget *limit.Budget, shape shaper) ([]*array.Array, error) {
 	archive, err := zip.NewReader(file, budget.FileSize)
 	if err != nil {
 		return nil, fmt.Errorf("it is not a .npz file, or is cut short: %w", err)
@@ -55,7 +62,7 @@ func ReadArchive(ctx context.Context, file io.ReaderAt, budget *limit.Budget) ([
 		if !ok || strings.HasPrefix(name, "__MACOSX/") {
 			continue
 		}
-		a, err := readMember(ctx, f, strings.ToValidUTF8(name, "?"), budget)
+		a, err := readMember(ctx, f, strings.ToValidUTF8(name, "?"), budget, shape)
 		if err != nil {
 			return nil, fmt.Errorf("array %q: %w", name, err)
 		}
@@ -64,7 +71,7 @@ func ReadArchive(ctx context.Context, file io.ReaderAt, budget *limit.Budget) ([
 	return arrays, nil
 }
 
-func readMember(ctx context.Context, f *zip.File, name string, budget *limit.Budget) (*array.Array, error) {
+func readMember(ctx context.Context, f *zip.File, name string, budget *limit.Budget, shape shaper) (*array.Array, error) {
 	size := int64(f.UncompressedSize64)
 	if err := limit.Unpacked(size, budget.FileSize); err != nil {
 		return nil, err
@@ -74,7 +81,7 @@ func readMember(ctx context.Context, f *zip.File, name string, budget *limit.Bud
 		return nil, err
 	}
 	defer r.Close()
-	return read(ctx, r, size, name, budget, func(start int64) io.ReaderAt {
+	return read(ctx, r, size, name, budget, shape, func(start int64) io.ReaderAt {
 		return lazy(sync.OnceValues(func() (*bytes.Reader, error) {
 			data, err := unpack(ctx, f, budget)
 			if err != nil {
@@ -114,13 +121,13 @@ func (load lazy) ReadAt(p []byte, at int64) (int, error) {
 }
 
 // read parses the header in r, which has size bytes. values gives the bytes from an offset on.
-func read(ctx context.Context, r io.Reader, size int64, name string, budget *limit.Budget, values func(start int64) io.ReaderAt) (*array.Array, error) {
+func read(ctx context.Context, r io.Reader, size int64, name string, budget *limit.Budget, shape shaper, values func(start int64) io.ReaderAt) (*array.Array, error) {
 	header, start, err := readHeader(r)
 	if err != nil {
 		return nil, err
 	}
 	a := &array.Array{Name: name}
-	if err := describe(a, header); err != nil || a.Unreadable != "" {
+	if err := describe(a, header, shape); err != nil || a.Unreadable != "" {
 		return a, err
 	}
 	itemSize := a.Type.Size
@@ -171,7 +178,7 @@ func readHeader(r io.Reader) (header string, start int64, err error) {
 }
 
 // describe sets the type, order and shape of a from a header.
-func describe(a *array.Array, header string) error {
+func describe(a *array.Array, header string, setShape shaper) error {
 	typ, order, shape := typeEntry.FindStringSubmatch(header), orderEntry.FindStringSubmatch(header), shapeEntry.FindStringSubmatch(header)
 	if typ == nil || order == nil || shape == nil {
 		return errHeader
@@ -184,7 +191,7 @@ func describe(a *array.Array, header string) error {
 		}
 		dims = append(dims, d)
 	}
-	if !a.SetShape(dims) {
+	if !setShape(a, dims) {
 		return nil
 	}
 	a.RowMajor = order[1] == "False"

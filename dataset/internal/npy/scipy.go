@@ -1,9 +1,11 @@
 package npy
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
@@ -20,14 +22,24 @@ func byName(arrays []*array.Array) map[string]*array.Array {
 	return parts
 }
 
-// IsSparseMatrix reports whether scipy.sparse.save_npz wrote these arrays.
-func IsSparseMatrix(arrays []*array.Array) bool {
+// isSparseMatrix reports whether scipy.sparse.save_npz wrote these arrays.
+func isSparseMatrix(arrays []*array.Array) bool {
 	parts := byName(arrays)
 	return parts["format"] != nil && len(parts["format"].Texts) == 1 && parts["shape"] != nil && parts["data"] != nil
 }
 
-// SparseMatrix returns the unnamed matrix of arrays for which IsSparseMatrix holds.
-func SparseMatrix(ctx context.Context, arrays []*array.Array, budget *limit.Budget) (*array.Array, error) {
+// readSparseMatrix returns the unnamed matrix in a file that scipy.sparse.save_npz wrote.
+func readSparseMatrix(ctx context.Context, file io.ReaderAt, budget *limit.Budget) (*array.Array, error) {
+	var blocks []int // the shape of the values of a matrix of blocks, which are read as a vector
+	arrays, err := readArchive(ctx, file, budget, func(a *array.Array, dims []int) bool {
+		if len(dims) == 3 && a.Name == "data" {
+			blocks, dims = dims, []int{int(min(float64(dims[0])*float64(dims[1])*float64(dims[2]), math.MaxInt32))}
+		}
+		return a.SetShape(dims)
+	})
+	if err != nil || !isSparseMatrix(arrays) {
+		return nil, cmp.Or(err, errSparse)
+	}
 	parts := byName(arrays)
 	r := partReader{ctx: ctx, parts: parts, budget: budget}
 	shape := r.indices("shape", math.MaxInt32)
@@ -53,6 +65,10 @@ func SparseMatrix(ctx context.Context, arrays []*array.Array, budget *limit.Budg
 		if r.err == nil {
 			a.Sparse = array.Compress(a.Cols, column, row, values)
 		}
+	case "bsr":
+		a.Sparse = r.blocks(a.Rows, a.Cols, blocks)
+	case "dia":
+		a.Sparse = r.diagonals(a.Rows, a.Cols)
 	default:
 		r.err = fmt.Errorf("it is a SciPy sparse matrix in the format %.20q; save X.tocsr()", format)
 	}
@@ -94,4 +110,67 @@ func (r *partReader) indices(name string, end int) []int {
 		}
 	}
 	return indices
+}
+
+// blocks reads a matrix of dense blocks in compressed rows. dims is their number, rows and columns.
+func (r *partReader) blocks(rows, cols int, dims []int) *array.Sparse {
+	places := &array.Sparse{Start: r.indices("indptr", math.MaxInt), Index: r.indices("indices", math.MaxInt)}
+	values := r.values("data")
+	if r.err == nil && (len(dims) != 3 || dims[1] < 1 || dims[2] < 1 || rows%dims[1] != 0 || cols%dims[2] != 0 || dims[0] > len(values)) {
+		r.err = errSparse
+	}
+	if r.err != nil {
+		return nil
+	}
+	count, height, width := dims[0], dims[1], dims[2]
+	places.Values = values[:count] // only their number is checked
+	if r.err = places.Check(cols/width, rows/height); r.err != nil {
+		return nil
+	}
+	var all entries
+	for band := range rows / height {
+		for k := places.Start[band]; k < places.Start[band+1]; k++ {
+			for cell := range height * width {
+				i, j, at := cell/width, cell%width, k*height*width+cell
+				if !r.parts["data"].RowMajor {
+					at = k + count*(i+height*j)
+				}
+				all.add(band*height+i, places.Index[k]*width+j, values[at])
+			}
+		}
+	}
+	return array.Compress(cols, all.columns, all.rows, all.values)
+}
+
+// diagonals reads a matrix whose values have a row per diagonal, and a column per column.
+func (r *partReader) diagonals(rows, cols int) *array.Sparse {
+	offsets, values := r.values("offsets"), r.values("data")
+	if r.err == nil && len(offsets) > 0 && r.parts["data"].Rows != len(offsets) {
+		r.err = errSparse
+	}
+	if r.err != nil {
+		return nil
+	}
+	var all entries
+	for k, offset := range offsets {
+		length := r.parts["data"].Cols
+		for j := range min(length, cols) {
+			if i := float64(j) - offset; i >= 0 && i < float64(rows) {
+				all.add(int(i), j, values[k*length+j])
+			}
+		}
+	}
+	return array.Compress(cols, all.columns, all.rows, all.values)
+}
+
+// entries are the cells of a matrix that are not zero.
+type entries struct {
+	rows, columns []int
+	values        []float64
+}
+
+func (e *entries) add(row, column int, x float64) {
+	if x != 0 {
+		e.rows, e.columns, e.values = append(e.rows, row), append(e.columns, column), append(e.values, x)
+	}
 }

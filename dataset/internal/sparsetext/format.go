@@ -24,8 +24,8 @@ func (Market) Read(ctx context.Context, f *format.File) (format.Contents, error)
 	if err != nil {
 		return format.Contents{}, err
 	}
-	a, err := ReadMarket(ctx, text, f.Budget)
-	return format.Contents{Matrices: []format.Matrix{{Array: a}}}, err
+	a, notes, err := ReadMarket(ctx, text, f.Budget)
+	return format.Contents{Matrices: []format.Matrix{{Array: a}}, Notes: notes}, err
 }
 
 // LIBSVM is the format of a LIBSVM or SVMlight file.

@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/array"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
@@ -27,7 +28,7 @@ func ReadLIBSVM(ctx context.Context, r io.Reader, budget *limit.Budget) (x, labe
 	err = eachLine(ctx, r, '#', func(words [][]byte) error {
 		label, first := "", len(s.Index)
 		if !bytes.Contains(words[0], []byte{':'}) {
-			label, words = string(words[0]), words[1:]
+			label, words = strings.TrimPrefix(string(words[0]), "+"), words[1:] // a label is a number, so +1 is 1
 		}
 		for _, word := range words {
 			index, value, ok := bytes.Cut(word, []byte{':'})

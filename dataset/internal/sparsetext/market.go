@@ -18,6 +18,9 @@ import (
 // MarketSignature starts a Matrix Market file.
 const MarketSignature = "%%MatrixMarket"
 
+// huge is what R's writeMM writes for NA, NaN and Inf, and with a minus for -Inf.
+const huge = 1e308
+
 // market is a Matrix Market file, as far as it has been read.
 type market struct {
 	budget           *limit.Budget
@@ -26,14 +29,15 @@ type market struct {
 	rows, cols       int
 	sized            bool
 	claimed, entries int
+	missing          int // the entries that were huge
 	i, j             int // the place of the next entry, if places are not listed
 
 	row, column []int
 	values      []float64
 }
 
-// ReadMarket reads a Matrix Market file.
-func ReadMarket(ctx context.Context, r io.Reader, budget *limit.Budget) (*array.Array, error) {
+// ReadMarket reads a Matrix Market file, and notes what it assumed.
+func ReadMarket(ctx context.Context, r io.Reader, budget *limit.Budget) (a *array.Array, notes []string, err error) {
 	buffered := bufio.NewReader(r)
 	head, _ := buffered.Peek(buffered.Size()) // an error comes back on the next read
 	first, _, _ := strings.Cut(string(head), "\n")
@@ -42,9 +46,9 @@ func ReadMarket(ctx context.Context, r io.Reader, budget *limit.Budget) (*array.
 	mirror, known := map[string]float64{"general": 0, "symmetric": 1, "skew-symmetric": -1}[banner[4]]
 	if m.mirror = mirror; !known || banner[0] != strings.ToLower(MarketSignature) || !m.listed && (banner[2] != "array" || m.pattern) ||
 		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, banner[3]) {
-		return nil, fmt.Errorf("line 1 is %.80q, not the start of a real Matrix Market file such as %q", first, MarketSignature+" matrix coordinate real general")
+		return nil, nil, fmt.Errorf("line 1 is %.80q, not the start of a real Matrix Market file such as %q", first, MarketSignature+" matrix coordinate real general")
 	}
-	err := eachLine(ctx, buffered, '%', func(words [][]byte) error {
+	err = eachLine(ctx, buffered, '%', func(words [][]byte) error {
 		if !m.sized {
 			return m.readSize(words)
 		}
@@ -52,13 +56,16 @@ func ReadMarket(ctx context.Context, r io.Reader, budget *limit.Budget) (*array.
 	})
 	switch {
 	case err != nil:
-		return nil, err
+		return nil, nil, err
 	case !m.sized:
-		return nil, errors.New("it is cut short: the size is missing")
+		return nil, nil, errors.New("it is cut short: the size is missing")
 	case m.entries < m.claimed:
-		return nil, fmt.Errorf("it is cut short: it claims %d entries and has %d", m.claimed, m.entries)
+		return nil, nil, fmt.Errorf("it is cut short: it claims %d entries and has %d", m.claimed, m.entries)
 	}
-	return &array.Array{Rows: m.rows, Cols: m.cols, Sparse: array.Compress(m.cols, m.column, m.row, m.values)}, nil
+	if m.missing > 0 {
+		notes = []string{fmt.Sprintf("the value 1e308, which R writes for NA and Inf, was read as missing (%d cells)", m.missing)}
+	}
+	return &array.Array{Rows: m.rows, Cols: m.cols, Sparse: array.Compress(m.cols, m.column, m.row, m.values)}, notes, nil
 }
 
 func (m *market) readSize(words [][]byte) error {
@@ -110,6 +117,12 @@ func (m *market) readEntry(words [][]byte) error {
 	}
 	if err := cmp.Or(errs[:]...); err != nil || x == 0 {
 		return err
+	}
+	switch x {
+	case huge:
+		x, m.missing = math.NaN(), m.missing+1
+	case -huge:
+		x = math.Inf(-1)
 	}
 	m.row, m.column, m.values = append(m.row, i-1), append(m.column, j-1), append(m.values, x)
 	if m.mirror != 0 && i != j {

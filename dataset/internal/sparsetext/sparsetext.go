@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 )
@@ -47,6 +48,9 @@ func eachLine(ctx context.Context, r io.Reader, comment byte, visit func(words [
 
 func parseValue(word []byte) (float64, error) {
 	x, err := strconv.ParseFloat(string(word), 64)
+	if err != nil { // Fortran writes the exponent of a double with D
+		x, err = strconv.ParseFloat(strings.Replace(strings.ToLower(string(word)), "d", "e", 1), 64)
+	}
 	if err != nil {
 		return 0, fmt.Errorf("%.40q is not a number", word)
 	}

@@ -58,6 +58,8 @@ def matrices() -> None:
     for form in ("csr", "csc", "coo", "dia"):
         scipy.sparse.save_npz(f"{form}.npz",
                               scipy.sparse.coo_matrix(x).asformat(form))
+    scipy.sparse.save_npz("bsr.npz",
+                          scipy.sparse.bsr_matrix(x, blocksize=(2, 3)))
     scipy.io.mmwrite("wide.mtx", scipy.sparse.coo_matrix(x))
     np.save("wide.npy", x.astype(np.float16))
     cell = np.empty((1, 2), object)
