@@ -32,7 +32,10 @@ func TestSubjectsAndBatches(t *testing.T) {
 			want: `a(x1) 4; 6 | b(x1,x2) 1 2; 3 4 | batches ["9" "9"]`},
 		{name: "a column of an array", files: files{"a.mtx": "%%MatrixMarket matrix array real general\n2 2\n7\n7\n1\n2\n"}, opts: Options{Subject: "a=1"},
 			want: `a(x2) 1; 2 | subjects ["7" "7"]`},
+		{name: "in a long table", files: files{"t.csv": "sample,donor,gene,value,class\np,k,g,1,x\np,k,h,2,x\nq,k,g,3,y\nq,,h,4,y\n"}, path: "t.csv", opts: subject,
+			want: `t(g,h) 1 2; 3 4 | labels x y | sample p q | subjects ["k" "k"]`},
 
+		{name: "two in a long table", files: files{"t.csv": "sample,donor,gene,value\np,k,g,1\np,l,h,2\n"}, opts: subject, err: `line 3, column 2 ("donor"): "p" has the donor "l", but "k" on line 2`},
 		{name: "files that disagree", files: files{"a.csv": "id,u,site\nk,1,x\nl,2,x\n", "labels.csv": "id,class,site\nl,p,y\nk,q,x\n"}, opts: batch,
 			err: `--batch: the id "l" has "x" in column 3 ("site") of a.csv, but "y" in column 3 ("site") of labels.csv`},
 		{name: "no such column", files: files{"a.csv": view}, opts: subject, err: `--subject "donor" is not a column or variable of a.csv`},

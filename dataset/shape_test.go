@@ -49,3 +49,20 @@ func TestLongTables(t *testing.T) {
 		{name: "--long is absent", files: one(long), opts: Options{Long: "a,b,c"}, err: `--long "a,b,c": no table`},
 	})
 }
+
+func TestTheSamplesOfALongTableAreFoundByTheirIDs(t *testing.T) {
+	const long = "value,gene,specimen\n1,g,p\n2,h,p\n3,g,q\n4,h,q\n5,g,r\n6,h,r\n"
+	checkReadings(t, []reading{
+		{name: "in the labels", files: files{"a.csv": long, "labels.csv": "tube,class\nr,x\np,y\nq,x\n"}, want: "a(g,h) 1 2; 3 4; 5 6 | labels y x x | specimen p q r", warning: "--long specimen,gene,value"},
+		{name: "not there", files: files{"a.csv": long, "labels.csv": "id,class\nk,x\nl,y\nm,x\n"}, err: "unequal numbers of rows"},
+	})
+}
+
+func TestAFirstRowWithoutAnID(t *testing.T) {
+	f := files{"t.csv": "id,iron,sex\n,,m/f\np,1,m\nq,2,m\nr,3,m\n"}
+	checkReadings(t, []reading{
+		{name: "units", files: f, err: `line 2, column 1 ("id"): the id is empty; if the line is a row of units, delete it, or give --id "id"`},
+		{name: "units that are dashes", files: files{"t.csv": ",iron,age\n,-,-\np,1,2\nq,2,3\nr,3,4\n"}, err: "line 2 … row of units"},
+		{name: "--id", files: f, opts: Options{ID: "id"}, outline: "4 rows: t(iron,sex=m,sex=m/f)", warning: "row 1 of the data has no id"},
+	})
+}

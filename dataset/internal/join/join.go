@@ -124,7 +124,7 @@ func (m *matcher) placeBlocks() {
 // reportUnmatched tells of the ids of t that no other view has. It returns false if that is all of them.
 func (m *matcher) reportUnmatched(t keyed, views []int32) bool {
 	var alone []string
-	hasOthers := slices.ContainsFunc(m.Tables, func(s *Table) bool { return s != t.Table && !s.IsLabels() })
+	hasOthers := slices.ContainsFunc(m.Tables, func(s *Table) bool { return s != t.Table && (s.Views != nil || s.OnlyIDs) })
 	for i, row := range t.RowOf {
 		if row < 0 || !t.IsLabels() && views[row] == 1 && hasOthers {
 			alone = append(alone, t.ids[i])

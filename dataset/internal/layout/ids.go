@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -74,8 +75,20 @@ func (f *idFinder) chooseIDColumns(ctx context.Context, all []*Table) error {
 		if err := s.checkFlawedID(ctx, f.Options.LabelColumn); err != nil {
 			return err
 		}
+		if !given && f.Like.ID == "" && s.startsWithUnits() {
+			return fmt.Errorf("%s: %s: the id is empty%s, or give --id %.60q to keep it as a sample", s.Path, s.Place(s.FirstLine, s.ID), s.IfUnits(s.FirstLine), cmp.Or(s.Name(s.ID), "1"))
+		}
 	}
 	return nil
+}
+
+// startsWithUnits reports whether the row below the header is the only one of the first rows without an id.
+func (s *Table) startsWithUnits() bool {
+	if s.ID == table.NoColumn || s.Names == nil {
+		return false
+	}
+	ids := s.Column(s.ID)
+	return len(ids) > 2 && ids[0] == "" && !slices.Contains(ids[1:], "")
 }
 
 // namedIndex returns the first column that the file of s declares to name its rows, and

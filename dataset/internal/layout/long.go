@@ -28,15 +28,12 @@ var (
 const longWidth = 16
 
 // findLong returns the columns of s if it is a long table, and whether they were named rather than detected.
-func (h *shaper) findLong(s *Table) (l table.Long, found, named bool) {
-	l = table.Long{Sample: table.NoColumn, Feature: table.NoColumn, Value: table.NoColumn, View: table.NoColumn, Label: table.NoColumn}
+func (h *shaper) findLong(ctx context.Context, s *Table) (l table.Long, found, named bool, err error) {
+	l = table.Long{Sample: table.NoColumn, Feature: table.NoColumn, Value: table.NoColumn, View: table.NoColumn}
 	if s.Names == nil || h.Options.Long == request.None || s.Width > longWidth && h.Options.Long == "" && h.Like.Long == nil {
-		return l, false, false
+		return l, false, false, nil
 	}
 	s.reset()
-	if labels := s.labelCandidates(h.Options.LabelColumn, false); len(labels) == 1 {
-		l.Label = labels[0]
-	}
 	names := h.Like.Long
 	if h.Options.Long != "" {
 		names = strings.Split(h.Options.Long, ",")
@@ -46,13 +43,32 @@ func (h *shaper) findLong(s *Table) (l table.Long, found, named bool) {
 		for k, name := range names[:min(len(names), len(roles))] {
 			*roles[k] = s.Find(strings.TrimSpace(name))
 		}
-		return l, true, true
+		return l, true, true, nil
 	}
-	certain := true
+	others := h.guessRoles(s, &l)
+	if h.Options.Long != "" || min(l.Feature, l.Value) < 0 || !s.HoldsText(l.Feature) {
+		return l, false, false, nil
+	}
+	if l.Sample == table.NoColumn {
+		if l.Sample, err = h.findSamples(ctx, s, append(others, h.groupColumns(s)...)); err != nil || l.Sample == table.NoColumn {
+			return l, false, false, err
+		}
+	}
+	if slices.ContainsFunc(others, func(j int) bool { return j != l.Sample }) {
+		h.LongHint = fmt.Sprintf("if %s has a row per value, give --long %s", s.Path, strings.Join(longNames(s, l), ","))
+		h.Log.Warn("%s", h.LongHint)
+		return l, false, false, nil
+	}
+	return l, true, false, nil
+}
+
+// guessRoles sets the columns of l that have the usual names, and returns those that have no role.
+func (h *shaper) guessRoles(s *Table, l *table.Long) (others []int) {
+	label, groups := h.labelColumn(s), h.groupColumns(s)
 	for j, name := range s.Names {
 		var role *int
 		switch {
-		case j == l.Label, idleColumn.MatchString(name), j == 0 && s.hasIndex():
+		case j == label, slices.Contains(groups, j), idleColumn.MatchString(name), j == 0 && s.hasIndex():
 			continue
 		case featureColumn.MatchString(name):
 			role = &l.Feature
@@ -64,17 +80,45 @@ func (h *shaper) findLong(s *Table) (l table.Long, found, named bool) {
 			role = &l.Sample
 		}
 		if role == nil || *role != table.NoColumn {
-			certain = false
+			others = append(others, j)
 		} else {
 			*role = j
 		}
 	}
-	found = h.Options.Long == "" && min(l.Sample, l.Feature, l.Value) >= 0 && s.HoldsText(l.Feature)
-	if found && !certain {
-		h.LongHint = fmt.Sprintf("if %s has a row per value, give --long %s", s.Path, strings.Join(longNames(s, l), ","))
-		h.Log.Warn("%s", h.LongHint)
+	return others
+}
+
+func (h *shaper) labelColumn(s *Table) int {
+	if labels := s.labelCandidates(h.Options.LabelColumn, false); len(labels) == 1 {
+		return labels[0]
 	}
-	return l, found && certain, false
+	return table.NoColumn
+}
+
+// groupColumns returns the columns of s that the options name as subject or batch.
+func (h *shaper) groupColumns(s *Table) []int {
+	columns := slices.Compact([]int{s.FindGroup(h.Options.Subject, false), s.FindGroup(h.Options.Batch, false)})
+	return slices.DeleteFunc(columns, func(j int) bool { return j == table.NoColumn })
+}
+
+// findSamples returns the first of some columns of s whose values repeat, and
+// are mostly the ids of another table, or else table.NoColumn.
+func (h *shaper) findSamples(ctx context.Context, s *Table, candidates []int) (int, error) {
+	for _, j := range candidates {
+		samples, err := ReadIDSet(ctx, Column{s, j})
+		if err != nil {
+			return table.NoColumn, err
+		}
+		for _, other := range h.tables() {
+			for k := 0; k < other.Width && other != s; k++ {
+				cells := other.Column(k)
+				if len(samples.keys) < len(samples.List) && !other.namedAsLabels(k) && other.MayHoldIDs(k) && 2*samples.Count(cells) > len(cells) {
+					return j, nil
+				}
+			}
+		}
+	}
+	return table.NoColumn, nil
 }
 
 // longNames returns the columns of a long table as Options.Long lists them.
@@ -89,13 +133,14 @@ func longNames(s *Table, l table.Long) (names []string) {
 
 // pivot replaces s, if it is a long table, by a table for each of its views.
 func (h *shaper) pivot(ctx context.Context, s *Table) error {
-	l, found, named := h.findLong(s)
+	l, found, named, err := h.findLong(ctx, s)
 	if !found {
-		return nil
+		return err
 	}
-	label := l.Label
-	if h.Options.IgnoreLabels || h.LabelArray != nil || h.Tables[len(h.Tables)-1].IsLabels() {
-		l.Label = table.NoColumn
+	label, groups := h.labelColumn(s), slices.DeleteFunc(h.groupColumns(s), func(j int) bool { return j == l.Sample })
+	l.PerSample = groups
+	if label != table.NoColumn && !h.Options.IgnoreLabels && h.LabelArray == nil && !h.Tables[len(h.Tables)-1].IsLabels() {
+		l.PerSample = append(slices.Clip(groups), label)
 	}
 	known := func(view string) []string {
 		if like := h.Like.View(cmp.Or(view, s.ViewName), h.Wide && view == ""); like != nil {
@@ -103,7 +148,7 @@ func (h *shaper) pivot(ctx context.Context, s *Table) error {
 		}
 		return nil
 	}
-	views, labels, err := s.Pivot(ctx, l, known, h.Options.MaxBytes)
+	views, perSample, err := s.Pivot(ctx, l, known, h.Options.MaxBytes)
 	if err != nil || len(views) == 0 || !named && !slices.ContainsFunc(views, func(v *table.Pivot) bool { return v.Repeats }) && len(views) == 1 {
 		return err
 	}
@@ -118,7 +163,7 @@ func (h *shaper) pivot(ctx context.Context, s *Table) error {
 	}
 	var unused []string
 	for _, j := range s.free(func(j int) bool {
-		return j != label && !slices.Contains(h.long, s.Names[j]) && !table.IsIndexName(s.Names[j])
+		return j != label && !slices.Contains(groups, j) && !slices.Contains(h.long, s.Names[j]) && !table.IsIndexName(s.Names[j])
 	}) {
 		unused = append(unused, s.Describe(j))
 	}
@@ -141,15 +186,22 @@ func (h *shaper) pivot(ctx context.Context, s *Table) error {
 			h.Log.Warn("%s: features that have no row for a sample were read as missing, not as 0 (%d cells)", path, v.Absent)
 		}
 	}
+	for _, group := range perSample[:len(groups)] {
+		t, err := s.derive(ctx, s.Path, group.Rendition)
+		if err != nil {
+			return err
+		}
+		t.Pivoted, tables = true, append(tables, t)
+	}
 	at := slices.Index(h.Tables, s)
 	h.Tables = slices.Replace(h.Tables, at, at+1, tables...)
 	at = slices.Index(h.parts, part{table: s})
 	h.parts = slices.Replace(h.parts, at, at+1, parts...)
-	if labels == nil {
+	if len(perSample) == len(groups) {
 		return nil
 	}
 	s.Options.Labels = true
-	t, err := s.derive(ctx, s.Path, labels.Rendition)
+	t, err := s.derive(ctx, s.Path, perSample[len(groups)].Rendition)
 	if err == nil {
 		t.Pivoted, h.Tables, h.Options.LabelColumn = true, append(h.Tables, t), ""
 	}

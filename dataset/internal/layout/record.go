@@ -37,7 +37,7 @@ func (l *Layout) Record(copies map[string][]string) *record.Record {
 		view.Turned, view.Indexed, view.FromZero = b.Transpose, b.Labels != nil, b.FromZero
 	}
 	for _, s := range l.Tables {
-		if s.IsLabels() || s.OnlyIDs {
+		if s.IsLabels() || s.OnlyIDs || s.Pivoted && s.Views == nil {
 			continue
 		}
 		t := record.Table{View: s.ViewName, Names: s.Names, Width: s.Width, ID: s.ID, Turned: s.Turned}

@@ -8,8 +8,12 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 )
 
-// Long says which columns of a table with a row per value hold what. View and Label may be negative.
-type Long struct{ Sample, Feature, Value, View, Label int }
+// Long says which columns of a table with a row per value hold what. View may be NoColumn.
+type Long struct {
+	Sample, Feature, Value, View int
+	// PerSample lists the columns that have one value for each sample, as the labels do.
+	PerSample []int
+}
 
 // Pivot is the values of one view of a long table.
 type Pivot struct {
@@ -46,14 +50,14 @@ func (o *ordered) of(text string) int {
 	return k
 }
 
-// Pivot returns a table for each view of a long table, and one for its labels if
-// it has a column of them. known returns the features that a view must have
+// Pivot returns a table for each view of a long table, and one for each column
+// of l.PerSample. known returns the features that a view must have
 // even if no row names them.
-func (t *Table) Pivot(ctx context.Context, l Long, known func(view string) []string, maxBytes int64) (views []*Pivot, labels *Pivot, err error) {
+func (t *Table) Pivot(ctx context.Context, l Long, known func(view string) []string, maxBytes int64) (views, perSample []*Pivot, err error) {
 	const cellOverhead = 48
 	var names ordered
-	if l.Label >= 0 {
-		labels = &Pivot{}
+	for range l.PerSample {
+		perSample = append(perSample, &Pivot{})
 	}
 	size := 0
 	err = t.eachRow(ctx, func(line int, cells [][]byte) error {
@@ -76,22 +80,22 @@ func (t *Table) Pivot(ctx context.Context, l Long, known func(view string) []str
 			}
 		}
 		views[v].add(keys[0], keys[1], line, string(cells[l.Value]))
-		if labels != nil {
-			if err := labels.addLabel(t, l, keys[0], line, t.text(cells[l.Label])); err != nil {
+		for k, j := range l.PerSample {
+			if err := perSample[k].addOnce(t, j, keys[0], line, t.text(cells[j])); err != nil {
 				return err
 			}
 		}
 		size += cellOverhead + len(cells[l.Value])
 		return limit.Memory("pivoting it", float64(size), maxBytes)
 	})
-	for _, p := range append(slices.Clip(views), labels) {
-		if p != nil && err == nil {
+	for _, p := range slices.Concat(views, perSample) {
+		if err == nil {
 			if err = p.write(t, l, maxBytes); err != nil {
 				err = t.wrap(err)
 			}
 		}
 	}
-	return views, labels, err
+	return views, perSample, err
 }
 
 func (p *Pivot) add(sample, feature string, line int, text string) {
@@ -102,16 +106,16 @@ func (p *Pivot) add(sample, feature string, line int, text string) {
 	p.cells[i] = append(p.cells[i], pivotCell{p.features.of(feature), line, text})
 }
 
-// addLabel keeps the first label of a sample that is known, and refuses another.
-func (p *Pivot) addLabel(t *Table, l Long, sample string, line int, label string) error {
+// addOnce keeps the first value of a sample in column j that is known, and refuses another.
+func (p *Pivot) addOnce(t *Table, j int, sample string, line int, value string) error {
 	i, seen := p.samples.index[sample]
 	switch {
 	case !seen:
-		p.add(sample, t.Names[l.Label], line, label)
+		p.add(sample, t.Names[j], line, value)
 	case IsUnknown(p.cells[i][0].text):
-		p.cells[i][0].line, p.cells[i][0].text = line, label
-	case !IsUnknown(label) && label != p.cells[i][0].text:
-		return fmt.Errorf("%s: %.60q has the label %.60q, but %.60q on %s", t.Place(line, l.Label), sample, label, p.cells[i][0].text, t.Line(p.cells[i][0].line))
+		p.cells[i][0].line, p.cells[i][0].text = line, value
+	case !IsUnknown(value) && value != p.cells[i][0].text:
+		return fmt.Errorf("%s: %.60q has the %s %.60q, but %.60q on %s", t.Place(line, j), sample, t.Names[j], value, p.cells[i][0].text, t.Line(p.cells[i][0].line))
 	}
 	return nil
 }
