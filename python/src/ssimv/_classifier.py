@@ -2,24 +2,20 @@
 from __future__ import annotations
 
 import json
-import operator
 import os
 from collections.abc import Mapping
-from numbers import Integral
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Bunch, check_random_state
+from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from . import _labels, _worker
-from ._display import Explanation, Progress, Report, Text, some, warn
-from ._features import View
+from . import _labels, _modelfile, _options, _request, _results, _worker
+from ._display import Explanation, Progress, Report, Text, warn
 from ._layout import Layout
 from ._tables import Tables, column_names, is_frame, is_series, text
+from ._types import Given, Message, Table
 
 
 class SSIMVClassifier(ClassifierMixin, BaseEstimator):
@@ -110,14 +106,15 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     """
 
     def __init__(
-        self, views: Any = None, *, rules: int | str | None = None,
+        self, views: Given = None, *, rules: int | str | None = None,
         neighbours: int | None = None, iterations: int | None = None,
-        prior: str | Mapping[Any, float] | None = None,
-        preset: str | None = None, settings: Mapping[str, Any] | None = None,
+        prior: str | Mapping[Given, float] | None = None,
+        preset: str | None = None,
+        settings: Mapping[str, Given] | None = None,
         compact: bool | int = False, tune: bool = False,
         exact: bool = False, report: bool = False,
         max_memory: int | str | None = None, n_jobs: int | None = None,
-        random_state: Any = 0, verbose: bool | None = None,
+        random_state: Given = 0, verbose: bool | None = None,
     ) -> None:
         self.views = views
         self.rules = rules
@@ -135,18 +132,21 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: Any, y: Any) -> SSIMVClassifier:
+    def fit(self, X: Given, y: Given) -> SSIMVClassifier:
         """Labels the unlabelled rows, and learns rules for new ones."""
         tables = Tables.of(X)
         layout, parts = Layout.find(tables, self.views)
-        request, arrays = self._request(list(zip(layout.views, parts)))
+        request, arrays = _request.with_views(
+            list(zip(layout.views, parts)), self.n_jobs)
         classes, labels = _labels.encode(y, tables)
         for sent, view in zip(request["views"], layout.views):
             sent["features"] = view.features()
             if is_series(y) and y.name in view.columns:
                 warn(f"view {view.name!r} has a column {y.name!r}, as y is "
                      "named; leave it out if it holds the labels")
-        request.update(call="fit", fit=self._options(classes, layout))
+        params = Bunch(**self.get_params(deep=False))
+        request.update(call="fit", fit={**_options.of_fit(params, classes),
+                                        **_modelfile.notes(layout, classes)})
         if self.report:
             request["fit"]["ids"] = tables.ids(range(tables.rows)) or None
         progress = Progress(self.verbose)
@@ -163,18 +163,20 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
                 isinstance(name, str) for name in tables.whole.columns):
             self.feature_names_in_ = np.array(
                 column_names(tables.whole), object)
-        self._record(reply["fit"], reply["parts"])
+        views = [view.name for view in layout.views]
+        for name, value in _results.of_fit(reply, classes, views).items():
+            setattr(self, name, value)
         self.index_ = tables.index
         return self
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: Given) -> np.ndarray:
         """Returns each row's class, or -1 or None if it has no view.
 
         X may lack views, and columns with names may come in any order.
         """
         return self._predict(X).label
 
-    def predict_proba(self, X: Any) -> np.ndarray:
+    def predict_proba(self, X: Given) -> np.ndarray:
         """Returns each row's probabilities, in the order of `classes_`.
 
         The largest is the calibrated confidence in the predicted class. The
@@ -182,11 +184,11 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         """
         return self._predict(X, chances=True).probabilities
 
-    def predict_confidence(self, X: Any) -> np.ndarray:
+    def predict_confidence(self, X: Given) -> np.ndarray:
         """Returns the chance that each row's predicted class is right."""
         return self._predict(X, chances=True).confidence
 
-    def predict_table(self, X: Any) -> Any:
+    def predict_table(self, X: Given) -> Table:
         """Returns a DataFrame of label, confidence and far, with X's ids.
 
         A far row is unlike the training data, so its class is extrapolated.
@@ -197,7 +199,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
             {name: p[name] for name in ("label", "confidence", "far")},
             index=p.index)
 
-    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+    def score(self, X: Given, y: Given, sample_weight: Given = None) -> float:
         """Returns the accuracy on the rows whose labels are known."""
         check_is_fitted(self)
         tables = Tables.of(X)
@@ -222,18 +224,19 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         that is 8 rules of each rule base, or all of a compact model.
         """
         check_is_fitted(self)
-        request = limits(8 if rules is None else rules, features, classes)
+        request = _request.limits(
+            8 if rules is None else rules, features, classes)
         request.update(call="rules", rules_given=rules is not None)
         parts = _worker.call(request, self._model)["parts"]
         return Text(parts["text"].tobytes().decode())
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Message:
         """Returns the rules in full, as ``explain --json`` prints them."""
         check_is_fitted(self)
         parts = _worker.call({"call": "describe"}, self._model)["parts"]
         return json.loads(parts["json"].tobytes())
 
-    def explain(self, X: Any, row: Any = 0, *, rules: int = 8,
+    def explain(self, X: Given, row: Given = 0, *, rules: int = 8,
                 features: int = 6, classes: int = 1) -> Explanation:
         """Says why a row of X gets its class.
 
@@ -242,11 +245,11 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         tables = Tables.of(X)
         row = tables.position(row)
-        request, arrays = self._request([
+        request, arrays = _request.with_views([
             (view, (part.iloc if is_frame(part) else part)[row:row + 1])
-            for view, part in self._layout.match(tables)])
-        request.update(limits(rules, features, classes), call="explain",
-                       row=row, id="".join(tables.ids([row])))
+            for view, part in self._layout.match(tables)], self.n_jobs)
+        request.update(_request.limits(rules, features, classes),
+                       call="explain", row=row, id="".join(tables.ids([row])))
         parts = _worker.call(request, self._model, arrays)["parts"]
         explanation = Explanation(parts["text"].tobytes().decode())
         explanation.details = json.loads(parts["json"].tobytes())
@@ -255,15 +258,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a model file, which the command line reads too."""
         check_is_fitted(self)
-        target = Path(os.path.realpath(path))
-        draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}")
-        try:
-            draft.write_bytes(self._model)
-            draft.replace(target)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, str(path)) from None
-        finally:
-            draft.unlink(missing_ok=True)
+        _modelfile.write(path, self._model)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> SSIMVClassifier:
@@ -272,33 +267,19 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         The file has no rows, so what describes them, such as
         `transduction_`, is absent. Pickling keeps everything.
         """
-        file = Path(path, "model.ssimv") if os.path.isdir(path) else Path(path)
-        model = file.read_bytes()
-        if not model:
-            raise ValueError(f"{file}: the file is empty")
-        try:
-            outline = _worker.call({"call": "load"}, model)["model"]
-        except ValueError as error:
-            raise ValueError(f"{file}: {error}") from None
-        notes = json.loads(outline["layout"] or "{}")
-        records = json.loads(outline["reading"] or "{}").get("views", [])
-        categories = {r["name"]: r.get("categories", {}) for r in records}
-        views = [View.of_model(name, features, categories.get(name, {}))
-                 for name, features
-                 in zip(outline["views"], outline["features"])]
-        layout = Layout(views, notes.get("width", 0), notes.get("places"))
-        classes = _labels.restore(outline["classes"], notes.get("dtype"))
+        model, outline = _modelfile.read(path)
         loaded = cls()
-        loaded._adopt(model, outline, layout, classes)
+        loaded._adopt(model, outline, *_modelfile.recall(outline))
         return loaded
 
     @property
     def report_(self) -> Report:
-        if getattr(self, "_report", None) is None:
+        page = getattr(self, "_report", None)
+        if page is None:
             raise AttributeError("report_ needs a fit with report=True")
-        return Report(self._report)
+        return Report(page)
 
-    def _adopt(self, model: bytes, outline: dict[str, Any], layout: Layout,
+    def _adopt(self, model: bytes, outline: Message, layout: Layout,
                classes: np.ndarray) -> None:
         self._model, self._layout, self.classes_ = model, layout, classes
         self.settings_ = outline["settings"]
@@ -306,38 +287,14 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.n_features_in_ = layout.width or sum(
             len(view.columns) for view in layout.views)
 
-    def _record(self, fit: dict[str, Any], parts: dict[str, Any]) -> None:
-        p = self._unpack(parts)
-        self.transduction_, self.confidence_ = p.label, p.confidence
-        self.label_distributions_, self.far_ = p.probabilities, p.far
-        views = [view.name for view in self._layout.views]
-        self.view_weights_ = dict(
-            zip([*views, "(joined)"], fit["view_weights"]))
-        self.estimate_ = fit["estimate"] and estimate(fit["estimate"], views)
-        self.class_shares_ = np.array(fit["shares"])
-        self.doubts_ = np.array(fit["doubts"] or [], np.intp)
-        self.label_next_ = np.array(fit["label_next"] or [], np.intp)
-        self.n_iter_, self.tuning_ = fit["iterations"], fit["tuning"]
-        self.compact_ = fit["compact"]
-        page = parts.get("report")
-        self._report: Any = None if page is None else page.tobytes().decode()
-
-    def _unpack(self, parts: dict[str, Any]) -> Bunch:
-        labels = parts["labels"].view(np.intp)
-        return Bunch(
-            label=_labels.decode(self.classes_, labels),
-            viewless=np.count_nonzero(labels < 0),
-            confidence=parts["confidence"].view(float),
-            far=parts["far"].view(bool),
-            probabilities=parts["probabilities"].view(float).reshape(
-                len(labels), -1))
-
-    def _predict(self, X: Any, chances: bool = False) -> Bunch:
+    def _predict(self, X: Given, chances: bool = False) -> Bunch:
         check_is_fitted(self)
         tables = X if isinstance(X, Tables) else Tables.of(X)
-        request, arrays = self._request(self._layout.match(tables))
+        request, arrays = _request.with_views(
+            self._layout.match(tables), self.n_jobs)
         request["call"] = "predict"
-        p = self._unpack(_worker.call(request, self._model, arrays)["parts"])
+        parts = _worker.call(request, self._model, arrays)["parts"]
+        p = _results.prediction(parts, self.classes_)
         p.index = tables.index
         if p.viewless:
             warn("rows with no view at all have no prediction, and equal "
@@ -350,83 +307,11 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
                  "chance of being right")
         return p
 
-    def _request(self, pairs: list[tuple[View, Any]]
-                 ) -> tuple[dict[str, Any], list[tuple[np.ndarray, type]]]:
-        """Returns the description of some views, and their arrays."""
-        views: list[dict[str, Any]] = []
-        arrays: list[tuple[np.ndarray, type]] = []
-        for view, part in pairs:
-            x = view.encode(part)
-            views.append({"name": view.name, "width": x.shape[1]})
-            if sparse.issparse(x):
-                views[-1].update(sparse=True, stored=int(x.nnz))
-                arrays += [(x.indptr, np.intp), (x.indices[:x.nnz], np.intp),
-                           (x.data[:x.nnz], float)]
-            else:
-                arrays.append((x, float))
-        return {"rows": pairs[0][1].shape[0], "views": views,
-                "threads": threads(self.n_jobs)}, arrays
-
-    def _options(self, classes: np.ndarray, layout: Layout) -> dict[str, Any]:
-        seed = self.random_state
-        if not isinstance(seed, Integral):
-            seed = check_random_state(seed).randint(2**31 - 1)
-        if not 0 <= int(seed) < 2**64:
-            raise ValueError(f"random_state is {seed}; want 0 to 2**64 - 1")
-        most: Any = self.compact
-        if most is None or isinstance(most, (bool, np.bool_)):
-            most = 0
-        if not isinstance(most, Integral) or not 0 <= int(most) < 2**31:
-            raise ValueError(f"compact is {most!r}; give True, False or the "
-                             "most rules")
-        limit = self.max_memory
-        return {
-            "compact": bool(self.compact), "max_rules": int(most),
-            "settings": self._settings(classes), "seed": int(seed),
-            "exact": bool(self.exact), "tune": bool(self.tune),
-            "report": bool(self.report),
-            "max_memory": "" if limit is None else text(limit),
-            "classes": [text(name) for name in classes],
-            "reading": json.dumps(
-                {"views": [view.record() for view in layout.views]}),
-            "layout": json.dumps({"width": layout.width,
-                                  "places": layout.places,
-                                  "dtype": classes.dtype.str}),
-        }
-
-    def _settings(self, classes: np.ndarray) -> dict[str, Any]:
-        if not isinstance(self.settings, (Mapping, type(None))):
-            raise ValueError(f"settings is {self.settings!r}; give a dict")
-        settings = dict(self.settings or {})
-        for name in ("rules", "neighbours", "iterations", "prior", "preset"):
-            value = getattr(self, name)
-            if isinstance(value, Integral) and value < 1:
-                raise ValueError(f"{name} is {value}; give 1 or more")
-            if value is not None:
-                settings[name] = value
-        if self.rules is not None:
-            settings.pop("bases", None)  # which would overrule it
-        if self.prior is not None:
-            settings.pop("shares", None)
-        if isinstance(self.prior, Mapping):
-            if set(self.prior) != set(classes):
-                raise ValueError(
-                    f"prior has shares for {some(self.prior)}, but the "
-                    f"classes are {some(classes.tolist())}")
-            settings.update(prior="shares",
-                            shares=[self.prior[name] for name in classes])
-        try:
-            return json.loads(json.dumps(
-                settings, allow_nan=False, default=lambda x: x.tolist()))
-        except (AttributeError, TypeError, ValueError):
-            raise ValueError("settings must be finite numbers, text, lists "
-                             f"and dicts: {settings!r}") from None
-
-    def _more_tags(self) -> dict[str, Any]:
+    def _more_tags(self) -> dict[str, object]:
         return {"allow_nan": True, "X_types": ["2darray", "sparse"],
                 "_xfail_checks": EXPECTED_FAILURES}
 
-    def __sklearn_tags__(self) -> Any:
+    def __sklearn_tags__(self) -> Any:  # older versions lack the class Tags
         """Takes the place of _more_tags from scikit-learn 1.6 on."""
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = tags.input_tags.sparse = True
@@ -438,34 +323,3 @@ EXPECTED_FAILURES = {
         "it uses -1 as a class, and exempts scikit-learn's own "
         "semi-supervised estimators by name",
 }
-
-
-def estimate(found: dict[str, Any], views: list[str]) -> Bunch:
-    return Bunch(
-        accuracy=Bunch(**found["accuracy"]), rows=found["rows"],
-        new_rows=Bunch(**found["new_rows"]),
-        largest_class=found["largest_class"],
-        recall=[Bunch(**recall) for recall in found["recall"]],
-        confusion=np.array(found["confusion"]),
-        without_view=dict(zip(views, found.get("without_view", []))))
-
-
-def limits(rules: int, features: int, classes: int) -> dict[str, Any]:
-    most = {"rules": rules, "features": features, "classes": classes}
-    if min(most.values()) < 0:
-        raise ValueError("rules, features and classes cannot be negative")
-    return {"limits": {name: min(operator.index(n), 2**31 - 1)
-                       for name, n in most.items()}}
-
-
-def threads(n_jobs: int | None) -> int:
-    """Returns the count for the binary, to which 0 is all cores."""
-    if n_jobs is None:
-        limit = os.environ.get("OMP_NUM_THREADS", "")
-        return int(limit) if limit.isdecimal() else 0
-    if not isinstance(n_jobs, Integral) or not 0 < abs(n_jobs) < 2**31:
-        raise ValueError(f"n_jobs is {n_jobs!r}; give a count of threads, or "
-                         "-1 for all cores")
-    if n_jobs < -1:
-        return max(1, (os.cpu_count() or 1) + 1 + int(n_jobs))
-    return max(0, int(n_jobs))
