@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import html
 import pickle
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,16 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from helpers import Sample, make_sample
 from ssimv import SSIMVClassifier, SSIMVWarning
+from ssimv._classifier import EXPECTED_FAILURES
+
+# From version 1.6 on, scikit-learn asks the caller and not the estimator.
+XFAILS: dict[str, object] = {}
+if "expected_failed_checks" in signature(parametrize_with_checks).parameters:
+    XFAILS["expected_failed_checks"] = lambda estimator: EXPECTED_FAILURES
 
 
 @pytest.mark.filterwarnings("ignore::ssimv.SSIMVWarning")
-@parametrize_with_checks([SSIMVClassifier()])
+@parametrize_with_checks([SSIMVClassifier()], **XFAILS)
 def test_conventions(estimator: SSIMVClassifier, check: Any) -> None:
     check(estimator)
 
