@@ -5,5 +5,7 @@ package does its work, in a child process.
 """
 from ._classifier import SSIMVClassifier
 from ._display import Explanation, Report, SSIMVWarning
+from ._scoring import labelled_scorer
 
-__all__ = ["Explanation", "Report", "SSIMVClassifier", "SSIMVWarning"]
+__all__ = ["Explanation", "Report", "SSIMVClassifier", "SSIMVWarning",
+           "labelled_scorer"]

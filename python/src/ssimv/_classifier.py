@@ -203,11 +203,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         """Returns the accuracy on the rows whose labels are known."""
         check_is_fitted(self)
         tables = Tables.of(X)
-        y, rows = _labels.align(y, tables)
-        known = _labels.known(y, self.classes_)
-        if not known.any():
-            raise ValueError("no row has a label to score against")
-        y, rows = y[known], rows[known]
+        y, rows = _labels.to_score(*_labels.align(y, tables), self.classes_)
         predicted = self._predict(tables).label[rows]
         # A class from the command line may be 1 where y has "1".
         right = [a == b or text(a) == text(b)

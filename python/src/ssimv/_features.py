@@ -12,10 +12,15 @@ import numpy as np
 from scipy import sparse
 
 from ._display import some, warn
-from ._tables import column_names, is_frame, text
+from ._tables import MISSING_AS_TEXT, column_names, is_frame, is_missing, text
+from ._types import Series
 
 # The most values in a column of text, and in one of dtype "category".
 FEW_VALUES, MANY_VALUES = 64, 4096
+
+# The kinds of dtype that may hold text: objects and categories, NumPy's
+# strings and bytes, which Arrow's count as, and NumPy's StringDType.
+TEXT_KINDS = "OUST"
 
 
 def counted(width: int) -> list[str]:
@@ -51,7 +56,7 @@ class View:
             twice = next(c for c in view.columns if view.columns.count(c) > 1)
             raise ValueError(f"view {name!r} has two columns named {twice!r}")
         for j, dtype in enumerate(table.dtypes if is_frame(table) else ()):
-            if dtype.kind == "O":
+            if dtype.kind in TEXT_KINDS:
                 values = categories_of(table.iloc[:, j], view.place(j))
                 if values:
                     view.categories[view.columns[j]] = values
@@ -98,7 +103,7 @@ class View:
     def encode_column(self, column: Any, j: int) -> np.ndarray:
         values = self.categories.get(self.columns[j])
         if values is None:
-            if column.dtype.kind == "O":
+            if column.dtype.kind in TEXT_KINDS:
                 return numbers(column.astype(object).to_numpy(
                     na_value=np.nan, copy=True), self.place(j))
             check_kind(column.dtype, self.place(j))
@@ -109,7 +114,8 @@ class View:
         at = {text(float(value)): k for k, value in enumerate(values)
               if is_number(value)}
         at.update({value: k for k, value in enumerate(values)})
-        unseen = [cell for cell in cells if cell and cell not in at]
+        unseen = [cell for cell in cells
+                  if cell and cell not in at and cell not in MISSING_AS_TEXT]
         if unseen:
             warn(f"{self.place(j)}: values that the model has not seen were "
                  f"read as missing: {some(unseen)}; it knows {some(values)}")
@@ -127,10 +133,16 @@ def is_number(cell: Any) -> bool:
     return True
 
 
+def is_categorical(column: Series) -> bool:
+    """Recognises pandas' categories and Arrow's dictionaries."""
+    return column.dtype.name.startswith(("category", "dictionary<"))
+
+
 def categories_of(column: Any, place: str) -> list[str]:
     """Returns the values of a column of text, or none if it has numbers."""
-    cells = column.dropna().unique()
-    declared = column.dtype.name == "category"
+    cells = [cell for cell in column.dropna().unique()
+             if text(cell) not in MISSING_AS_TEXT]
+    declared = is_categorical(column)
     if not declared and any(map(is_number, cells)):
         return []  # and any word among them is an error
     values = sorted({text(cell).strip() for cell in cells} - {""})
@@ -147,7 +159,7 @@ def categories_of(column: Any, place: str) -> list[str]:
 def check_kind(dtype: Any, place: str) -> None:
     if dtype.kind == "c":
         raise ValueError(f"Complex data not supported: {place}")
-    if dtype.kind not in "fiubOUS":
+    if dtype.kind not in "fiub" + TEXT_KINDS:
         raise ValueError(f"{place} holds {dtype}; make numbers of it")
 
 
@@ -159,14 +171,29 @@ def numbers(x: Any, place: str) -> Any:
             x = x.copy()
             x.sum_duplicates()
         return x
+    if x.dtype.kind not in TEXT_KINDS:
+        return x
     try:
-        return x.astype(float) if x.dtype.kind in "OUS" else x
-    except ValueError:
-        for at, cell in np.ndenumerate(x):
-            if cell is not None and not is_number(cell):
-                where = ", column ".join(map(str, at))
-                raise ValueError(
-                    f"{place}, row {where} (from 0): {text(cell)!r} is not a "
-                    "number; give a missing cell as NaN, and categories as a "
-                    'DataFrame column of dtype "category"') from None
-        raise
+        return x.astype(float)
+    except (TypeError, ValueError):
+        return numbers_by_cell(x.astype(object), place)
+
+
+def numbers_by_cell(cells: np.ndarray, place: str) -> np.ndarray:
+    """Converts what NumPy could not: it knows neither NA nor its place."""
+    for at, cell in np.ndenumerate(cells):
+        if is_number(cell):
+            continue
+        if np.ndim(cell) == 0 and (
+                is_missing(cell) or text(cell) in MISSING_AS_TEXT):
+            cells[at] = np.nan
+        elif isinstance(cell, (str, bytes)):
+            where = ", column ".join(map(str, at))
+            raise ValueError(
+                f"{place}, row {where} (from 0): {text(cell)!r} is not a "
+                "number; give a missing cell as NaN, and categories as a "
+                'DataFrame column of dtype "category"')
+    try:
+        return cells.astype(float)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{place}: {error}") from None

@@ -8,10 +8,12 @@ import numpy as np
 from sklearn.utils.validation import column_or_1d
 
 from ._display import some, warn
-from ._tables import Tables, check_ids, is_frame, is_series, text
+from ._tables import (MISSING_AS_TEXT, Tables, check_ids, is_frame,
+                      is_missing, is_series, text)
+from ._types import Given, Series
 
 # An unknown label turns into text when it shares an array with text.
-UNKNOWN = frozenset(["-1", "-1.0", "nan", "<NA>", "", "?"])
+UNKNOWN = frozenset(["-1", "-1.0", "", "?", "None", *MISSING_AS_TEXT])
 
 
 def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
@@ -20,16 +22,11 @@ def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
         raise ValueError(
             "SSIMVClassifier requires y to be passed, but the target y is "
             "None")
-    if is_frame(y) and y.shape[1] == 1:
-        y = y.iloc[:, 0]
-    rows = np.arange(tables.rows)
+    y, rows = as_column(y), np.arange(tables.rows)
     if not is_series(y):
         if tables.joined:
             raise ValueError("the views were joined by their indexes, so y "
                              "must be a Series with such an index")
-        if np.ma.isMaskedArray(y):
-            y = np.where(np.ma.getmaskarray(y), None, y.data)  # type: ignore
-        y = column_or_1d(np.asarray(y), warn=True)
     elif tables.index is not None and not y.index.equals(tables.index):
         if tables.whole is None or len(y) != tables.rows:
             y, rows = by_index(y, tables.index)
@@ -39,11 +36,32 @@ def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
     if len(y) != len(rows):
         raise ValueError(f"there are {len(y)} labels for {tables.rows} rows; "
                          "give an unknown label as -1")
-    if is_series(y) and y.dtype != object:  # which keeps integers so
-        given = y.notna().to_numpy()
-        dtype = getattr(y.dtype, "numpy_dtype", None)
-        return y[given].to_numpy(dtype), rows[given]
-    return np.asarray(y), rows
+    return to_array(y, rows)
+
+
+def as_column(y: Given) -> Series | np.ndarray:
+    if is_frame(y) and y.shape[1] == 1:
+        y = y.iloc[:, 0]
+    if is_series(y):
+        return y
+    if np.ma.isMaskedArray(y):
+        y = np.where(np.ma.getmaskarray(y), None, y.data)  # type: ignore
+    y = np.asarray(y)
+    if y.dtype.kind == "T":  # NumPy's StringDType
+        y = y.astype(object)
+    return column_or_1d(y, warn=True)
+
+
+def to_array(y: Series | np.ndarray, rows: np.ndarray
+             ) -> tuple[np.ndarray, np.ndarray]:
+    """Leaves out a typed Series' gaps, which would make floats of integers."""
+    if isinstance(y, np.ndarray) or y.dtype == object:
+        return np.asarray(y), rows
+    given = y.notna().to_numpy()
+    dtype = getattr(y.dtype, "numpy_dtype", None)
+    if y.dtype.kind in "OU":
+        dtype = None
+    return y[given].to_numpy(dtype), rows[given]
 
 
 def by_index(y: Any, index: Any) -> tuple[Any, np.ndarray]:
@@ -67,17 +85,52 @@ def known(y: np.ndarray, classes: Iterable[Any] = ()) -> np.ndarray:
         return np.asarray((y == y) & ((y != -1) | ("-1" not in unknown)))
     labels = y.tolist()
     good = {label for label in set(labels)
-            if label is not None and text(label) not in unknown}
+            if not is_missing(label) and text(label) not in unknown}
     return np.fromiter(map(good.__contains__, labels), bool, len(labels))
+
+
+def typed(y: np.ndarray) -> np.ndarray:
+    """Makes numbers of known labels that None had made objects."""
+    if y.dtype == object and not any(isinstance(label, str) for label in y):
+        return np.array(y.tolist())
+    return y
+
+
+def to_score(y: np.ndarray, rows: np.ndarray, classes: Iterable[object]
+             ) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the known labels and their rows, of which there must be some."""
+    labelled = known(y, classes)
+    if not labelled.any():
+        raise ValueError("no row has a label to score against")
+    return typed(y[labelled]), rows[labelled]
+
+
+def none_as_class(y: np.ndarray, rows: int) -> list[str]:
+    """Returns ["None"] if that text is a class, and says what was chosen.
+
+    astype(str) makes it of None, but leaves no missing value behind.
+    """
+    labels = y.tolist() if y.dtype.kind in "OU" else []
+    count = sum(isinstance(v, str) and v == "None" for v in labels)
+    if not count:
+        return []
+    if len(y) < rows or any(not isinstance(v, str) or v in ("-1", "", "?")
+                            for v in y[~known(y)]):
+        warn(f"the text 'None' in {count} labels was read as a class, since "
+             "y marks unknown labels in another way; if they are unknown "
+             "too, replace the text with None")
+        return ["None"]
+    warn(f"the text 'None' in {count} labels was read as unknown, since "
+         "astype(str) writes None so; if it is a class, give it another "
+         "name, such as 'none'")
+    return []
 
 
 def encode(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
     """Returns the classes, and each row's place among them or -1."""
     given, rows = align(y, tables)
-    labelled = known(given)
-    y, rows = given[labelled], rows[labelled]
-    if y.dtype == object and not any(isinstance(label, str) for label in y):
-        y = np.array(y.tolist())
+    labelled = known(given, none_as_class(given, tables.rows))
+    y, rows = typed(given[labelled]), rows[labelled]
     if y.dtype.kind == "f" and not (np.isfinite(y) & (y == y.round())).all():
         raise ValueError("Unknown label type: y has continuous or infinite "
                          "values; classes are whole numbers or text")

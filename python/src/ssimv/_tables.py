@@ -14,6 +14,10 @@ import numpy as np
 from scipy import sparse
 
 from ._display import some, warn
+from ._types import Index
+
+# What astype(str) makes of a missing value. "None" may also be a word.
+MISSING_AS_TEXT = frozenset(["nan", "<NA>"])
 
 
 def is_frame(x: object) -> bool:
@@ -29,6 +33,13 @@ def text(value: object) -> str:
     if isinstance(value, (float, np.floating)) and float(value).is_integer():
         return str(int(value))
     return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def is_missing(value: object) -> bool:
+    """Recognises None, NaN, NaT and pandas' NA."""
+    return (value is None
+            or value is getattr(sys.modules.get("pandas"), "NA", None)
+            or bool(value != value))
 
 
 def column_names(table: Any) -> list[str] | None:
@@ -105,8 +116,11 @@ class Tables:
 
     def ids(self, rows: Sequence[int]) -> list[str]:
         """Returns the ids of some rows, unless they are their positions."""
-        ids = [] if self.index is None else list(map(text, self.index[rows]))
-        return [] if ids == list(map(str, rows)) else ids
+        if self.index is None:
+            return []
+        ids = list(map(text, self.index[rows]))
+        counted = self.index.name is None and ids == list(map(str, rows))
+        return [] if counted else ids
 
     def position(self, row: Any) -> int:
         if isinstance(row, Integral):
@@ -156,6 +170,12 @@ def check_ids(index: Any, what: str) -> None:
             f"{some(index[index.duplicated()].unique())}")
 
 
+def numbers_rows(index: Index) -> bool:
+    """Tells row numbers from ids, which may be a RangeIndex with a name."""
+    return index.name is None and isinstance(
+        index, sys.modules["pandas"].RangeIndex)
+
+
 def all_ids(frames: dict[str, Any]) -> Any:
     for name, frame in frames.items():
         check_ids(frame.index, f"view {name!r}")
@@ -163,7 +183,7 @@ def all_ids(frames: dict[str, Any]) -> Any:
     ids = first.append(others)
     shared = ids[ids.duplicated()]
     for name, frame in frames.items():
-        if isinstance(frame.index, sys.modules["pandas"].RangeIndex):
+        if numbers_rows(frame.index):
             warn(f"view {name!r} was joined by its row numbers; if it has "
                  "a column of ids, give that to set_index")
         if not frame.index.isin(shared).any():
