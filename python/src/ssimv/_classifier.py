@@ -13,8 +13,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from . import _labels, _modelfile, _options, _request, _results, _worker
 from ._display import Explanation, Progress, Report, Text, warn
-from ._layout import Layout
-from ._tables import Tables, column_names, is_frame, is_series, text
+from ._layout import Layout, feature_names
+from ._tables import Tables, take_row, text
 from ._types import Given, Message, Table
 
 
@@ -22,17 +22,19 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     """Fuzzy rules, learned from few labels and views that rows may lack.
 
     X is one table that `views` splits, or a list or dict with a table per
-    view. A table is an array, a DataFrame or a SciPy sparse matrix. A row of
-    NaN lacks that view, as does a sparse row that stores nothing but NaN.
-    DataFrames are joined by their index, with ids in order of first
-    appearance. In y, an unknown label is -1, None or NaN.
+    view. A table is an array, a DataFrame, a SciPy sparse matrix or an
+    AnnData. A row of NaN lacks that view, as does a sparse row that stores
+    nothing but NaN. DataFrames are joined by their index and AnnData by
+    obs_names, with ids in order of first appearance. In y, an unknown label
+    is -1, None or NaN.
 
     Parameters
     ----------
-    views : list or dict, optional
+    views : list, dict or str, optional
         Each view's width, or its columns as names, positions or a slice. A
         dict names the views. By default one table is one view, unless its
-        columns have two levels, of which the upper names the views.
+        columns have two levels, of which the upper names the views. For one
+        AnnData, this may name the column of var that has each feature's view.
     rules : int or "auto", optional
         The rules in each rule base.
     neighbours, iterations : int, optional
@@ -133,17 +135,21 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.verbose = verbose
 
     def fit(self, X: Given, y: Given) -> SSIMVClassifier:
-        """Labels the unlabelled rows, and learns rules for new ones."""
+        """Labels the unlabelled rows, and learns rules for new ones.
+
+        y has each row's label, or names the column that has them, in a
+        DataFrame or in an AnnData's obs. That column is never a feature.
+        """
         tables = Tables.of(X)
-        layout, parts = Layout.find(tables, self.views)
+        per_row = {"y": y}
+        aside = tuple(v for v in per_row.values() if isinstance(v, str))
+        classes, labels = _labels.encode(y, tables)
+        layout, parts = Layout.find(tables, self.views, aside)
+        layout.warn_of_features(per_row)
         request, arrays = _request.with_views(
             list(zip(layout.views, parts)), self.n_jobs)
-        classes, labels = _labels.encode(y, tables)
         for sent, view in zip(request["views"], layout.views):
             sent["features"] = view.features()
-            if is_series(y) and y.name in view.columns:
-                warn(f"view {view.name!r} has a column {y.name!r}, as y is "
-                     "named; leave it out if it holds the labels")
         params = Bunch(**self.get_params(deep=False))
         request.update(call="fit", fit={**_options.of_fit(params, classes),
                                         **_modelfile.notes(layout, classes)})
@@ -159,10 +165,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         for name in [name for name in vars(self) if name.endswith("_")]:
             delattr(self, name)
         self._adopt(reply["parts"]["model"], reply["model"], layout, classes)
-        if is_frame(tables.whole) and all(
-                isinstance(name, str) for name in tables.whole.columns):
-            self.feature_names_in_ = np.array(
-                column_names(tables.whole), object)
+        if names := feature_names(tables.whole, aside):
+            self.feature_names_in_ = np.array(names, object)
         views = [view.name for view in layout.views]
         for name, value in _results.of_fit(reply, classes, views).items():
             setattr(self, name, value)
@@ -203,7 +207,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         """Returns the accuracy on the rows whose labels are known."""
         check_is_fitted(self)
         tables = Tables.of(X)
-        y, rows = _labels.to_score(*_labels.align(y, tables), self.classes_)
+        y, rows = _labels.align(y, tables, self.classes_)
+        y, rows = _labels.to_score(y, rows, self.classes_)
         predicted = self._predict(tables).label[rows]
         # A class from the command line may be 1 where y has "1".
         right = [a == b or text(a) == text(b)
@@ -242,7 +247,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         tables = Tables.of(X)
         row = tables.position(row)
         request, arrays = _request.with_views([
-            (view, (part.iloc if is_frame(part) else part)[row:row + 1])
+            (view, take_row(part, row))
             for view, part in self._layout.match(tables)], self.n_jobs)
         request.update(_request.limits(rules, features, classes),
                        call="explain", row=row, id="".join(tables.ids([row])))

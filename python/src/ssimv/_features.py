@@ -4,6 +4,7 @@ A column of text becomes a 0/1 feature for each value, named column=value.
 """
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ._anndata import Annotated
 from ._display import some, warn
 from ._tables import MISSING_AS_TEXT, column_names, is_frame, is_missing, text
 from ._types import Series
@@ -53,8 +55,11 @@ class View:
     def of_table(name: str, table: Any) -> View:
         view = View(name, column_names(table) or counted(table.shape[1]))
         if len(set(view.columns)) < len(view.columns):
-            twice = next(c for c in view.columns if view.columns.count(c) > 1)
-            raise ValueError(f"view {name!r} has two columns named {twice!r}")
+            ((twice, _),) = Counter(view.columns).most_common(1)
+            hint = ("; var_names_make_unique() renames them"
+                    if isinstance(table, Annotated) else "")
+            raise ValueError(
+                f"view {name!r} has two columns named {twice!r}{hint}")
         for j, dtype in enumerate(table.dtypes if is_frame(table) else ()):
             if dtype.kind in TEXT_KINDS:
                 values = categories_of(table.iloc[:, j], view.place(j))
@@ -90,6 +95,8 @@ class View:
             raise ValueError(
                 f"view {self.name!r} has columns of text, "
                 f"{some(self.categories)}, so give it as a DataFrame")
+        if isinstance(table, Annotated):
+            table = table.matrix
         if not is_frame(table):
             return numbers(table, f"view {self.name!r}")
         if not self.categories and all(

@@ -2,83 +2,31 @@
 from __future__ import annotations
 
 import re
-from typing import Any, Iterable
+from functools import partial
+from typing import Iterable
 
 import numpy as np
-from sklearn.utils.validation import column_or_1d
 
+from . import _rowvalues
 from ._display import some, warn
-from ._tables import (MISSING_AS_TEXT, Tables, check_ids, is_frame,
-                      is_missing, is_series, text)
-from ._types import Given, Series
+from ._rowvalues import Values
+from ._tables import MISSING_AS_TEXT, Tables, is_missing, text
+from ._types import Given
 
 # An unknown label turns into text when it shares an array with text.
 UNKNOWN = frozenset(["-1", "-1.0", "", "?", "None", *MISSING_AS_TEXT])
 
 
-def align(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
+def align(y: Given, tables: Tables, classes: Iterable[object]) -> Values:
     """Returns labels, and the row of X that each is for."""
     if y is None:
         raise ValueError(
             "SSIMVClassifier requires y to be passed, but the target y is "
             "None")
-    y, rows = as_column(y), np.arange(tables.rows)
-    if not is_series(y):
-        if tables.joined:
-            raise ValueError("the views were joined by their indexes, so y "
-                             "must be a Series with such an index")
-    elif tables.index is not None and not y.index.equals(tables.index):
-        if tables.whole is None or len(y) != tables.rows:
-            y, rows = by_index(y, tables.index)
-        elif y.index.isin(tables.index).all():
-            warn("X and y have the same index in different orders, and were "
-                 "matched by position; y.loc[X.index] matches them by index")
-    if len(y) != len(rows):
-        raise ValueError(f"there are {len(y)} labels for {tables.rows} rows; "
-                         "give an unknown label as -1")
-    return to_array(y, rows)
+    return _rowvalues.align(y, tables, "y", partial(known, classes=classes))
 
 
-def as_column(y: Given) -> Series | np.ndarray:
-    if is_frame(y) and y.shape[1] == 1:
-        y = y.iloc[:, 0]
-    if is_series(y):
-        return y
-    if np.ma.isMaskedArray(y):
-        y = np.where(np.ma.getmaskarray(y), None, y.data)  # type: ignore
-    y = np.asarray(y)
-    if y.dtype.kind == "T":  # NumPy's StringDType
-        y = y.astype(object)
-    return column_or_1d(y, warn=True)
-
-
-def to_array(y: Series | np.ndarray, rows: np.ndarray
-             ) -> tuple[np.ndarray, np.ndarray]:
-    """Leaves out a typed Series' gaps, which would make floats of integers."""
-    if isinstance(y, np.ndarray) or y.dtype == object:
-        return np.asarray(y), rows
-    given = y.notna().to_numpy()
-    dtype = getattr(y.dtype, "numpy_dtype", None)
-    if y.dtype.kind in "OU":
-        dtype = None
-    return y[given].to_numpy(dtype), rows[given]
-
-
-def by_index(y: Any, index: Any) -> tuple[Any, np.ndarray]:
-    check_ids(y.index, "y")
-    check_ids(index, "X")
-    rows = index.get_indexer(y.index)
-    if (rows < 0).all():
-        raise ValueError(
-            f"y shares no id with X: it has such as {some(y.index[:3])}, and "
-            f"X has {some(index[:3])}")
-    strays = y.index[(rows < 0) & y.notna().to_numpy()]
-    if len(strays):
-        warn(f"labels whose ids are in no view were left out: {some(strays)}")
-    return y[rows >= 0], rows[rows >= 0]
-
-
-def known(y: np.ndarray, classes: Iterable[Any] = ()) -> np.ndarray:
+def known(y: np.ndarray, classes: Iterable[object] = ()) -> np.ndarray:
     """Marks the labels. A model from a file may have a class such as -1."""
     unknown = UNKNOWN.difference(map(text, classes))
     if y.dtype.kind not in "OUS":
@@ -97,7 +45,7 @@ def typed(y: np.ndarray) -> np.ndarray:
 
 
 def to_score(y: np.ndarray, rows: np.ndarray, classes: Iterable[object]
-             ) -> tuple[np.ndarray, np.ndarray]:
+             ) -> Values:
     """Returns the known labels and their rows, of which there must be some."""
     labelled = known(y, classes)
     if not labelled.any():
@@ -126,9 +74,9 @@ def none_as_class(y: np.ndarray, rows: int) -> list[str]:
     return []
 
 
-def encode(y: Any, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
+def encode(y: Given, tables: Tables) -> tuple[np.ndarray, np.ndarray]:
     """Returns the classes, and each row's place among them or -1."""
-    given, rows = align(y, tables)
+    given, rows = align(y, tables, ["None"])  # which is decided below
     labelled = known(given, none_as_class(given, tables.rows))
     y, rows = typed(given[labelled]), rows[labelled]
     if y.dtype.kind == "f" and not (np.isfinite(y) & (y == y.round())).all():

@@ -3,15 +3,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import accumulate
-from numbers import Integral
-from typing import Any, Sequence
+from typing import Sequence
 
-import numpy as np
-
+from ._columns import by_name, choose_columns, column_groups, runs
 from ._display import some, warn
 from ._features import View
-from ._tables import Tables, column_names, is_frame, take_columns, text
+from ._tables import (Tables, column_names, has_index, is_frame, is_series,
+                      take_columns)
+from ._types import Given, Table
 
 
 @dataclass
@@ -21,16 +20,21 @@ class Layout:
     # unless they were simply side by side.
     width: int = 0
     places: list[list[int]] | None = None
+    # The columns that held the labels or the like, and are never features.
+    # Older pickles lack this attribute, and get the class's default.
+    aside: tuple[str, ...] = ()
 
     @staticmethod
-    def find(tables: Tables, views: Any) -> tuple[Layout, list[Any]]:
+    def find(tables: Tables, views: Given, aside: tuple[str, ...]
+             ) -> tuple[Layout, list[Table]]:
         """Returns the layout that `views` describes, and a table per view."""
-        whole = tables.whole
-        if whole is None:
-            parts = name_parts(tables, views)
+        if tables.whole is None:
+            parts = name_parts(tables, views, aside)
             width, places = 0, None
         else:
-            chosen = choose_columns(whole, views)
+            whole = only_features(tables.whole, aside)
+            chosen = choose_columns(
+                tables.whole, views, features_of(tables.whole, aside))
             parts = {name: take_columns(whole, columns)
                      for name, columns in chosen.items()}
             width, places = whole.shape[1], [list(c) for c in chosen.values()]
@@ -40,14 +44,26 @@ class Layout:
                 parts = {name: part.set_axis(range(part.shape[1]), axis=1)
                          for name, part in parts.items()}
         found = [View.of_table(name, part) for name, part in parts.items()]
-        return Layout(found, width, places), list(parts.values())
+        return Layout(found, width, places, aside), list(parts.values())
 
-    def match(self, tables: Tables) -> list[tuple[View, Any]]:
+    def warn_of_features(self, per_row: dict[str, Given]) -> None:
+        """Points out a Series, such as y, that seems also to be a feature."""
+        for what, values in per_row.items():
+            for view in self.views if is_series(values) else ():
+                if values.name in view.columns:
+                    warn(f"view {view.name!r} has a column {values.name!r}, "
+                         f"as {what} is named; if it holds the labels in "
+                         f"{what}, give {what}={values.name!r}, which leaves "
+                         "it out of the features")
+
+    def match(self, tables: Tables) -> list[tuple[View, Table]]:
         """Returns the views that new data has, each with its columns."""
         if tables.whole is None:
-            pairs = self.match_parts(tables.parts, tables.named)
+            pairs = self.match_parts(
+                {name: only_features(part, self.aside) for name, part
+                 in view_parts(tables, self.aside).items()}, tables.named)
         else:
-            pairs = self.match_whole(tables.whole)
+            pairs = self.match_whole(only_features(tables.whole, self.aside))
         present = [view.name for view, _ in pairs]
         absent = [v.name for v in self.views if v.name not in present]
         if absent:
@@ -55,8 +71,8 @@ class Layout:
                  "predictions rest on the others")
         return pairs
 
-    def match_parts(self, parts: dict[str, Any], named: bool
-                    ) -> list[tuple[View, Any]]:
+    def match_parts(self, parts: dict[str, Table], named: bool
+                    ) -> list[tuple[View, Table]]:
         known = {view.name: view for view in self.views}
         if not named:
             if len(parts) != len(known):
@@ -70,7 +86,7 @@ class Layout:
         return [(known[name], in_order(known[name], part))
                 for name, part in parts.items() if part is not None]
 
-    def match_whole(self, table: Any) -> list[tuple[View, Any]]:
+    def match_whole(self, table: Table) -> list[tuple[View, Table]]:
         groups = column_groups(table)
         if groups.keys() & {view.name for view in self.views}:
             return self.match_parts(
@@ -98,8 +114,8 @@ class Layout:
         return [(view, take_columns(table, columns))
                 for view, columns in zip(self.views, places)]
 
-    def match_names(self, table: Any, names: set[str]
-                    ) -> list[tuple[View, Any]]:
+    def match_names(self, table: Table, names: set[str]
+                    ) -> list[tuple[View, Table]]:
         columns = [column for view in self.views for column in view.columns]
         distinct = len(columns) if self.places is None else len(
             {j for place in self.places for j in place})
@@ -110,7 +126,7 @@ class Layout:
         return [(view, in_order(view, table)) for view in views or self.views]
 
 
-def in_order(view: View, table: Any) -> Any:
+def in_order(view: View, table: Table) -> Table:
     """Returns the view's columns of a table: by name, if both have names."""
     names = column_names(table)
     at = {name: j for j, name in enumerate(names or [])}
@@ -135,37 +151,50 @@ def in_order(view: View, table: Any) -> Any:
     return table
 
 
-def runs(widths: list[int]) -> list[range]:
-    return [range(end - width, end)
-            for width, end in zip(widths, accumulate(widths))]
+def features_of(table: Table, aside: tuple[str, ...]) -> Sequence[int]:
+    """Returns the columns that are not set aside. Those of obs never count."""
+    names = column_names(table) if aside and is_frame(table) else None
+    if names is None:
+        return range(table.shape[1])
+    return [j for j, name in enumerate(names) if name not in aside]
 
 
-def column_groups(table: Any) -> dict[str, list[int]]:
-    """Returns the columns under each name in the upper of two levels."""
-    groups: dict[str, list[int]] = {}
-    if is_frame(table) and table.columns.nlevels == 2:
-        for j, name in enumerate(table.columns.get_level_values(0)):
-            groups.setdefault(text(name), []).append(j)
-    return groups
+def only_features(table: Table | None, aside: tuple[str, ...]) -> Table:
+    if table is None:
+        return None
+    features = features_of(table, aside)
+    if not features:
+        raise ValueError(f"X has no features besides {some(aside)}")
+    return take_columns(table, features)
 
 
-def by_name(views: Any) -> dict[str, Any]:
-    if isinstance(views, Mapping) and views:
-        return {text(name): view for name, view in views.items()}
-    if isinstance(views, (list, tuple, np.ndarray)) and len(views):
-        return {f"view{v + 1}": view for v, view in enumerate(views)}
-    raise ValueError(f"views is {views!r}; give a list of widths, or a dict "
-                     "from each view's name to its columns")
+def feature_names(whole: Table | None, aside: tuple[str, ...]) -> list[str]:
+    """Returns scikit-learn's feature_names_in_, if X is one table of such."""
+    if has_index(whole):
+        features = only_features(whole, aside)
+        if all(isinstance(name, str) for name in features.columns):
+            return column_names(features) or []
+    return []
 
 
-def name_parts(tables: Tables, views: Any) -> dict[str, Any]:
+def view_parts(tables: Tables, aside: tuple[str, ...]) -> dict[str, Table]:
+    """Leaves out a table, such as a sample sheet, that is all set aside."""
+    parts = {name: part for name, part in tables.parts.items()
+             if part is None or features_of(part, aside)}
+    if all(part is None for part in parts.values()):
+        raise ValueError(f"X has no features besides {some(aside)}")
+    return parts
+
+
+def name_parts(tables: Tables, views: Given, aside: tuple[str, ...]
+               ) -> dict[str, Table]:
     """Checks `views` against views that came apart, and applies it."""
-    parts = tables.parts
+    parts = view_parts(tables, aside)
     for name, part in parts.items():
         if part is None:
             raise ValueError(f"view {name!r} is None; leave it out of the fit")
     if views is None:
-        return parts
+        return {name: only_features(parts[name], aside) for name in parts}
     wanted = by_name(views)
     if not (tables.named and isinstance(views, Mapping)):
         if len(wanted) == len(parts):
@@ -175,54 +204,9 @@ def name_parts(tables: Tables, views: Any) -> dict[str, Any]:
     if wanted.keys() != parts.keys():
         raise ValueError(f"views has {some(wanted)}, but X has {some(parts)};"
                          " views that come apart need no views parameter")
-    return {name: take_columns(
-        parts[name], choose_columns(parts[name], {name: view})[name])
-        for name, view in wanted.items()}
-
-
-def choose_columns(table: Any, views: Any) -> Mapping[str, Sequence[int]]:
-    width = table.shape[1]
-    if views is None:
-        return column_groups(table) or {"view1": list(range(width))}
-    wanted = by_name(views)
-    if not all(isinstance(view, Integral) for view in wanted.values()):
-        return {name: positions(table, name, view)
-                for name, view in wanted.items()}
-    widths = [int(view) for view in wanted.values()]
-    if sum(widths) != width or min(widths) < 1:
-        raise ValueError(f"the widths in views, {widths}, must be positive "
-                         f"and add up to the {width} columns of X")
-    return dict(zip(wanted, runs(widths)))
-
-
-def positions(table: Any, name: str, columns: Any) -> list[int]:
-    """Finds columns by their labels, or else by their positions."""
-    width = table.shape[1]
-    if isinstance(columns, Integral):
-        raise ValueError("views mixes widths with lists of columns")
-    if isinstance(columns, slice):
-        by_label = is_frame(table) and any(
-            isinstance(end, str) for end in (columns.start, columns.stop))
-        if by_label:
-            columns = table.columns.slice_indexer(
-                columns.start, columns.stop, columns.step)
-        found = list(range(width)[columns])
-    else:
-        labels = list(table.columns) if is_frame(table) else []
-        at = {label: j for j, label in enumerate(labels)}
-        if not any(isinstance(label, Integral) for label in labels):
-            at.update({j: j for j in range(width)})
-        columns = [columns] if isinstance(columns, str) else list(columns)
-        unknown = [c for c in columns
-                   if c not in at or isinstance(c, (bool, np.bool_))]
-        if unknown:
-            raise ValueError(f"view {name!r} names columns that X lacks: "
-                             f"{some(unknown)}")
-        if len(set(labels)) < len(labels):
-            for column in columns:
-                if labels.count(column) > 1:
-                    raise ValueError(f"X has two columns named {column!r}")
-        found = [at[column] for column in columns]
-    if not found:
-        raise ValueError(f"view {name!r} has no columns")
-    return found
+    chosen = {}
+    for name, view in wanted.items():
+        part = parts[name]
+        columns = choose_columns(part, {name: view}, features_of(part, aside))
+        chosen[name] = take_columns(only_features(part, aside), columns[name])
+    return chosen

@@ -46,6 +46,7 @@ def notes(layout: Layout, classes: np.ndarray) -> Message:
         "reading": json.dumps(
             {"views": [view.record() for view in layout.views]}),
         "layout": json.dumps({"width": layout.width, "places": layout.places,
+                              "aside": layout.aside,
                               "dtype": classes.dtype.str}),
     }
 
@@ -57,5 +58,6 @@ def recall(outline: Message) -> tuple[Layout, np.ndarray]:
     categories = {r["name"]: r.get("categories", {}) for r in records}
     views = [View.of_model(name, features, categories.get(name, {}))
              for name, features in zip(outline["views"], outline["features"])]
-    return (Layout(views, noted.get("width", 0), noted.get("places")),
-            _labels.restore(outline["classes"], noted.get("dtype")))
+    layout = Layout(views, noted.get("width", 0), noted.get("places"),
+                    tuple(noted.get("aside", ())))
+    return layout, _labels.restore(outline["classes"], noted.get("dtype"))

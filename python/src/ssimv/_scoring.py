@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.metrics import get_scorer
 from sklearn.utils import _safe_indexing, check_consistent_length
 
-from . import _labels
+from . import _labels, _rowvalues
 from ._types import Given
 
 Scorer = Callable[[BaseEstimator, Given, Given], float]
@@ -41,6 +41,7 @@ class LabelledScorer:
 
     def __call__(self, estimator: BaseEstimator, X: Given, y: Given) -> float:
         check_consistent_length(X, y)
-        y, rows = _labels.to_array(_labels.as_column(y), np.arange(len(y)))
+        y, rows = _rowvalues.to_array(
+            _rowvalues.as_column(y), np.arange(len(y)))
         y, rows = _labels.to_score(y, rows, getattr(estimator, "classes_", ()))
         return self.scorer(estimator, _safe_indexing(X, rows), y)
