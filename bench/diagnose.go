@@ -11,6 +11,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/bench/internal/baseline"
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
 
 const (
@@ -101,12 +102,7 @@ func (s *Split) holdOut(ctx context.Context, options engine.Options) (inside, ou
 func (s *Split) rows(list []int) []mat.Matrix {
 	views := make([]mat.Matrix, len(s.Views))
 	for v, x := range s.Views {
-		_, features := x.Dims()
-		part := mat.NewDense(len(list), features, nil)
-		for at, i := range list {
-			mat.Row(part.RawRowView(at), i, x)
-		}
-		views[v] = part
+		views[v] = viewrows.Take(x, list)
 	}
 	return views
 }
@@ -135,8 +131,9 @@ func (s *Split) calibrationGaps(p *engine.Prediction) []float64 {
 
 func (s *Split) imputationErrors(imputed []*mat.Dense) (cells int, fitted, byMean float64) {
 	for v, x := range imputed {
+		complete, holed := viewrows.Dense(s.complete[v]), viewrows.Dense(s.Views[v])
 		for j := range x.RawMatrix().Cols {
-			truth, seen := mat.Col(nil, j, s.complete[v]), mat.Col(nil, j, s.Views[v])
+			truth, seen := mat.Col(nil, j, complete), mat.Col(nil, j, holed)
 			all, observed := numbers(truth), numbers(seen)
 			if len(observed) == 0 || slices.Min(all) == slices.Max(all) {
 				continue

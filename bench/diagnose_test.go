@@ -27,7 +27,7 @@ func TestImputationErrors(t *testing.T) {
 			return mat.NewDense(5, 2, values)
 		}
 		s := &Split{
-			complete: []*mat.Dense{table(0, 1, 2, 1, 4, 1, 6, 1, nan, nan)},
+			complete: []mat.Matrix{table(0, 1, 2, 1, 4, 1, 6, 1, nan, nan)},
 			Views:    []mat.Matrix{table(0, 1, 2, 1, 4, 1, nan, nan, nan, nan)},
 		}
 		cells, fitted, byMean := s.imputationErrors([]*mat.Dense{table(0, 1, 2, 1, 4, 1, 5, 9, 7, 7)})

@@ -3,6 +3,7 @@ package bench
 import (
 	"context"
 	"fmt"
+	"strings"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -105,7 +106,8 @@ func Methods() []string {
 }
 
 // EstimateMemory is [engine.EstimateMemory] for one of the [Methods]. All but the
-// paper's comparators and poisson are given the engine's figure.
+// paper's comparators and poisson are given the engine's figure, which for the
+// baselines is that of dense views.
 func EstimateMemory(method string, rows int, features []int, classes int, options engine.Options) int64 {
 	for _, c := range comparators {
 		if c.name == method {
@@ -116,6 +118,9 @@ func EstimateMemory(method string, rows int, features []int, classes int, option
 		if v.name == method {
 			v.change(&options.Settings)
 		}
+	}
+	if !strings.HasPrefix(method, "ssimv") {
+		options.NonZeros = nil
 	}
 	return engine.EstimateMemory(rows, features, classes, options)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/grouping"
+	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
 
 // ErrInfeasible is wrapped by the error for a missing rate that would leave
@@ -63,12 +64,28 @@ func (c Condition) check() error {
 type Data struct {
 	// Views are N×d, with a row of NaN where a row lacks the view.
 	Views []*mat.Dense
+	// Sparse, unless it is nil, is as long as Views, and stands in for those that are nil.
+	// They stay sparse for the engine. The other methods make dense copies.
+	Sparse []engine.Sparse
 	// Labels has a class index from 0 for each row.
 	Labels []int
 	// Subjects and Batches are as in [engine.Options], and may be nil. With either, whole
 	// groups are labelled and the others scored, and a condition's Labelled counts groups.
 	// The groups are the batches, or the subjects if one of those is in two batches.
 	Subjects, Batches []int
+}
+
+// Matrices returns the views as [engine.Fit] takes them. One that is not given is nil.
+func (d Data) Matrices() []mat.Matrix {
+	views := make([]mat.Matrix, len(d.Views))
+	for v, x := range d.Views {
+		if x != nil {
+			views[v] = x
+		} else if v < len(d.Sparse) && d.Sparse[v].Matrix != nil {
+			views[v] = d.Sparse[v]
+		}
+	}
+	return views
 }
 
 // A Split is a data set with some labels and views hidden.
@@ -79,7 +96,7 @@ type Split struct {
 
 	truth    []int
 	hidden   []int        // the rows that are scored
-	complete []*mat.Dense // the views before any was hidden; nil if not kept
+	complete []mat.Matrix // the views before any was hidden; nil if not kept
 
 	subjects, batches []int
 }
@@ -95,10 +112,10 @@ func (d Data) Hide(c Condition, seed uint64) (*Split, error) {
 	if err := d.check(); err != nil {
 		return nil, err
 	}
-	present := newPresence(len(d.Labels), len(d.Views))
-	for v, x := range d.Views {
-		for i := range d.Labels {
-			present.row(i)[v] = slices.ContainsFunc(x.RawRowView(i), isNumber)
+	views, present := d.Matrices(), newPresence(len(d.Labels), len(d.Views))
+	for v, x := range views {
+		for i, has := range viewrows.Present(x) {
+			present.row(i)[v] = has
 		}
 	}
 	groups, _ := grouping.Groups(d.Subjects, d.Batches)
@@ -106,26 +123,45 @@ func (d Data) Hide(c Condition, seed uint64) (*Split, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.complete, s.subjects, s.batches = d.Views, d.Subjects, d.Batches
-	for v, x := range d.Views {
-		holed := mat.DenseCopyOf(x)
+	s.complete, s.subjects, s.batches = views, d.Subjects, d.Batches
+	for v, x := range views {
+		var lacking []int
 		for i := range d.Labels {
 			if !present.row(i)[v] {
-				blank(holed.RawRowView(i))
+				lacking = append(lacking, i)
 			}
 		}
-		s.Views = append(s.Views, holed)
+		s.Views = append(s.Views, withoutRows(x, lacking))
 	}
 	return s, nil
+}
+
+// withoutRows returns a view that the listed rows lack. A sparse one shares its values with x.
+func withoutRows(x mat.Matrix, lacking []int) mat.Matrix {
+	if s, isSparse := x.(engine.Sparse); isSparse {
+		return engine.Sparse{Matrix: s.Matrix, Missing: lacking}
+	}
+	holed := mat.DenseCopyOf(x)
+	for _, i := range lacking {
+		blank(holed.RawRowView(i))
+	}
+	return holed
 }
 
 func (d Data) check() error {
 	if len(d.Views) == 0 {
 		return errors.New("the data has no view")
 	}
-	for v, x := range d.Views {
-		if x == nil || x.RawMatrix().Rows != len(d.Labels) {
+	for v, x := range d.Matrices() {
+		rows := -1
+		if x != nil {
+			rows, _ = x.Dims()
+		}
+		if rows != len(d.Labels) {
 			return fmt.Errorf("view %d does not have a row for each of the %d labels", v+1, len(d.Labels))
+		}
+		if s, _ := x.(engine.Sparse); slices.ContainsFunc(s.Missing, func(i int) bool { return i < 0 || i >= rows }) {
+			return fmt.Errorf("view %d lists a row as missing that is not among its %d", v+1, rows)
 		}
 	}
 	for i, label := range d.Labels {

@@ -173,9 +173,9 @@ func setNames(paths []string, out string) ([]string, error) {
 // load adds one data set to the study.
 func (c *evalCommand) load(ctx context.Context, name, path string, reading dataset.Options) error {
 	c.bar.Set("reading "+name, progress.Unknown)
-	reading.Threads, reading.Sparse = c.opts.Threads, false // a split blanks rows of dense views
+	reading.Threads, reading.Sparse = c.opts.Threads, true
 	c.memory.guard(&reading, func(s dataset.Shape) int64 {
-		return c.held + engine.EstimateMemory(s.Rows, s.Features, fewestClasses, c.opts)
+		return c.held + fitMemory(s, fewestClasses, c.opts)
 	})
 	d, err := dataset.Load(ctx, path, reading)
 	if err != nil {
@@ -195,8 +195,15 @@ func (c *evalCommand) load(ctx context.Context, name, path string, reading datas
 	data, shape := bench.Data{Labels: d.Labels, Subjects: opts.Subjects, Batches: opts.Batches}, d.Shape()
 	for _, v := range d.Views {
 		data.Views = append(data.Views, v.X)
-		c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes
+		stored, _ := v.Matrix().(engine.Sparse)
+		if data.Sparse = append(data.Sparse, stored); v.X != nil {
+			c.held += int64(d.Rows()) * int64(len(v.Features)) * float64Bytes
+		} else {
+			c.held += 2 * int64(v.Sparse.NNZ()) * float64Bytes // each with its column
+			c.memory.remedy = "give --methods ssimv and no --diagnostics, since most others hold sparse views dense, or use less data"
+		}
 	}
+	opts.NonZeros = shape.NonZeros
 	opts.Impute, opts.Labelled = c.study.Diagnostics, c.study.MostLabels(shape.Rows, len(d.Classes))
 	methods := c.study.Methods
 	if c.study.Diagnostics {

@@ -103,7 +103,7 @@ func (c *tuneCommand) run(cmd *cobra.Command, path string) error {
 
 func (c *tuneCommand) load(ctx context.Context, path string, reading dataset.Options) ([]mat.Matrix, []int, error) {
 	c.bar.Set("reading", 0)
-	reading.Threads, c.opts.Labelled = c.opts.Threads, fewestClasses
+	reading.Threads, reading.Sparse, c.opts.Labelled = c.opts.Threads, true, fewestClasses
 	c.memory.guard(&reading, func(s dataset.Shape) int64 {
 		return searchMemory(s, fewestClasses, c.opts.Options)
 	})

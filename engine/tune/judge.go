@@ -2,12 +2,13 @@ package tune
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/engine"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
 
 // foldCount is the number of folds: one to screen changes, three to judge them.
@@ -44,9 +45,9 @@ func newJudge(ctx context.Context, views []mat.Matrix, labels []int, options eng
 
 // deal deals the labelled rows into folds, if there are enough for that.
 func (j *judge) deal() {
-	classes := make([][]int, slices.Max(j.labels)+1)
+	classes, hasView := make([][]int, slices.Max(j.labels)+1), j.withViews()
 	for i, label := range j.labels {
-		if label != engine.NoLabel && j.hasView(i) {
+		if label != engine.NoLabel && hasView[i] {
 			classes[label] = append(classes[label], i)
 		}
 	}
@@ -86,16 +87,15 @@ func dealRows(classes [][]int, random *rand.Rand) [][]int {
 	return folds
 }
 
-func (j *judge) hasView(row int) bool {
+// withViews reports for each row whether it has any view.
+func (j *judge) withViews() []bool {
+	some := make([]bool, len(j.labels))
 	for _, x := range j.views {
-		_, features := x.Dims()
-		for f := range features {
-			if !math.IsNaN(x.At(row, f)) {
-				return true
-			}
+		for i, has := range viewrows.Present(x) {
+			some[i] = some[i] || has
 		}
 	}
-	return false
+	return some
 }
 
 // made reports whether the record of trial 0 has this judge's folds.

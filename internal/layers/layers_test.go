@@ -37,7 +37,7 @@ var layers = [][]string{
 	{"dataset/internal/limit", "dataset/internal/message", "dataset/internal/number"},
 	{"engine/pipeline"},
 	{"engine/tune", "engine/explain"},
-	{"internal/phrase"},
+	{"internal/viewrows", "internal/phrase"},
 	{"engine"},
 	{"engine/internal/compact"},
 	{"engine/internal/model"},

@@ -15,6 +15,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
+	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
 
 // A table is the input of one run of a baseline, scaled and filled in.
@@ -43,7 +44,7 @@ func newTable(ctx context.Context, views []mat.Matrix, labels []int, options eng
 		if rows, _ := x.Dims(); rows != len(labels) {
 			return nil, fmt.Errorf("view %d has %d rows, but there are %d labels", v+1, rows, len(labels))
 		}
-		if err := t.addView(x); err != nil {
+		if err := t.addView(viewrows.Dense(x)); err != nil {
 			return nil, fmt.Errorf("view %d: %w", v+1, err)
 		}
 	}

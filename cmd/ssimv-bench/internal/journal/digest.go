@@ -8,7 +8,14 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
+
+// mostSpelledCells take a second or two to hash. A sparse view of no more is hashed
+// as its dense twin is, so that a journal serves for both. A larger one is hashed by its entries.
+const mostSpelledCells = 1 << 28
 
 // Digest identifies data by its numbers, whichever files they came from.
 func Digest(views []mat.Matrix, labels []int) string {
@@ -27,10 +34,15 @@ func Digest(views []mat.Matrix, labels []int) string {
 	for _, x := range views {
 		rows, columns := x.Dims()
 		add(float64(rows), float64(columns))
-		row := make([]float64, columns)
-		for i := range rows {
-			add(mat.Row(row, i, x)...)
+		s, isSparse := x.(engine.Sparse)
+		if !isSparse || float64(rows)*float64(columns) <= mostSpelledCells {
+			viewrows.Each(x, func(_ int, row []float64) { add(row...) })
+			continue
 		}
+		for _, i := range s.Missing {
+			add(float64(i), -1, 0)
+		}
+		s.DoNonZero(func(i, j int, value float64) { add(float64(i), float64(j), value) })
 	}
 	for _, label := range labels {
 		add(float64(label))

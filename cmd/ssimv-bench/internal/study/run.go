@@ -10,8 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ssimv-tsk/ssimv/bench"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
 	"github.com/ssimv-tsk/ssimv/engine"
@@ -38,9 +36,10 @@ type Study struct {
 func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings []string, err error) {
 	// The name must survive the journal's JSON, or merge would print another.
 	set := Set{Name: strings.ToValidUTF8(name, "?"), Rows: len(d.Labels), Classes: len(options.Names.Classes), Shares: options.Shares}
-	var views []mat.Matrix
-	for _, x := range d.Views {
-		views, set.Features = append(views, x), append(set.Features, x.RawMatrix().Cols)
+	views := d.Matrices()
+	for _, x := range views {
+		_, features := x.Dims()
+		set.Features = append(set.Features, features)
 	}
 	set.Digest = journal.Digest(views, d.Labels)
 	set.Groups = journal.DigestGroups(d.Subjects, d.Batches)
