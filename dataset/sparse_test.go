@@ -47,7 +47,7 @@ func TestSparseViewsHoldWhatDenseOnesDo(t *testing.T) {
 				t.Errorf("got  %s\nwant %s", show(d), show(dense))
 			}
 			for v, view := range d.Views {
-				some := []int{len(view.Features) - 1, 0}[:min(2, len(view.Features))]
+				some := []int{len(view.Features) - 1, -1, 0}[:min(3, 1+len(view.Features))]
 				got, want := &Data{Views: []View{view.Select(some)}}, &Data{Views: []View{dense.Views[v].Select(some)}}
 				if show(got) != show(want) || view.StrayCells() != dense.Views[v].StrayCells() {
 					t.Errorf("got %s and %d stray cells, want %s", show(got), view.StrayCells(), show(want))

@@ -130,12 +130,15 @@ func (v View) StrayCells() (n int) {
 }
 
 // Select returns a copy of the view that has only the given features, in that
-// order. A category stays one if its features stay together.
+// order. A category stays one if its features stay together. A feature of -1 has
+// no name, and is missing in every row.
 func (v View) Select(features []int) View {
 	part := View{Name: v.Name}
 	place := slices.Repeat([]int{table.NoColumn}, len(v.Features))
 	for k, j := range features {
-		part.Features, place[j] = append(part.Features, v.Features[j]), k
+		if part.Features = append(part.Features, ""); j >= 0 {
+			part.Features[k], place[j] = v.Features[j], k
+		}
 	}
 	for _, c := range v.Categories {
 		if first := place[c.First]; first != table.NoColumn && place[c.First+len(c.Values)-1] == first+len(c.Values)-1 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
@@ -13,6 +14,11 @@ import (
 
 // readingKey is the metadata in which a model keeps the dataset.Data.Reading of its fit.
 const readingKey = "reading"
+
+// tolerance is the features of the model for each that new data may lack, or add.
+// Assays lose and gain a few genes, while a small table that differs is likely
+// another table, or has a column under another name.
+const tolerance = 5
 
 // A viewMatcher decides which of a model's views each view of new data is. The
 // engine then matches the columns by name.
@@ -28,7 +34,7 @@ type viewMatcher struct {
 // A viewMatch leads from a view of the data to one of the model's.
 type viewMatch struct {
 	from     int
-	columns  []int // those of the data's view to take; nil for all
+	columns  []int // those of the data's view to take, or -1 for one that it lacks; nil for all
 	name     string
 	features []string // nil to match by position
 }
@@ -50,7 +56,11 @@ func (m *viewMatcher) batchRows(shape dataset.Shape) int {
 	width := len(m.model.Classes)
 	for v, features := range shape.Features {
 		if shape.NonZeros != nil && shape.NonZeros[v] > 0 {
-			features = 1 + 2*shape.NonZeros[v]/shape.Rows // each with its column
+			stored := shape.NonZeros[v] / shape.Rows
+			if !slices.ContainsFunc(m.model.Features, func(wanted []string) bool { return len(wanted) == features }) {
+				stored += features / (tolerance - 1) // each that it lacks is stored as a missing cell
+			}
+			features = 1 + 2*stored // each with its column
 		}
 		width += features
 	}
@@ -109,14 +119,41 @@ func (m *viewMatcher) matchView(from int, features []string, v int) (warning str
 	case byPosition || unnamed(features) && unnamed(wanted) && len(features) != len(wanted):
 		return "", fmt.Errorf("view %q has %d columns, but the model's has %d. Give a column of ids with --id, leave out others with --drop, "+
 			"or say which view is where with --view NAME=SOURCE", name, len(features), len(wanted))
-	case len(lacking) > 0:
+	case tolerance*len(lacking) > len(wanted):
 		return "", fmt.Errorf("view %q lacks the model's %s; it has %s. Name the columns as in the fit, and leave a column empty if it was not measured",
 			name, someColumns(lacking), cmp.Or(someColumns(extra), "no others"))
-	case len(extra) > 0:
+	case tolerance*len(extra) > len(wanted):
 		return "", extraColumns(name, extra)
+	case len(lacking)+len(extra) > 0:
+		m.matches = append(m.matches, viewMatch{from: from, name: name, features: wanted, columns: placesOf(wanted, features)})
+		return fmt.Sprintf("view %q %s", name, differences(lacking, extra, len(wanted))), nil
 	}
 	m.matches = append(m.matches, viewMatch{from: from, name: name, features: features})
 	return warning, nil
+}
+
+// placesOf returns the place of each wanted name among features, or -1.
+func placesOf(wanted, features []string) (places []int) {
+	place := make(map[string]int, len(features))
+	for j, name := range features {
+		place[name] = j + 1
+	}
+	for _, name := range wanted {
+		places = append(places, place[name]-1)
+	}
+	return places
+}
+
+// differences says what becomes of the features that data lacks, of so many, and of those that it adds.
+func differences(lacking, extra []string, wanted int) string {
+	var said []string
+	if len(lacking) > 0 {
+		said = append(said, fmt.Sprintf("lacks %d of the model's %d features, which are read as missing (%s)", len(lacking), wanted, someColumns(lacking)))
+	}
+	if len(extra) > 0 {
+		said = append(said, fmt.Sprintf("has features that the model does not know, which are ignored (%d: %s)", len(extra), someColumns(extra)))
+	}
+	return strings.Join(said, ", and ")
 }
 
 func (m *viewMatcher) unknownView(name string) error {
@@ -159,41 +196,34 @@ func (m *viewMatcher) matched() (names []string) {
 	return names
 }
 
-// split matches one table to the views whose columns it has. It succeeds only
-// if each column then belongs to exactly one view.
+// split matches one table to the views whose columns it has, all or all but a few.
+// It succeeds only if no column then belongs to two views, and few to none.
 func (m *viewMatcher) split(table dataset.View) (warning string, err error) {
 	features := table.Features
-	place, uses := make(map[string]int, len(features)), make([]int, len(features))
-	for j, name := range features {
-		place[name] = j
-	}
+	var taken, lacking []string
 	for v, wanted := range m.model.Features {
-		match := viewMatch{name: m.model.Views[v], features: wanted}
-		for _, name := range wanted {
-			if j, found := place[name]; found {
-				match.columns = append(match.columns, j)
-			}
+		absent := without(wanted, features)
+		if len(absent) > 0 && unnamed(features) || tolerance*len(absent) > len(wanted) {
+			continue
 		}
-		if len(match.columns) == len(wanted) {
-			m.matches = append(m.matches, match)
-			for _, j := range match.columns {
-				uses[j]++
-			}
+		if len(without(wanted, taken)) < len(wanted) {
+			return "", m.unknownView(table.Name)
 		}
+		m.matches = append(m.matches, viewMatch{name: m.model.Views[v], features: wanted, columns: placesOf(wanted, features)})
+		taken, lacking = append(taken, wanted...), append(lacking, absent...)
 	}
-	if slices.Max(uses) != 1 || slices.Min(uses) == 0 && unnamed(features) {
+	extra := without(features, taken)
+	switch {
+	case len(taken) == 0, len(extra) > 0 && unnamed(features):
 		return "", m.unknownView(table.Name)
-	}
-	var extra []string
-	for j, name := range features {
-		if uses[j] == 0 {
-			extra = append(extra, name)
-		}
-	}
-	if len(extra) > 0 {
+	case tolerance*len(extra) > len(taken):
 		return "", fmt.Errorf("besides the views %q, %w", m.matched(), extraColumns(table.Name, extra))
 	}
-	return fmt.Sprintf("%q is not a view of the model; going by its columns, it holds %q", table.Name, m.matched()), nil
+	warning = fmt.Sprintf("%q is not a view of the model; going by its columns, it holds %q", table.Name, m.matched())
+	if len(lacking)+len(extra) > 0 {
+		warning += ", and " + differences(lacking, extra, len(taken))
+	}
+	return warning, nil
 }
 
 // parts returns what each match takes of a batch.

@@ -97,3 +97,55 @@ func TestASparseFileGivesWhatItsDenseTwinDoes(t *testing.T) {
 		t.Errorf("the predictions differ:\n%.200s\n%.200s", predicted[0], predicted[1])
 	}
 }
+
+// genes returns a table of genes first to end-1, of which those below blank are empty.
+// Most cells of a sparse one are 0.
+func genes(first, end, blank int, sparse bool) string {
+	var rows []string
+	for i := -1; i < 60; i++ {
+		var cells []string
+		for j := first; j < end; j++ {
+			switch {
+			case i < 0:
+				cells = append(cells, fmt.Sprint("g", j))
+			case j < blank:
+				cells = append(cells, "")
+			case sparse && (j+i%3)%20 > 0:
+				cells = append(cells, "0")
+			default:
+				cells = append(cells, fmt.Sprint(1+(i%3*j+i*i*j)%7))
+			}
+		}
+		rows = append(rows, strings.Join(cells, ",")+"\n")
+	}
+	return strings.Join(rows, "")
+}
+
+func TestPredictGoesOnWithAFewOtherFeatures(t *testing.T) {
+	labels := "class\n" + strings.Repeat("p\nq\nr\n", 20)
+	for _, sparse := range []bool{false, true} {
+		rna := func(first, end, blank int) string {
+			return writeFolder(t, map[string]string{"rna.csv": genes(first, end, blank, sparse), "labels.csv": labels})
+		}
+		model, blanked, other := t.TempDir(), t.TempDir(), t.TempDir()
+		mustRun(t, "fit", rna(0, 300, 0), "--out", model, "--rules", "2")
+		mustRun(t, "predict", model, rna(0, 300, 5), "--out", blanked)
+		mustExit(t, exitSuccess, `lacks 5 of the model's 300 features, which are read as missing (columns ["g0" "g1" "g2" "g3" "g4"]), and has features that the model does not know, which are ignored (2: `,
+			"predict", model, rna(5, 302, 0), "--out", other)
+		if readText(t, blanked, predictionsFile) != readText(t, other, predictionsFile) {
+			t.Errorf("sparse is %v: a feature that is absent is not one that is empty", sparse)
+		}
+		mustExit(t, exitSuccess, "lacks 60 of", "predict", model, rna(60, 360, 0), "--out", t.TempDir())
+		mustExit(t, exitFailure, "lacks the model's columns", "predict", model, rna(61, 300, 0), "--out", t.TempDir())
+		mustExit(t, exitFailure, "which the model does not read", "predict", model, rna(0, 361, 0), "--out", t.TempDir())
+	}
+}
+
+func TestOneTableMayLackAFewFeaturesOfItsViews(t *testing.T) {
+	table := func(first, end int) string {
+		return filepath.Join(writeFolder(t, map[string]string{"t.csv": genes(first, end, 0, false)}), "t.csv")
+	}
+	labels, model := writeFolder(t, map[string]string{"labels.csv": "class\n" + strings.Repeat("p\nq\nr\n", 20)}), t.TempDir()
+	mustRun(t, "fit", table(0, 20), "--labels", filepath.Join(labels, "labels.csv"), "--view", "a=1-10", "--view", "b=11-20", "--out", model, "--rules", "2")
+	mustExit(t, exitSuccess, `it holds ["a" "b"], and lacks 1 of the model's 20 features`, "predict", model, table(1, 21), "--out", t.TempDir())
+}

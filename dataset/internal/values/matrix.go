@@ -107,7 +107,7 @@ func (m Matrix) Take(rows []int) Matrix {
 	return taken.matrix()
 }
 
-// Select returns a copy that has only the given features, in that order.
+// Select returns a copy that has only the given features, in that order. One of -1 is missing.
 func (m Matrix) Select(features []int) Matrix {
 	if m.X == nil {
 		return m.selectSparse(features)
@@ -116,31 +116,41 @@ func (m Matrix) Select(features []int) Matrix {
 	for i := range m.Rows() {
 		from, to := m.X.RawRowView(i), x.RawRowView(i)
 		for k, j := range features {
-			to[k] = from[j]
+			if to[k] = math.NaN(); j >= 0 {
+				to[k] = from[j]
+			}
 		}
 	}
 	return Matrix{X: x}
 }
 
 func (m Matrix) selectSparse(features []int) Matrix {
+	type entry struct {
+		column int
+		value  float64
+	}
 	_, width := m.dims()
 	place := slices.Repeat([]int{table.NoColumn}, width)
+	var missing, row []entry
 	for k, j := range features {
-		place[j] = k
+		if j < 0 {
+			missing = append(missing, entry{k, math.NaN()})
+		} else {
+			place[j] = k
+		}
 	}
 	rows := newSparseRows(len(features))
-	var order []int
 	for i := range m.Rows() {
+		row = append(row[:0], missing...)
 		columns, values := m.Stored(i)
-		order = order[:0]
 		for k, j := range columns {
 			if place[j] != table.NoColumn {
-				order = append(order, k)
+				row = append(row, entry{place[j], values[k]})
 			}
 		}
-		slices.SortFunc(order, func(a, b int) int { return place[columns[a]] - place[columns[b]] })
-		for _, k := range order {
-			rows.add(place[columns[k]], values[k])
+		slices.SortFunc(row, func(a, b entry) int { return a.column - b.column })
+		for _, e := range row {
+			rows.add(e.column, e.value)
 		}
 		rows.endRow(!m.Has(i))
 	}
