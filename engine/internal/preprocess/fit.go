@@ -95,7 +95,7 @@ func fitAuto(pool *compute.Pool, x blas.Matrix, observed []int32, low, high []fl
 	var t Transform
 	s := newSample(pool, x, observed, &t)
 	if choices.Sentinels != Off {
-		if t.Sentinels = findSentinels(s); t.Sentinels != nil {
+		if t.Sentinels = findSentinels(s, x, observed); t.Sentinels != nil {
 			observed = compute.Filter(observed, func(i int32) bool { return t.HasView(blas.Row(x, int(i))) })
 			s = newSample(pool, x, observed, &t)
 		}

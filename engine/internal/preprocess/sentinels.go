@@ -6,13 +6,16 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/ssimv-tsk/ssimv/blas"
 )
 
 // A sentinel is a value such as −999 that stands for a missing cell. To be taken
 // for one, an extreme value must recur in the view, and lie beyond its feature's
 // other values by several times their range. Less is asked of a run of nines.
 type sentinelEvidence struct {
-	repeats int     // cells in the view
+	repeats int     // cells in the view, beyond the number of extremes like it
+	rows    int     // since one odd row is extreme in many features at once
 	gap     float64 // in ranges of the other values
 	levels  int     // distinct other values
 }
@@ -31,30 +34,25 @@ func isNines(v float64) bool {
 
 func evidenceFor(v float64) sentinelEvidence {
 	if isNines(v) {
-		return sentinelEvidence{repeats: 2, gap: 2, levels: 2}
+		return sentinelEvidence{repeats: 2, rows: 1, gap: 2, levels: 2}
 	}
-	return sentinelEvidence{repeats: 3, gap: 5, levels: 10}
+	return sentinelEvidence{repeats: 3, rows: 3, gap: 5, levels: 10}
 }
 
-// findSentinels returns each feature's sentinels, or nil if none has any.
-func findSentinels(s sample) (sentinels [][]float64) {
+// findSentinels returns each feature's sentinels, or nil if none has any. s is a
+// sample of the observed rows of x.
+func findSentinels(s sample, x blas.Matrix, observed []int32) (sentinels [][]float64) {
 	columns := slices.Clone(s.columns)
 	for range sentinelRounds {
-		repeats := make(map[float64]int)
-		for _, values := range columns {
-			if len(values) == 0 {
-				continue
-			}
-			for _, v := range []float64{values[0], values[len(values)-1]} {
-				if rest := without(values, v); v != 0 && gap(rest, v) > 1 {
-					if need := evidenceFor(v); gap(rest, v) > need.gap && hasLevels(rest, need.levels) {
-						repeats[v] += len(values) - len(rest)
-					}
-				}
+		found, extremes := []float64(nil), findExtremes(columns)
+		for _, v := range slices.Sorted(maps.Keys(extremes)) {
+			need := evidenceFor(v)
+			apart := slices.DeleteFunc(slices.Clone(extremes[v]), func(e extreme) bool { return !(gap(e.rest, v) > need.gap && hasLevels(e.rest, need.levels)) })
+			if spare := countCells(apart) - need.repeats; spare >= 0 && spare >= countRivals(v, extremes) && confirmed(v, apart, x, observed) {
+				found = append(found, v)
 			}
 		}
-		maps.DeleteFunc(repeats, func(v float64, count int) bool { return count < evidenceFor(v).repeats })
-		if len(repeats) == 0 {
+		if len(found) == 0 {
 			break
 		}
 		if sentinels == nil {
@@ -62,7 +60,7 @@ func findSentinels(s sample) (sentinels [][]float64) {
 		}
 		// A sentinel holds for every feature in which it would be out of place, since
 		// new rows may have it where these do not.
-		for _, v := range slices.Sorted(maps.Keys(repeats)) {
+		for _, v := range found {
 			for j, values := range columns {
 				if rest := without(values, v); gap(rest, v) > 1 && !slices.Contains(sentinels[j], v) {
 					sentinels[j], columns[j] = append(sentinels[j], v), rest
@@ -71,6 +69,77 @@ func findSentinels(s sample) (sentinels [][]float64) {
 		}
 	}
 	return sentinels
+}
+
+// An extreme is the least or greatest value of a feature, and out of place there.
+type extreme struct {
+	feature, cells int
+	rest           []float64 // the other values, ascending
+}
+
+// findExtremes returns, for each value other than 0, the features in which it is an extreme.
+func findExtremes(columns [][]float64) map[float64][]extreme {
+	extremes := make(map[float64][]extreme)
+	for j, values := range columns {
+		if len(values) == 0 {
+			continue
+		}
+		for _, v := range []float64{values[0], values[len(values)-1]} {
+			if rest := without(values, v); v != 0 && gap(rest, v) > 1 {
+				extremes[v] = append(extremes[v], extreme{j, len(values) - len(rest), rest})
+			}
+		}
+	}
+	return extremes
+}
+
+func countCells(extremes []extreme) (cells int) {
+	for _, e := range extremes {
+		cells += e.cells
+	}
+	return cells
+}
+
+// countRivals returns how many other extremes are from half to twice v. Where there
+// are many, as in a table of counts, one of them recurs by chance.
+func countRivals(v float64, extremes map[float64][]extreme) (rivals int) {
+	for other := range extremes {
+		if ratio := other / v; other != v && ratio >= 0.5 && ratio <= 2 {
+			rivals++
+		}
+	}
+	return rivals
+}
+
+// confirmed reports whether v is still apart from the other values of some features,
+// and in enough rows, once all rows are seen. A sample misses most of a long tail,
+// and so makes a gap before its end.
+func confirmed(v float64, apart []extreme, x blas.Matrix, observed []int32) bool {
+	need := evidenceFor(v)
+	nearest := make([]float64, len(apart)) // per feature, of the values on the way to v
+	for k, e := range apart {
+		nearest[k] = min(max(v, e.rest[0]), e.rest[len(e.rest)-1])
+	}
+	rows := 0
+	for _, i := range observed {
+		row, has := blas.Row(x, int(i)), false
+		for k, e := range apart {
+			value := row[e.feature]
+			if has = has || value == v; min(nearest[k], v) < value && value < max(nearest[k], v) {
+				nearest[k] = value
+			}
+		}
+		if has {
+			rows++
+		}
+	}
+	for k, e := range apart {
+		at, _ := slices.BinarySearch(e.rest, nearest[k])
+		if rows >= need.rows && gap(slices.Insert(slices.Clone(e.rest), at, nearest[k]), v) > need.gap {
+			return true
+		}
+	}
+	return false
 }
 
 // without returns sorted less the value v, if that is at one end.
