@@ -33,7 +33,8 @@ const (
 	largeMessage = 4 << 20
 )
 
-// A request's body has Model bytes of a model file, the views, and in a fit the labels.
+// A request's body has Model bytes of a model file, the views, and in a fit the labels
+// and any subjects and batches.
 type request struct {
 	Call  string `json:"call"`
 	Bytes int64  `json:"bytes"`

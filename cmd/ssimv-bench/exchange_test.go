@@ -49,6 +49,9 @@ func TestExchangeGoesOnAfterBadRequests(t *testing.T) {
 	stored := []sentView{{Name: "v", Width: 1, Sparse: true, Stored: 2}}
 	x := bytesOf([]float64{1, 1.1, 1.2, 1.3, 5, 5.1, 5.2, 5.3})
 	fit := request{Call: "fit", Rows: 8, Views: dense, Fit: fitRequest{Classes: []string{"low", "high"}}}
+	grouped := fit
+	grouped.Fit.Subjects, grouped.Fit.Batches = true, true
+	eight := bytesOf([]int{0, -1, 0, -1, 1, -1, 1, -1})
 	predict := request{Call: "predict", Rows: 2, Views: stored}
 	values := bytesOf([]float64{5, math.NaN()})
 	steps := []struct {
@@ -58,7 +61,8 @@ func TestExchangeGoesOnAfterBadRequests(t *testing.T) {
 	}{
 		{message(t, request{Call: "predict", Rows: 8, Views: dense}, x), "no model", nil},
 		{message(t, fit, x), "smaller than it says", nil},
-		{message(t, fit, x, bytesOf([]int{0, -1, 0, -1, 1, -1, 1, -1})), "", []int{0, 0, 0, 0, 1, 1, 1, 1}},
+		{message(t, grouped, x, eight, eight), "smaller than it says", nil},
+		{message(t, fit, x, eight), "", []int{0, 0, 0, 0, 1, 1, 1, 1}},
 		{message(t, request{Call: "predict", Rows: math.MaxInt32, Views: dense}, x), "smaller than it says", nil},
 		{message(t, predict, bytesOf([]int{0, 1, 2, 0, 1}), values), "outside its shape", nil},
 		{message(t, predict, bytesOf([]int{0, 1, 2, 0, 0}), values), "", []int{1, -1}},

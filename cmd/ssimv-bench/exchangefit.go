@@ -25,6 +25,10 @@ type fitRequest struct {
 
 	Classes []string `json:"classes"`
 	IDs     []string `json:"ids"` // for the report
+	// Subjects and Batches say which of these follow the labels in the body, in this
+	// order. Each is a number per row, as in [engine.Options].
+	Subjects bool `json:"subjects"`
+	Batches  bool `json:"batches"`
 	// Reading and Layout become the model's metadata.
 	Reading string `json:"reading"`
 	Layout  string `json:"layout"`
@@ -54,6 +58,9 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	}
 	d, err := q.readLabelled(body)
 	if err != nil {
+		return err
+	}
+	if err := q.readGroups(body, &opts); err != nil {
 		return err
 	}
 	d.Warnings = append(graphNote(opts.Settings), d.Warnings...)
@@ -113,4 +120,15 @@ func (q *request) readLabelled(body *io.LimitedReader) (*dataset.Data, error) {
 	d.Classes, d.IDs, d.Reading, d.Warnings = q.Fit.Classes, q.Fit.IDs, q.Fit.Reading, zeroRowWarnings(d)
 	d.Labels, err = readArray[int](body, q.Rows)
 	return d, err
+}
+
+// readGroups reads the subjects and batches that the request has into opts.
+func (q *request) readGroups(body *io.LimitedReader, opts *engine.Options) (err error) {
+	if q.Fit.Subjects {
+		opts.Subjects, err = readArray[int](body, q.Rows)
+	}
+	if q.Fit.Batches && err == nil {
+		opts.Batches, err = readArray[int](body, q.Rows)
+	}
+	return err
 }

@@ -11,7 +11,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from . import _labels, _modelfile, _options, _request, _results, _worker
+from . import (_groups, _labels, _modelfile, _options, _request, _results,
+               _worker)
 from ._display import Explanation, Progress, Report, Text, warn
 from ._layout import Layout, feature_names
 from ._tables import Tables, take_row, text
@@ -134,16 +135,34 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
         self.verbose = verbose
 
-    def fit(self, X: Given, y: Given) -> SSIMVClassifier:
+    def fit(self, X: Given, y: Given, groups: Given = None,
+            batches: Given = None) -> SSIMVClassifier:
         """Labels the unlabelled rows, and learns rules for new ones.
 
-        y has each row's label, or names the column that has them, in a
-        DataFrame or in an AnnData's obs. That column is never a feature.
+        Each of y, groups and batches has a value for every row, or names a
+        column of a DataFrame or of an AnnData's obs. That column is then
+        never a feature.
+
+        Parameters
+        ----------
+        y : array, Series or str
+            The labels.
+        groups : array, Series or str, optional
+            The subject that each row was measured on, such as a patient. A
+            subject's rows are held out together, and the interval of
+            `estimate_` counts subjects. Values may be anything hashable, and
+            a missing one is unknown.
+        batches : array, Series or str, optional
+            The same for the site, plate or day of each row. Offsets between
+            batches are removed where the data shows them.
         """
         tables = Tables.of(X)
-        per_row = {"y": y}
+        per_row = {"y": y, "groups": groups, "batches": batches}
         aside = tuple(v for v in per_row.values() if isinstance(v, str))
         classes, labels = _labels.encode(y, tables)
+        codes = {what: _groups.encode(per_row[what], tables, what)
+                 for what in ("groups", "batches")
+                 if per_row[what] is not None}
         layout, parts = Layout.find(tables, self.views, aside)
         layout.warn_of_features(per_row)
         request, arrays = _request.with_views(
@@ -153,12 +172,14 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         params = Bunch(**self.get_params(deep=False))
         request.update(call="fit", fit={**_options.of_fit(params, classes),
                                         **_modelfile.notes(layout, classes)})
+        request["fit"].update(subjects="groups" in codes,
+                              batches="batches" in codes)
+        arrays += [(numbers, np.intp) for numbers in (labels, *codes.values())]
         if self.report:
             request["fit"]["ids"] = tables.ids(range(tables.rows)) or None
         progress = Progress(self.verbose)
         try:
-            reply = _worker.call(
-                request, None, [*arrays, (labels, np.intp)], progress)
+            reply = _worker.call(request, None, arrays, progress)
         finally:
             progress.erase()
 
