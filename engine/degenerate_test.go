@@ -6,9 +6,10 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
-	"gonum.org/v1/gonum/mat"
 )
 
 // toyWarned reports whether some warning has the given words.
@@ -145,7 +146,7 @@ func TestGapsAreReported(t *testing.T) {
 	d.Lose(0, 8)
 	d.Lose(1, 8)
 	r := d.fit(t, Options{})
-	if !toyWarned(r, `"view1": missing cells filled with their feature's mean: 2`) || !toyWarned(r, "no prediction: 1") {
+	if toyWarned(r, "missing cells") || !toyWarned(r, "no prediction: 1") {
 		t.Errorf("warnings: %q", r.Warnings)
 	}
 	if r.Labels[8] != NoLabel || compute.Sum(r.Scores.RawRowView(8)) != 0 || r.Confidence[8] != 0 || slices.Contains(r.LabelNext, 8) {

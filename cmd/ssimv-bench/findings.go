@@ -127,6 +127,10 @@ func (s *summary) printBases(out io.Writer) error {
 	if s.Estimate != nil && s.Estimate.WithoutView != nil {
 		without, head = s.Estimate.WithoutView, head+"\taccuracy without"
 	}
+	filled := slices.ContainsFunc(s.Views, func(b summaryBase) bool { return b.MissingCells > 0 })
+	if filled {
+		head += "\tfilled cells"
+	}
 	fmt.Fprintln(w, head)
 	for _, v := range lowest(len(bases), func(v int) float64 { return -bases[v].Weight }) {
 		b := bases[v]
@@ -134,6 +138,11 @@ func (s *summary) printBases(out io.Writer) error {
 		if v < len(without) {
 			fmt.Fprintf(w, "\t%.3f", without[v])
 		} else if without != nil {
+			fmt.Fprint(w, "\t-")
+		}
+		if filled && v < len(s.Views) {
+			fmt.Fprintf(w, "\t%d", b.MissingCells)
+		} else if filled {
 			fmt.Fprint(w, "\t-")
 		}
 		fmt.Fprintln(w)

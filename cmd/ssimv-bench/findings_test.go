@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -98,4 +99,13 @@ func TestTheTerminalStaysShort(t *testing.T) {
 		t.Errorf("printed\n%s", &text)
 	}
 	wantText(t, text.String(), "c99", "(99 of 100)", "of 100 classes", "view29", "5000 of the 8000 unlabelled rows", "--sample all")
+}
+
+func TestFilledCellsAreInTheTableOfViews(t *testing.T) {
+	files := sampleFiles(90, 2)
+	files["gaps.csv"] = "u,w\n1,\n,2\n,\n" + strings.Repeat("1,2\n3,5\n4,1\n", 29)
+	got := mustRun(t, "fit", writeFolder(t, files), "--out", t.TempDir(), "--rules", "2")
+	if !regexp.MustCompile(`filled cells\n(.*\n)*gaps +2 +89 .* 2\n`).MatchString(got.stdout) || strings.Contains(got.stderr, "missing cells") {
+		t.Errorf("got\n%s\nand the warnings\n%s", got.stdout, got.stderr)
+	}
 }

@@ -70,6 +70,8 @@ type summaryBase struct {
 	Present  int     `json:"present"`
 	Rules    int     `json:"rules"`
 	Weight   float64 `json:"weight"`
+	// MissingCells counts those in rows that have the view, which were filled.
+	MissingCells int `json:"missing_cells,omitempty"`
 }
 
 type summaryIteration struct {
@@ -106,7 +108,7 @@ func newSummary(d *dataset.Data, opts engine.Options) *summary {
 		Joined: &summaryBase{Name: "(joined)"},
 	}
 	for _, view := range d.Views {
-		s.Views = append(s.Views, summaryBase{Name: view.Name, Features: len(view.Features)})
+		s.Views = append(s.Views, summaryBase{Name: view.Name, Features: len(view.Features), MissingCells: view.StrayCells()})
 		s.Joined.Features += len(view.Features)
 	}
 	s.countRows(d)

@@ -7,11 +7,12 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
-	"gonum.org/v1/gonum/mat"
 )
 
 // An Input is one raw view.
@@ -119,12 +120,12 @@ func (v *View) learn(pool *compute.Pool, log *trace.Log, in Input, rows []int32,
 		stray = v.storeDense(pool, x, rows)
 	}
 	v.hasGaps = stray > 0
-	v.warn(log, in.Choices, stray)
+	v.warn(log, in.Choices)
 	return rows, pool.Ctx.Err()
 }
 
 // warn reports what the view's transform guesses at or cannot do.
-func (v *View) warn(log *trace.Log, choices Choices, stray int) {
+func (v *View) warn(log *trace.Log, choices Choices) {
 	t := &v.Transform
 	for _, value := range t.SentinelValues() {
 		log.Warnf(`view %q: %s recurs far from all other values, and is read as a missing cell; confirm that by replacing %[2]s with NaN, or set "sentinels" to "off" in the setting "transforms"`, v.Name, FormatValue(value))
@@ -134,11 +135,6 @@ func (v *View) warn(log *trace.Log, choices Choices, stray int) {
 	}
 	if choices.Words == On && !t.Words() || choices.Sizes == On && !t.Sized() && !t.Sparse {
 		log.Warnf(`view %q does not hold counts, so "words" and "sizes" in the setting "transforms" leave it alone`, v.Name)
-	}
-	if stray > 0 && t.Sparse {
-		log.Warnf("view %q: missing cells read as 0, or as the mean of a feature that is seldom 0: %d", v.Name, stray)
-	} else if stray > 0 {
-		log.Warnf("view %q: missing cells filled with their feature's mean: %d", v.Name, stray)
 	}
 	if v.Constant() {
 		log.Warnf("view %q is constant, and says nothing about the classes", v.Name)
