@@ -127,3 +127,13 @@ func TestAnEmptyArrayNamesTheFix(t *testing.T) {
 	empty := "\x93NUMPY\x01\x00" + string([]byte{byte(len(header)), 0}) + header
 	reading{files: files{"a.csv": "u\n1\n", "b.npy": empty}, err: "b.npy … empty … --view"}.check(t)
 }
+
+func TestRowsOfZerosBesideMissingRowsAreData(t *testing.T) {
+	beside := func(last string) files {
+		return files{"a.csv": "1\n2\n3\n", "b.mtx": "%%MatrixMarket matrix array real general\n3 2\n0\n1\n" + last + "\n0\n1\n" + last + "\n"}
+	}
+	checkReadings(t, []reading{
+		{name: "no row is marked", files: beside("2"), want: "a(x1) 1; 2; 3 | b(x1,x2) 0 0; 1 1; 2 2", warning: "only zeros for 1 samples"},
+		{name: "one is", files: beside("nan"), want: "a(x1) 1; 2; 3 | b(x1,x2) 0 0; 1 1; _ _", quiet: true},
+	})
+}

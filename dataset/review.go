@@ -18,19 +18,20 @@ func (l *loader) review(ctx context.Context, d *Data) map[string][]string {
 	return copies
 }
 
-// reviewViews warns of views that look as if their missing rows were misread.
+// reviewViews warns of arrays that look as if zeros stood for their missing rows.
+// Where any row is marked as missing, rows of zeros are data.
 func (l *loader) reviewViews(d *Data) {
 	for _, b := range l.rows.Blocks {
 		if b.Absent != nil || b.IDs != nil || len(d.Views) == 1 {
 			continue
 		}
-		v, zeros := d.Views[b.View], 0
-		for i := range d.Rows() {
-			if v.values().IsZero(i) {
+		v, zeros, marked := d.Views[b.View], 0, false
+		for i := 0; i < d.Rows() && !marked; i++ {
+			if marked = !v.Has(i); v.values().IsZero(i) {
 				zeros++
 			}
 		}
-		if zeros > 0 && len(v.Features) > 1 {
+		if zeros > 0 && !marked && len(v.Features) > 1 {
 			l.log.Warn("%s has only zeros for %d samples, which were read as data; if they lack the view, make them NaN or give --mask", b.Describe(), zeros)
 		}
 	}
