@@ -30,6 +30,8 @@ type inspection struct {
 	Labels     []inspectedClass   `json:"labels"`
 	Unlabelled int                `json:"unlabelled"`
 	ID         string             `json:"id,omitempty"`
+	Subjects   int                `json:"subjects,omitempty"`
+	Batches    int                `json:"batches,omitempty"`
 	Files      []string           `json:"files"`
 	Warnings   []string           `json:"warnings"`
 }
@@ -105,6 +107,7 @@ func inspectData(d *dataset.Data) inspection {
 		Rows: d.Rows(), Classes: len(d.Classes), Unlabelled: d.Rows(), ID: d.IDName, Files: d.Files,
 		Labels: []inspectedClass{}, Warnings: append([]string{}, d.Warnings...),
 	}
+	in.Subjects, in.Batches = countKnown(d.Subjects), countKnown(d.Batches)
 	presence := d.Presence()
 	for v, view := range d.Views {
 		in.Views = append(in.Views, inspectedView{
@@ -132,6 +135,16 @@ func inspectData(d *dataset.Data) inspection {
 	return in
 }
 
+// countKnown returns how many different groups there are, besides the unknown one.
+func countKnown(groups []string) int {
+	known := map[string]bool{}
+	for _, group := range groups {
+		known[group] = true
+	}
+	delete(known, "")
+	return len(known)
+}
+
 // warnOfObstacles adds what would stop or weaken a fit.
 func (in *inspection) warnOfObstacles(d *dataset.Data) {
 	switch {
@@ -157,6 +170,12 @@ func (in inspection) write(out io.Writer) error {
 	fmt.Fprintf(w, "rows\t%d\nlabelled\t%d\nclasses\t%d\n", in.Rows, in.Rows-in.Unlabelled, in.Classes)
 	if in.ID != "" {
 		fmt.Fprintf(w, "id\t%s\n", inspectedNames(in.ID))
+	}
+	if in.Subjects > 0 {
+		fmt.Fprintf(w, "subjects\t%d\n", in.Subjects)
+	}
+	if in.Batches > 0 {
+		fmt.Fprintf(w, "batches\t%d\n", in.Batches)
 	}
 	fmt.Fprint(w, "\nview\tfeatures\tpresent\tmissing cells\tfirst features\n")
 	for _, v := range in.Views {

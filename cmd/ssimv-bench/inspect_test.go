@@ -98,3 +98,11 @@ func TestInspectFilesNamedOneByOne(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestInspectCountsSubjectsAndBatches(t *testing.T) {
+	data := writeFolder(t, map[string]string{"a.csv": "u,donor,site\n1,k,x\n2,k,\n3,l,x\n"})
+	got := mustRun(t, "inspect", data, "--subject", "donor", "--batch", "site").stdout
+	if !strings.Contains(got, "subjects  2\nbatches   1\n") {
+		t.Errorf("got\n%s", got)
+	}
+}
