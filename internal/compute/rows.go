@@ -17,10 +17,24 @@ func Sample(rows []int32, n int) []int32 {
 	}
 	picked := make([]int32, n)
 	for i := range picked {
-		lo, hi := int64(i)*int64(len(rows))/int64(n), int64(i+1)*int64(len(rows))/int64(n)
-		picked[i] = rows[lo+int64((uint64(i)*0x9e3779b97f4a7c15>>33)%uint64(hi-lo))]
+		picked[i] = rows[samplePlace(i, n, len(rows))]
 	}
 	return picked
+}
+
+// SamplePlaces returns the places that Sample takes from so many rows.
+func SamplePlaces(rows, n int) []int {
+	places := make([]int, max(min(rows, n), 0))
+	for i := range places {
+		places[i] = samplePlace(i, len(places), rows)
+	}
+	return places
+}
+
+// samplePlace returns the place that is taken from stretch i of n.
+func samplePlace(i, n, rows int) int {
+	lo, hi := int64(i)*int64(rows)/int64(n), int64(i+1)*int64(rows)/int64(n)
+	return int(lo + int64((uint64(i)*0x9e3779b97f4a7c15>>33)%uint64(hi-lo)))
 }
 
 // Filter returns the rows that keep accepts.
