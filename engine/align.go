@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/batch"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
@@ -12,7 +13,8 @@ import (
 // batches. A fit that is given Options.Batches returns one in [Result], and
 // [Model.Align] makes one for new rows. It is safe for concurrent use.
 type Alignment struct {
-	// Views says what was done to each of the model's views.
+	// Views says what was done to each of the model's views, but for those that could be
+	// aligned and were not given.
 	Views []AlignedView `json:"views"`
 
 	model      *Model
@@ -46,7 +48,7 @@ func (v AlignedView) String() string {
 func (m *Model) newAlignment(transforms model.Transforms, effects []batch.Effect) *Alignment {
 	a := &Alignment{model: m, transforms: transforms}
 	for v, e := range effects {
-		a.Views = append(a.Views, AlignedView{m.core.Views[v].Name, e.Known, e.Batches, e.Largest})
+		a.Views = append(a.Views, AlignedView{m.core.Views[v].Name, e.Known, len(e.Batches), e.Largest})
 	}
 	return a
 }
@@ -67,7 +69,25 @@ func (m *Model) Align(ctx context.Context, views []View, batches []int, threads 
 	if err != nil {
 		return nil, err
 	}
-	return m.newAlignment(transforms, effects), nil
+	a := m.newAlignment(transforms, effects)
+	a.Views = slices.DeleteFunc(a.Views, func(v AlignedView) bool {
+		return v.Examined && !slices.ContainsFunc(inputs, func(in model.Input) bool { return in.Name == v.Name && in.X != nil })
+	})
+	return a, nil
+}
+
+// CanAlign returns the error that [Model.Align] would give for any rows, or nil.
+func (m *Model) CanAlign() error { return m.core.CheckAlign() }
+
+// AlignedViews names the views from which the model's fit removed batch effects. New rows
+// are likely to have such effects too, and then need [Model.Align].
+func (m *Model) AlignedViews() (names []string) {
+	for v, r := range m.core.References {
+		if r != nil && r.Corrected {
+			names = append(names, m.core.Views[v].Name)
+		}
+	}
+	return names
 }
 
 // Predict is [Model.Predict] after each row has had the correction of its batch. batches is

@@ -45,6 +45,11 @@ func (p *Problem) withAlignment(t *task, r *Result, removal *batch.Removal) (*Re
 	if err := cmp.Or(t.pool.Ctx.Err(), err); err != nil {
 		return nil, err
 	}
+	for v, reference := range references {
+		if reference != nil {
+			reference.Corrected = removal != nil && removal.Effects[v].Batches != nil
+		}
+	}
 	r.Model = &Model{r.Model.core.WithReferences(references), r.Model.settings}
 	if removal != nil {
 		r.Alignment = r.Model.newAlignment(removal.Transforms, removal.Effects)

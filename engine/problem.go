@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/drift"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
@@ -23,6 +24,7 @@ type Problem struct {
 	options Options
 	log     trace.Log
 	data    *preprocess.Data
+	samples []*drift.Sample // of the raw views
 	graphs  *graphs.Prepared
 	last    *learned
 }
@@ -49,7 +51,7 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 		p.log.Report = func(progress trace.Progress) { options.Progress(Progress(progress)) }
 	}
 	if err := p.log.Run(ctx, trace.Scaling, func() (err error) {
-		p.data, err = scaleViews(pool, &p.log, views, options)
+		p.data, p.samples, err = scaleViews(pool, &p.log, views, options)
 		return err
 	}); err != nil {
 		return nil, err
@@ -101,6 +103,7 @@ func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Re
 	if err != nil {
 		return nil, err
 	}
+	r.Model = p.withProfiles(r, removal)
 	return p.withAlignment(t, r, removal)
 }
 

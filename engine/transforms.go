@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/drift"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -107,12 +108,13 @@ func (t Transforms) equal(u Transforms) bool {
 	return t.under(Transforms{}) == u.under(Transforms{})
 }
 
-// scaleViews learns a transform for each view, and scales its rows.
-func scaleViews(pool *compute.Pool, log *trace.Log, views []mat.Matrix, options Options) (*preprocess.Data, error) {
+// scaleViews learns a transform for each view, and scales its rows. It also returns a
+// sample of each raw view.
+func scaleViews(pool *compute.Pool, log *trace.Log, views []mat.Matrix, options Options) (*preprocess.Data, []*drift.Sample, error) {
 	names := options.Names
 	for _, name := range slices.Sorted(maps.Keys(options.Transforms.Views)) {
 		if !slices.Contains(names.Views, name) {
-			return nil, fmt.Errorf("the setting transforms names a view %q, but the views are %q", name, names.Views)
+			return nil, nil, fmt.Errorf("the setting transforms names a view %q, but the views are %q", name, names.Views)
 		}
 	}
 	if options.Scaling != "auto" && !options.Transforms.equal(Transforms{}) {
@@ -122,5 +124,9 @@ func scaleViews(pool *compute.Pool, log *trace.Log, views []mat.Matrix, options 
 	for v, x := range views {
 		inputs[v] = preprocess.Input{Name: names.Views[v], Features: names.Features[v], Raw: new(raw(x)), Choices: options.Transforms.choices(names.Views[v])}
 	}
-	return preprocess.New(pool, log, inputs, options.Scaling)
+	data, err := preprocess.New(pool, log, inputs, options.Scaling)
+	if err != nil {
+		return nil, nil, err
+	}
+	return data, sampleRawViews(pool, inputs, data), nil
 }

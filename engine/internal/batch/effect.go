@@ -11,14 +11,14 @@ import (
 type Effect struct {
 	// Known is false if the view has no reference, and so was not examined.
 	Known bool
-	// Batches counts those that were corrected.
-	Batches int
+	// Batches lists those that were corrected, in the order in which they were added.
+	Batches []int
 	// Largest is the greatest offset of a batch, as a multiple of the spread within classes.
 	Largest float64
 }
 
 // Add counts a batch whose rows are scaled by the transform after, in place of before.
-func (e *Effect) Add(r *Reference, before, after *preprocess.Transform) {
+func (e *Effect) Add(batch int, r *Reference, before, after *preprocess.Transform) {
 	if r == nil {
 		return
 	}
@@ -31,6 +31,6 @@ func (e *Effect) Add(r *Reference, before, after *preprocess.Transform) {
 		}
 	}
 	if square > 0 {
-		e.Batches, e.Largest = e.Batches+1, max(e.Largest, min(math.Sqrt(square/compute.Sum(r.Variance)), math.MaxFloat64))
+		e.Batches, e.Largest = append(e.Batches, batch), max(e.Largest, min(math.Sqrt(square/compute.Sum(r.Variance)), math.MaxFloat64))
 	}
 }

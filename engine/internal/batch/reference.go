@@ -32,6 +32,8 @@ type Reference struct {
 	Directions float64
 	// Kurtosis is that of a typical feature. It says how far chance moves a spread.
 	Kurtosis float64
+	// Corrected is true if the fit removed batch effects from the view.
+	Corrected bool
 }
 
 // expected returns the means that rows in classes of the given shares should have.

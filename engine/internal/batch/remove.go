@@ -83,8 +83,8 @@ func Remove(pool *compute.Pool, data *preprocess.Data, labels *preprocess.Labels
 	r.Data, r.Transforms = data.Corrected(pool, batches, found)
 	for v, view := range data.Views {
 		r.Effects[v].Known = references[v] != nil
-		for _, list := range found {
-			r.Effects[v].Add(references[v], &view.Transform, new(view.Transform.Corrected(list[v])))
+		for _, number := range slices.Sorted(maps.Keys(found)) {
+			r.Effects[v].Add(number, references[v], &view.Transform, new(view.Transform.Corrected(found[number][v])))
 		}
 	}
 	return r, pool.Ctx.Err()

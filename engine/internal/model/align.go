@@ -59,7 +59,7 @@ func (m *Model) Align(ctx context.Context, views []Input, batches []int, threads
 	for at, number := range numbers {
 		transforms[number] = found[at]
 		for v, r := range m.References {
-			effects[v].Add(r, &m.Views[v].Transform, &found[at][v])
+			effects[v].Add(number, r, &m.Views[v].Transform, &found[at][v])
 		}
 	}
 	for v, r := range m.References {

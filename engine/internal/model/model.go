@@ -6,6 +6,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/batch"
+	"github.com/ssimv-tsk/ssimv/engine/internal/drift"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
@@ -44,6 +45,8 @@ type View struct {
 	Name      string
 	Features  []string
 	Transform preprocess.Transform
+	// Profile, if not nil, describes the view's raw rows in the fit. Prediction never reads it.
+	Profile *drift.Profile
 }
 
 // A Base is one TSK system. Unless it has Shares, it votes on the rows that have

@@ -50,3 +50,27 @@ func (m *Model) predict(ctx context.Context, inputs []matched, n, threads int) (
 	}
 	return p, nil
 }
+
+// WithoutViews predicts from the views that have no weight. A row with no such view gets
+// NoLabel. It also returns, for each row, the greatest weight of a view that the row has.
+func (m *Model) WithoutViews(ctx context.Context, views []Input, weights map[string]float64, threads int) ([]float64, *Prediction, error) {
+	inputs, n, err := m.match(views)
+	if err != nil {
+		return nil, nil, err
+	}
+	greatest := make([]float64, n)
+	for v, in := range inputs {
+		weight := weights[m.Views[v].Name]
+		if weight == 0 {
+			continue
+		}
+		for i := range in.x.Rows {
+			if in.x.Has(i) {
+				greatest[i] = max(greatest[i], weight)
+			}
+		}
+		inputs[v] = matched{}
+	}
+	p, err := m.predict(ctx, inputs, n, threads)
+	return greatest, p, err
+}

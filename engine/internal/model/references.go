@@ -34,6 +34,7 @@ func encodeReferences(e *encoder, m *Model) {
 			e.list(r.Variance)
 			e.list(r.Sizes)
 			e.numbers(r.Directions, r.Kurtosis)
+			e.flag(r.Corrected)
 		}
 	}
 }
@@ -42,7 +43,10 @@ func decodeReferences(d *decoder, m *Model) {
 	m.References = make([]*batch.Reference, len(m.Views))
 	for v := range m.References {
 		if d.flag() {
-			m.References[v] = &batch.Reference{Means: d.matrix(), Weights: d.matrix(), Variance: d.list(), Sizes: d.list(), Directions: d.number(), Kurtosis: d.number()}
+			m.References[v] = &batch.Reference{
+				Means: d.matrix(), Weights: d.matrix(), Variance: d.list(), Sizes: d.list(),
+				Directions: d.number(), Kurtosis: d.number(), Corrected: d.flag(),
+			}
 		}
 	}
 }

@@ -18,6 +18,7 @@ var sections = []section{
 	coversSection,
 	sampledSection,
 	referencesSection,
+	profilesSection,
 }
 
 // A section stores some optional fields of a model.
