@@ -118,6 +118,20 @@ func (e *exchange) predict(ctx context.Context, q *request, body *io.LimitedRead
 	if err != nil {
 		return err
 	}
+	check := e.model.NewDriftCheck(len(p.Labels))
+	if err := check.Add(views, 0); err != nil {
+		return err
+	}
+	drifts := check.Drifts()
+	if err := e.model.Doubt(ctx, p, views, drifts, q.Threads); err != nil {
+		return err
+	}
+	for _, d := range drifts {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("%v. Confidence was lowered", d))
+	}
+	if e.model.AlignedViews() != nil {
+		r.Warnings = append(r.Warnings, unalignedWarning+"; to align them, fit again with these rows and their batches")
+	}
 	r.addPrediction(p)
 	return nil
 }

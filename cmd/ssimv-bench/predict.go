@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -15,7 +16,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/journal"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/output"
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/progress"
-	"github.com/ssimv-tsk/ssimv/dataset"
 	"github.com/ssimv-tsk/ssimv/engine"
 )
 
@@ -31,6 +31,7 @@ type predictCommand struct {
 	shard   journal.Shard
 	threads int
 	quiet   bool
+	align   bool
 
 	model   *engine.Model
 	names   engine.Names
@@ -41,6 +42,12 @@ type predictCommand struct {
 	inputs []string // the files of the data, once a batch has been read
 	header []byte
 	counts predictCounts
+	warned map[string]bool
+
+	settled      bool // whether drifts and alignment are final
+	drifts       []engine.Drift
+	alignment    *engine.Alignment // nil without --align
+	batchNumbers batchNumbers
 }
 
 // predictCounts are what predict reports.
@@ -50,10 +57,12 @@ type predictCounts struct {
 	Viewless     int  `json:"no_prediction"`
 	StrayCells   int  `json:"stray_cells"`
 	Uncalibrated bool `json:"uncalibrated"`
+	// Findings are about all the rows, and so are the same in every shard.
+	Findings []string `json:"findings,omitempty"`
 }
 
 func (c *predictCounts) add(more predictCounts) {
-	*c = predictCounts{c.Rows + more.Rows, c.Far + more.Far, c.Viewless + more.Viewless, c.StrayCells + more.StrayCells, more.Uncalibrated}
+	*c = predictCounts{c.Rows + more.Rows, c.Far + more.Far, c.Viewless + more.Viewless, c.StrayCells + more.StrayCells, more.Uncalibrated, more.Findings}
 }
 
 func newPredictCommand() *cobra.Command {
@@ -67,7 +76,10 @@ predictions-far.csv.
 
 DATA is read in batches, as the model's data was unless a flag says otherwise,
 and its labels are ignored. It may have any of the model's views. Views and
-columns are matched by name, in any order.`,
+columns are matched by name, in any order.
+
+A warning names any view whose rows, as a whole, differ from the fit's, and
+confidence is then lowered. If the cause is a batch effect, --align removes it.`,
 		Example: `  ssimv-bench predict results/model.ssimv new-data --out predicted
   ssimv-bench predict results/model.ssimv --view blood=today.csv --out predicted`,
 		Args: cobra.RangeArgs(1, 2),
@@ -77,6 +89,8 @@ columns are matched by name, in any order.`,
 	c.shard = journal.Whole
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the predictions")
 	cmd.Flags().Var(&c.shard, "shard", "predict only part I, from 1, of N of the rows, for merge to join")
+	cmd.Flags().BoolVar(&c.align, "align", false, "first remove the batch effect of these rows, so that each row's result depends on the others")
+	cmd.Flags().StringVar(&c.data.opts.Batch, "batch", "", "with --align, the `COLUMN` that tells which rows were measured together (default: all were)")
 	addQuietFlag(cmd, &c.quiet)
 	addThreadsFlag(cmd, &c.threads)
 	c.memory.registerForReading(cmd)
@@ -90,12 +104,15 @@ func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	if err := cmp.Or(err, checkThreads(c.threads)); err != nil {
 		return err
 	}
+	if reading.Batch != "" && !c.align {
+		return usageError(errors.New("--batch does nothing without --align; give both, or leave the column out with --drop"))
+	}
 	reading.Threads, reading.MaxBytes = c.threads, int64(c.memory.limit())
 	sharded := cmd.Flags().Changed("shard")
 	if sharded {
 		err = makeSharedFolder(c.out)
 	} else if c.set, err = output.Open(c.out); err == nil {
-		defer c.set.Close()
+		defer func() { c.set.Close() }() // writeWhole may open another
 	}
 	if err != nil {
 		return err
@@ -106,7 +123,10 @@ func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	if c.model, err = loadModel(modelPath); err != nil {
 		return err
 	}
-	c.names, c.counts.Uncalibrated = c.model.Names(), !c.model.Calibrated()
+	if err := c.model.CanAlign(); c.align && err != nil {
+		return fmt.Errorf("--align: %s: %w", modelPath, err)
+	}
+	c.names, c.warned = c.model.Names(), map[string]bool{}
 	c.matcher = newViewMatcher(c.model, &reading)
 	c.bar = progress.Start(cmd.ErrOrStderr(), c.quiet)
 	defer c.bar.Stop()
@@ -114,7 +134,13 @@ func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	if sharded {
 		write = c.writeShard
 	}
-	err = c.profile.around(func() error { return write(cmd.Context(), path, reading) })
+	err = c.profile.around(func() error {
+		in := predictInput{path, reading}
+		if err := c.surveyIfNeeded(cmd.Context(), in); err != nil {
+			return err
+		}
+		return write(cmd.Context(), in)
+	})
 	switch c.bar.Stop(); {
 	case err != nil:
 		return err
@@ -148,10 +174,19 @@ func (c *predictCommand) shardPaths() (paths []string) {
 	return append(paths, filepath.Join(c.out, partFile(c.shard)))
 }
 
-func (c *predictCommand) writeWhole(ctx context.Context, path string, reading dataset.Options) error {
+func (c *predictCommand) writeWhole(ctx context.Context, in predictInput) error {
 	err := c.set.Write(predictionsFile, func(all io.Writer) error {
-		return c.set.Write(farFile, func(far io.Writer) error { return c.stream(ctx, path, reading, all, far) })
+		return c.set.Write(farFile, func(far io.Writer) error { return c.stream(ctx, in, all, far) })
 	})
+	if errors.Is(err, errDrifted) { // the rows that were written have too much confidence
+		c.set.Close()
+		set, err := output.Open(c.out)
+		if err != nil {
+			return err
+		}
+		c.set = set
+		return c.writeWhole(ctx, in)
+	}
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
@@ -159,12 +194,12 @@ func (c *predictCommand) writeWhole(ctx context.Context, path string, reading da
 }
 
 // writeShard writes the shard's files. The only shard is merged at once, as that of eval is.
-func (c *predictCommand) writeShard(ctx context.Context, path string, reading dataset.Options) error {
+func (c *predictCommand) writeShard(ctx context.Context, in predictInput) error {
 	var allSum, farSum checksum
 	paths := c.shardPaths()
 	err := output.WriteFile(paths[0], func(all io.Writer) error {
 		return output.WriteFile(paths[1], func(far io.Writer) error {
-			return cmp.Or(c.stream(ctx, path, reading, io.MultiWriter(all, &allSum), io.MultiWriter(far, &farSum)), ctx.Err())
+			return cmp.Or(c.stream(ctx, in, io.MultiWriter(all, &allSum), io.MultiWriter(far, &farSum)), ctx.Err())
 		})
 	})
 	if err != nil {
@@ -189,37 +224,60 @@ func (c *predictCommand) job() (predictJob, error) {
 	// A model ends in its own CRC, which gives all models of one size the same checksum.
 	model, data := sha256.New(), checksum{}
 	err := cmp.Or(c.model.Save(model), copyFiles(&data, c.inputs...))
-	flags := sha256.Sum256([]byte(c.data.given()))
+	given := c.data.given()
+	if c.align {
+		given += " --align"
+	}
+	flags := sha256.Sum256([]byte(given))
 	return predictJob{hex.EncodeToString(model.Sum(nil)), data.String(), hex.EncodeToString(flags[:]), c.shard.Count}, err
 }
 
 // stream predicts the shard's rows batch by batch, and writes every row to all and the far ones to far too.
-func (c *predictCommand) stream(ctx context.Context, path string, reading dataset.Options, all, far io.Writer) error {
-	var first, end int
-	choose := func(shape dataset.Shape) dataset.Part {
-		first, end = shape.Rows*(c.shard.Index-1)/c.shard.Count, shape.Rows*c.shard.Index/c.shard.Count
-		// A shard without rows reads one, to learn the header.
-		return dataset.Part{First: first, End: max(end, first+1), Batch: c.matcher.batchRows(shape)}
+func (c *predictCommand) stream(ctx context.Context, in predictInput, all, far io.Writer) error {
+	var first, end, rows int
+	var watch *driftWatch
+	c.counts = predictCounts{Uncalibrated: !c.model.Calibrated()}
+	choose := func(total int) (int, int) {
+		first, end, rows = total*(c.shard.Index-1)/c.shard.Count, total*c.shard.Index/c.shard.Count, total
+		watch = newDriftWatch(c.model, total)
+		return first, max(end, first+1) // a shard without rows reads one, to learn the header
 	}
-	c.bar.Set("reading", 0)
-	return dataset.StreamPart(ctx, path, reading, choose, func(d *dataset.Data) error {
-		printWarnings(c.bar, d.Warnings...)
-		if c.header == nil {
-			if err := c.begin(d, io.MultiWriter(all, far)); err != nil || first == end {
+	err := c.read(ctx, in, choose, func(b predictBatch) error {
+		if b.first == first {
+			if _, err := io.MultiWriter(all, far).Write(c.header); err != nil || first == end {
 				return err
 			}
 		}
 		c.bar.Set("predicting", float64(c.counts.Rows)/float64(end-first))
-		parts := c.matcher.parts(d)
-		for _, view := range parts {
+		for _, view := range b.parts {
 			c.counts.StrayCells += view.StrayCells()
 		}
-		p, err := c.model.Predict(ctx, c.matcher.named(parts), c.threads)
-		if err != nil {
-			return fmt.Errorf("%s does not match the model: %w", cmp.Or(path, "the data"), err)
+		if !c.settled {
+			if err := c.watch(watch, b, rows); err != nil {
+				return in.mismatch(err)
+			}
 		}
-		return c.write(ctx, newPredictedRows(p, c.names.Classes, d.IDs, first+c.counts.Rows), all, far)
+		p, err := c.predict(ctx, b)
+		if err != nil {
+			return in.mismatch(err)
+		}
+		return c.write(ctx, newPredictedRows(p, c.names.Classes, b.IDs, b.first), all, far)
 	})
+	c.counts.Findings = c.findings()
+	return err
+}
+
+// predict classifies a batch, in the light of what is known of the rows as a whole.
+func (c *predictCommand) predict(ctx context.Context, b predictBatch) (p *engine.Prediction, err error) {
+	if c.align {
+		p, err = c.alignment.Predict(ctx, b.views, c.batchNumbers.of(b.Batches), c.threads)
+	} else {
+		p, err = c.model.Predict(ctx, b.views, c.threads)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p, c.model.Doubt(ctx, p, b.views, c.doubted(), c.threads)
 }
 
 // write appends a batch to the files, and counts what the warnings report.
@@ -233,20 +291,9 @@ func (c *predictCommand) write(ctx context.Context, rows predictedRows, all, far
 	return rows.writeWithFar(ctx, all, far, c.threads)
 }
 
-// begin checks what the first batch reveals, and writes the header.
-func (c *predictCommand) begin(d *dataset.Data, w io.Writer) error {
-	warnings, err := c.matcher.match(d)
-	if err := cmp.Or(err, c.checkOutputs(d.Files...)); err != nil {
-		return err
-	}
-	printWarnings(c.bar, warnings...)
-	c.inputs, c.header = d.Files, predictionsHeader(d, c.names.Classes)
-	_, err = w.Write(c.header)
-	return err
-}
-
 // report prints the warnings about the predictions in the folder out, and their number.
 func (c predictCounts) report(cmd *cobra.Command, out string, quiet bool) {
+	printWarnings(cmd.ErrOrStderr(), c.Findings...)
 	_, noFit := os.Stat(filepath.Join(out, summaryFile))
 	for _, w := range []struct {
 		due  bool
