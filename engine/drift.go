@@ -21,7 +21,7 @@ type Drift struct {
 	// Changes says in words what moved most, such as `"age"` or `"dose" (mostly missing)`.
 	Changes []string `json:"changes"`
 	// Moved counts the features that moved, out of the Watched ones. The model watches up
-	// to 256 features of a view.
+	// to 128 features of a view.
 	Moved   int `json:"moved"`
 	Watched int `json:"watched"`
 	// Share is the least share of the new rows that are unlike every class of the fit.

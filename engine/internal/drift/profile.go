@@ -44,9 +44,11 @@ func (f *Feature) bin(value float64) int {
 	}
 	bin := 1
 	for _, edge := range f.Edges {
+		step := 0 // written so that it compiles without a branch, which would often be mispredicted
 		if value > edge {
-			bin++
+			step = 1
 		}
+		bin += step
 	}
 	return bin
 }

@@ -9,10 +9,10 @@ import (
 
 const (
 	// mostColumns are watched. What changes the meaning of a wider view moves many columns.
-	mostColumns = 256
+	mostColumns = 128
 	// A sample has about sampleCells cells, and at least fewestRows rows if there are so
 	// many. Its edges come from edgeRows of them. These keep its cost near 1% of a fit's.
-	sampleCells, fewestRows, edgeRows = 1 << 16, 512, 96
+	sampleCells, fewestRows, edgeRows = 1 << 15, 512, 64
 	// An edge lies this share of its size away from the value that it stands for, so that
 	// rounding cannot carry equal values across. Shares that sum to 1 are often rounded to
 	// a few digits, so a row's summaries get more room than its cells.
