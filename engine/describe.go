@@ -12,7 +12,7 @@ func (m *Model) Describe() *Description {
 	core := &m.core
 	return &Description{
 		Classes: slices.Clone(core.Classes), Power: core.Sharpening.Power, ClassFactors: slices.Clone(core.Sharpening.Factor), Calibrated: core.Calibrated(), DoubtsFar: core.DoubtsFar,
-		Compact: core.Compact != nil, Sampled: core.Sampled,
+		Compact: core.IsCompact(), Sampled: core.Sampled,
 		Bases: convert(core.Describe(), func(b model.RuleBase) RuleBase {
 			return RuleBase{Views: b.Views, Weight: b.Weight, Shares: b.Shares, Features: convert(b.Features, newFeature), Rules: convert(b.Rules, newRule)}
 		}),

@@ -27,7 +27,7 @@ func (m *Model) CheckAlign() error {
 		return ErrEmpty
 	case m.References != nil:
 		return nil
-	case len(m.Bases) == 0:
+	case m.IsCompact():
 		return errors.New("a compact model cannot align new rows; use the full model")
 	}
 	return errors.New("the model cannot align new rows: it was saved by an earlier release, or its views are sparse or have too few labels; fit it again with dense views")

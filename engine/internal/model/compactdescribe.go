@@ -69,6 +69,13 @@ func (f *CompactFeature) condition(name string, s Span) Condition {
 	return c
 }
 
+func (r compactRules) describe() (bases []RuleBase) {
+	for v := range r.Compact {
+		bases = append(bases, r.describeCompact(v))
+	}
+	return bases
+}
+
 func (m *Model) describeCompact(v int) RuleBase {
 	view, b := &m.Views[v], &m.Compact[v]
 	base := RuleBase{Views: []string{view.Name}, Weight: 1, Features: []Feature{}}

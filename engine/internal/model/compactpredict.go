@@ -9,6 +9,12 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// compactRules are those of a model with Compact bases, which read a few raw values.
+type compactRules struct{ *Model }
+
+// width is 1, since the rows of a block are taken one at a time.
+func (compactRules) width() int { return 1 }
+
 // Has reports whether row i of x has the view. Only a dense view has sentinels, and
 // only then need its columns be in the model's order.
 func (v *View) Has(x *preprocess.Raw, i int, space *compute.Buffer) bool {
@@ -73,16 +79,15 @@ func (b *block) compactOutputs(outputs []float64, m *Model, inputs []matched, i 
 	return views, far
 }
 
-// predictCompact fills the rows [lo, hi) of p. It reports whether no value is infinite.
-func (b *block) predictCompact(m *Model, inputs []matched, p *Prediction, lo, hi int) bool {
-	outputs := b.outputs.Slice(len(m.Classes))
+func (r compactRules) predict(b *block, inputs []matched, p *Prediction, lo, hi int) bool {
+	outputs := b.outputs.Slice(len(r.Classes))
 	for i := lo; i < hi; i++ {
 		if infiniteAt(inputs, i) {
 			return false
 		}
-		views, far := b.compactOutputs(outputs, m, inputs, i)
+		views, far := b.compactOutputs(outputs, r.Model, inputs, i)
 		if p.Labels[i], p.Far[i] = NoLabel, far; views > 0 {
-			m.decide(p, i, outputs)
+			r.decide(p, i, outputs)
 		}
 	}
 	return true
@@ -113,9 +118,9 @@ func (m *Model) CompactOutputs(views []preprocess.Raw, rows []int32) blas.Matrix
 	return outputs
 }
 
-// attributeCompact lists the views of row 0 and the features that rules read, and shares
-// its outputs among rules and features.
-func (m *Model) attributeCompact(e *Explanation, inputs []matched) {
+// attribute lists only the features that rules read.
+func (r compactRules) attribute(e *Explanation, inputs []matched) {
+	m := r.Model
 	var b block
 	views, _ := b.compactOutputs(e.Outputs, m, inputs, 0)
 	copy(e.Baseline, e.Outputs)

@@ -63,15 +63,7 @@ type (
 )
 
 // Describe returns the model's rules in the names and units of its data.
-func (m *Model) Describe() (bases []RuleBase) {
-	for at := range m.Bases {
-		bases = append(bases, m.describeBase(&m.Bases[at]))
-	}
-	for v := range m.Compact {
-		bases = append(bases, m.describeCompact(v))
-	}
-	return bases
-}
+func (m *Model) Describe() []RuleBase { return m.rules().describe() }
 
 // A baseInput is a feature of a rule base, with its place in the model.
 type baseInput struct {

@@ -60,13 +60,7 @@ func (m *Model) Explain(views []Input, row int) (*Explanation, error) {
 		Label: p.Labels[0], Confidence: p.Confidence[0], Far: p.Far[0], Scores: p.Scores.RawRowView(0),
 		Outputs: m.perClass(), Sharpening: m.perClass(), Baseline: m.perClass(),
 	}
-	if m.Compact != nil {
-		m.attributeCompact(e, inputs)
-	} else {
-		var b block
-		b.load(m, inputs, 0, 1, make([]bool, 1))
-		m.attribute(e, &b, m.listFeatures(e, &b, inputs))
-	}
+	m.rules().attribute(e, inputs)
 	e.RunnerUp = m.runnerUp(e)
 	for c, score := range e.Scores {
 		e.Sharpening[c] = score - e.Outputs[c]
@@ -123,8 +117,8 @@ func (m *Model) listFeatures(e *Explanation, b *block, inputs []matched) map[[2]
 	return places
 }
 
-// attribute shares the outputs of the loaded row among rules and features.
-func (m *Model) attribute(e *Explanation, b *block, places map[[2]int]int) {
+// shareOutputs shares the outputs of the loaded row among rules and features.
+func (m *Model) shareOutputs(e *Explanation, b *block, places map[[2]int]int) {
 	total := 0.0
 	for at := range m.Bases {
 		total += b.vote(&m.Bases[at], 0)

@@ -28,17 +28,12 @@ func (m *Model) Predict(ctx context.Context, views []Input, threads int) (*Predi
 
 func (m *Model) predict(ctx context.Context, inputs []matched, n, threads int) (*Prediction, error) {
 	p := &Prediction{Labels: make([]int, n), Scores: mat.NewDense(n, len(m.Classes), nil), Confidence: make([]float64, n), Far: make([]bool, n)}
-	widest, bounds := 1, make([]float64, len(m.Bases))
-	for at, b := range m.Bases {
-		widest, bounds[at] = max(widest, b.Antecedents.Rules()*len(m.Classes), b.Antecedents.Centres().Cols), b.farBound()
-	}
+	rules := m.rules()
 	var infinite atomic.Bool
-	err := parallel.For(ctx, threads, n, compute.BlockRows(widest), func(_, lo, hi int) {
+	err := parallel.For(ctx, threads, n, compute.BlockRows(rules.width()), func(_, lo, hi int) {
 		block := blocks.Get().(*block)
 		defer blocks.Put(block)
-		if m.Compact == nil && block.load(m, inputs, lo, hi, p.Far[lo:hi]) {
-			block.predict(m, bounds, p, lo)
-		} else if m.Compact == nil || !block.predictCompact(m, inputs, p, lo, hi) {
+		if !rules.predict(block, inputs, p, lo, hi) {
 			infinite.Store(true)
 		}
 	})

@@ -57,7 +57,7 @@ func checkReferences(m *Model) error {
 			continue
 		}
 		view := &m.Views[v]
-		if view.Transform.Sparse || len(m.Bases) == 0 {
+		if view.Transform.Sparse || m.IsCompact() {
 			return fmt.Errorf("view %q is sparse or has compact rules, and cannot be aligned", view.Name)
 		}
 		if err := checkReference(r, len(m.Classes), len(view.Features)); err != nil {
