@@ -13,9 +13,10 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// Clipping hides how far a batch has moved. So a batch is aligned again, up to mostPasses
-// times in all, while more than clippedShare of some feature's cells were clipped.
-const mostPasses, clippedShare = 8, 0.1
+// Clipping hides how far a batch has moved. So where it would take more than clippedShare
+// of a feature's cells, the batch is aligned without it, and then again, up to mostPasses
+// times in all.
+const mostPasses, clippedShare = 5, 0.1
 
 // Transforms has, for some batches, the transform of each view that suits their rows.
 type Transforms map[int][]preprocess.Transform
@@ -102,30 +103,34 @@ func (m *Model) alignBatch(ws *compute.Workspace, inputs []matched, rows []int32
 		}
 	}
 	rows = compute.Sample(rows, batch.SampleRows(width))
-	scaled, clipped := make([]blas.Matrix, len(m.Views)), make([]int, len(m.Views))
+	scaled, unclipped := make([]blas.Matrix, len(m.Views)), make([]bool, len(m.Views))
 	for pass, again := 0, true; again && pass < mostPasses; pass++ {
 		for v, r := range references {
 			if r != nil {
-				scaled[v], clipped[v] = inputs[v].scaleWithGaps(ws, &transforms[v], rows)
+				scaled[v], unclipped[v] = inputs[v].scaleWithGaps(ws, transforms[v], rows)
 			}
 		}
 		again = false
 		for v, c := range batch.Align(ws, references, scaled, slices.Repeat([]int{NoLabel}, len(rows))) {
 			transforms[v] = transforms[v].Moved(c)
-			again = again || c.Changes() && float64(clipped[v]) > clippedShare*float64(len(rows))
+			again = again || c.Changes() && unclipped[v]
 		}
 	}
 	return transforms
 }
 
-// scaleWithGaps returns some rows scaled, with NaN in missing cells, and the most cells
-// that were clipped in one feature.
-func (in *matched) scaleWithGaps(ws *compute.Workspace, t *preprocess.Transform, rows []int32) (blas.Matrix, int) {
+// scaleWithGaps returns some rows scaled, with NaN in missing cells. If t would clip too many
+// cells it clips none, and reports that.
+func (in *matched) scaleWithGaps(ws *compute.Workspace, t preprocess.Transform, rows []int32) (z blas.Matrix, unclipped bool) {
 	z, clipped := blas.New(len(rows), len(t.Mean)), make([]int, len(t.Mean))
 	for at, i := range rows {
 		t.ApplyWithGaps(blas.Row(z, at), in.row(int(i), ws), clipped)
 	}
-	return z, slices.Max(clipped)
+	if unclipped = float64(slices.Max(clipped)) > clippedShare*float64(len(rows)); unclipped {
+		t.Low, t.High = nil, nil
+		z, _ = in.scaleWithGaps(ws, t, rows)
+	}
+	return z, unclipped
 }
 
 // PredictAligned is Predict with each row scaled by the transforms of its batch, if it has any.
