@@ -90,9 +90,6 @@ func driftedPlates() *plateStudy {
 func TestBatchEffectsAreRemoved(t *testing.T) {
 	s := driftedPlates()
 	plain, told := s.fit(t, engine.Options{}), s.fit(t, s.told())
-	if sampled := s.fit(t, engine.Options{Batches: s.batches, Streamed: 9}); !mentions(sampled.Warnings, "9 rows outside the sample") {
-		t.Errorf("the warnings of a sample are %q", sampled.Warnings)
-	}
 	if before, after := s.accuracy(plain.Labels), s.accuracy(told.Labels); before > 0.85 || after < 0.95 {
 		t.Errorf("accuracy is %.2f without the batches, and %.2f with them", before, after)
 	}

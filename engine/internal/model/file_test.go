@@ -188,6 +188,36 @@ func useFully(t testing.TB, m *engine.Model) {
 		t.Fatal(err)
 	}
 	m.Settings()
+	useOnBatches(t, m, views)
+}
+
+// useOnBatches checks that a model compares and aligns rows, whatever file it came from.
+func useOnBatches(t testing.TB, m *engine.Model, views []engine.View) {
+	t.Helper()
+	p := blobPredict(t, m, views, 1)
+	check := m.NewDriftCheck(len(p.Labels))
+	for range 10 { // so that there are enough rows to drift
+		if err := check.Add(views, 0); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if err := m.Doubt(t.Context(), p, views, check.Drifts(), 1); err != nil {
+		t.Fatal(err)
+	}
+	if m.CanAlign() != nil {
+		return
+	}
+	a, err := m.Align(t.Context(), views, nil, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	aligned, err := a.Predict(t.Context(), views, nil, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := json.Marshal(slices.Concat(p.Confidence, aligned.Confidence, aligned.Scores.RawMatrix().Data, []float64{a.Views[0].Offset})); err != nil {
+		t.Fatal(err)
+	}
 }
 
 // Each number and count of a file takes extreme values, under a right checksum.
