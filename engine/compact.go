@@ -54,29 +54,29 @@ type Compacted struct {
 // views and labels are what [Fit] was given, and result is what it returned. Large data
 // is sampled. The outcome does not depend on the thread count.
 func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Result, options CompactOptions) (*Compacted, error) {
-	lesson, err := newLesson(views, labels, result)
+	in, err := newCompactInput(views, labels, result)
 	if err != nil {
 		return nil, err
 	}
 	if err := (&Options{Subjects: options.Subjects, Streamed: options.Streamed}).checkRows(len(labels)); err != nil {
 		return nil, err
 	}
-	lesson.Subjects = options.Subjects
+	in.Subjects = options.Subjects
 	budget := options.Rules
 	if budget == 0 {
-		budget = 2 * lesson.Classes * len(views)
+		budget = 2 * in.Classes * len(views)
 	} else if budget < len(views) {
 		return nil, fmt.Errorf("a compact model needs a rule for each of the %d views, but at most %d are allowed", len(views), budget)
 	}
-	rules := compact.Learn(compute.NewPool(ctx, options.Threads), lesson, budget)
+	rules := compact.Learn(compute.NewPool(ctx, options.Threads), in, budget)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 
 	full := &result.Model.core
 	m := model.Model{
-		Classes: full.Classes, Views: lesson.Views, Compact: rules.Bases, Sampled: rules.Sampled,
-		Sharpening: assess.Sharpening{Power: 1, Factor: make([]float64, lesson.Classes)},
+		Classes: full.Classes, Views: in.Views, Compact: rules.Bases, Sampled: rules.Sampled,
+		Sharpening: assess.Sharpening{Power: 1, Factor: make([]float64, in.Classes)},
 		DoubtsFar:  full.DoubtsFar, Settings: full.Settings, Metadata: full.Metadata,
 	}
 	c := new(Compacted)
@@ -89,18 +89,18 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 		}
 	}
 	if rules.Trial != nil && result.Estimate != nil {
-		c.Estimate = estimateCompact(&m, lesson, rules, result, options.Streamed)
+		c.Estimate = estimateCompact(&m, in, rules, result, options.Streamed)
 	}
 	c.Model = &Model{m, result.Model.settings}
 	inputs := make([]model.Input, len(views))
 	for v := range inputs {
-		inputs[v] = model.Input{Name: m.Views[v].Name, X: &lesson.X[v]}
+		inputs[v] = model.Input{Name: m.Views[v].Name, X: &in.X[v]}
 	}
 	p, err := m.Predict(ctx, inputs, options.Threads)
 	if err != nil {
 		return nil, err
 	}
-	c.adopt(p, lesson)
+	c.adopt(p, in)
 	for i, far := range result.Far {
 		if far { // no less so for these rules, though they read few features
 			c.Far[i], c.Confidence[i] = true, min(c.Confidence[i], result.Confidence[i])
@@ -109,18 +109,18 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 	return c, nil
 }
 
-// newLesson checks that the views and labels are those of the fit.
-func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson, error) {
+// newCompactInput checks that the views and labels are those of the fit.
+func newCompactInput(views []mat.Matrix, labels []int, result *Result) (compact.Input, error) {
 	if result == nil || result.Model == nil || len(result.Model.core.Views) == 0 || len(result.Shares) != len(result.Model.core.Classes) {
-		return compact.Lesson{}, errors.New("a compact model needs the result of a fit")
+		return compact.Input{}, errors.New("a compact model needs the result of a fit")
 	}
 	names := result.Model.Names()
-	lesson := compact.Lesson{Classes: len(names.Classes), Known: labels, Taught: result.Labels, Confidence: result.Confidence}
+	in := compact.Input{Classes: len(names.Classes), Known: labels, Fitted: result.Labels, Confidence: result.Confidence}
 	rows, _, err := checkViews(views, names)
 	if err == nil && (rows != len(result.Labels) || rows != len(result.Confidence) || rows != len(result.Far)) {
 		err = fmt.Errorf("they have %d rows, and the fit had %d", rows, len(result.Labels))
 	}
-	if err == nil && !hasShape(result.Scores, rows, lesson.Classes) {
+	if err == nil && !hasShape(result.Scores, rows, in.Classes) {
 		err = errors.New("the fit lacks the scores of their rows")
 	}
 	if err == nil {
@@ -130,15 +130,15 @@ func newLesson(views []mat.Matrix, labels []int, result *Result) (compact.Lesson
 		_, err = checkLabels(result.Labels, rows, names.Classes)
 	}
 	if err != nil {
-		return lesson, fmt.Errorf("the views and labels are not those of the fit: %w", err)
+		return in, fmt.Errorf("the views and labels are not those of the fit: %w", err)
 	}
 	for v, view := range result.Model.core.Views {
 		// Compact rules read raw values, so of the transform they need only its sentinels.
 		zeros := make([]float64, len(view.Features))
 		view.Transform = preprocess.Transform{Mean: zeros, Factor: zeros, Sentinels: view.Transform.Sentinels}
-		lesson.Views, lesson.X = append(lesson.Views, view), append(lesson.X, raw(views[v]))
+		in.Views, in.X = append(in.Views, view), append(in.X, raw(views[v]))
 	}
-	return lesson, nil
+	return in, nil
 }
 
 func hasShape(m *mat.Dense, rows, columns int) bool {
@@ -146,18 +146,18 @@ func hasShape(m *mat.Dense, rows, columns int) bool {
 }
 
 // adopt compares p with the fit's labels, and keeps it with the known ones put back.
-func (c *Compacted) adopt(p *model.Prediction, lesson compact.Lesson) {
+func (c *Compacted) adopt(p *model.Prediction, in compact.Input) {
 	c.Prediction = Prediction(*p)
 	var agree, rows [2]float64 // unlabelled, then labelled
 	for i, label := range c.Labels {
 		if label == NoLabel {
 			continue
 		}
-		kind := min(lesson.Known[i]+1, 1)
-		if rows[kind]++; label == lesson.Taught[i] {
+		kind := min(in.Known[i]+1, 1)
+		if rows[kind]++; label == in.Fitted[i] {
 			agree[kind]++
 		}
-		if known := lesson.Known[i]; known != NoLabel {
+		if known := in.Known[i]; known != NoLabel {
 			clear(c.Scores.RawRowView(i))
 			c.Scores.Set(i, known, 1)
 			c.Labels[i], c.Confidence[i] = known, 1

@@ -24,10 +24,10 @@ const comparedRows = 10000
 
 // estimateCompact returns the estimate of the compact model m, and calibrates m. It
 // returns nil if no labelled row could test the trial rules. streamed is as in [Options].
-func estimateCompact(m *model.Model, lesson compact.Lesson, rules compact.Rules, full *Result, streamed int) *Estimate {
+func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full *Result, streamed int) *Estimate {
 	trial, test := *m, rules.Test
 	trial.Compact = rules.Trial
-	tested, calibration := testTrial(&trial, lesson, test, full.Shares)
+	tested, calibration := testTrial(&trial, in, test, full.Shares)
 	if tested == nil {
 		return nil
 	}
@@ -37,14 +37,14 @@ func estimateCompact(m *model.Model, lesson compact.Lesson, rules compact.Rules,
 		e.Rows, e.Recall, e.Confusion = tested.Rows, tested.Recall, tested.Confusion
 	}
 
-	// The trial rules saw neither the probes nor the labelled rows, so both stand for new rows.
-	probes, labelled := float64(len(test.Probes)), float64(len(test.Labelled))
-	onProbes, onLabelled := fit.Value*keptShare(&trial, lesson, test.Probes, full), min(tested.Accuracy.Value, fit.Value)
-	onNew := (probes*onProbes + labelled*onLabelled) / (probes + labelled)
+	// The trial rules saw neither kind of test row, so both stand for new rows.
+	without, with := float64(len(test.Unlabelled)), float64(len(test.Labelled))
+	byFit, byLabels := fit.Value*keptShare(&trial, in, test.Unlabelled, full), min(tested.Accuracy.Value, fit.Value)
+	onNew := (without*byFit + with*byLabels) / (without + with)
 
 	// The model itself learned the unlabelled rows, and may do much better on them.
-	unlabelled := compute.Filter(compute.UpTo(len(lesson.Known)), func(i int32) bool { return lesson.Known[i] == NoLabel && lesson.Taught[i] != NoLabel })
-	onOwn := fit.Value * keptShare(m, lesson, compute.Sample(unlabelled, comparedRows), full)
+	unlabelled := compute.Filter(compute.UpTo(len(in.Known)), func(i int32) bool { return in.Known[i] == NoLabel && in.Fitted[i] != NoLabel })
+	onOwn := fit.Value * keptShare(m, in, compute.Sample(unlabelled, comparedRows), full)
 
 	e.NewRows = fit.loweredTo(min(onNew, onOwn), test.Independent).atMost(full.Estimate.NewRows)
 	if e.Accuracy = e.NewRows; len(unlabelled) > 0 {
@@ -53,19 +53,19 @@ func estimateCompact(m *model.Model, lesson compact.Lesson, rules compact.Rules,
 	}
 	e.Accuracy = e.Accuracy.atMost(fit)
 
-	lowerChances(calibration.Chances, e.NewRows.Value, 1/float64(lesson.Classes))
+	lowerChances(calibration.Chances, e.NewRows.Value, 1/float64(in.Classes))
 	m.Calibration = calibration
 	return &e
 }
 
 // testTrial scores the trial rules on the labelled rows that they did not see, and
 // calibrates them by how they fare. The estimate is nil if none of the rows counts.
-func testTrial(trial *model.Model, lesson compact.Lesson, test compact.Test, shares []float64) (*Estimate, assess.Calibration) {
-	held := assess.HeldOut{Rows: test.Labelled, Outputs: trial.CompactOutputs(lesson.X, test.Labelled)}
-	held.Unlabelled = trial.Sharpening.Margins(trial.CompactOutputs(lesson.X, test.Probes))
-	labels := &preprocess.Labels{Class: lesson.Known, ClassSize: make([]float64, lesson.Classes)}
-	for i, class := range lesson.Known {
-		if class != NoLabel && lesson.Taught[i] != NoLabel {
+func testTrial(trial *model.Model, in compact.Input, test compact.Test, shares []float64) (*Estimate, assess.Calibration) {
+	held := assess.HeldOut{Rows: test.Labelled, Outputs: trial.CompactOutputs(in.X, test.Labelled)}
+	held.Unlabelled = trial.Sharpening.Margins(trial.CompactOutputs(in.X, test.Unlabelled))
+	labels := &preprocess.Labels{Class: in.Known, ClassSize: make([]float64, in.Classes)}
+	for i, class := range in.Known {
+		if class != NoLabel && in.Fitted[i] != NoLabel {
 			labels.ClassSize[class]++
 		}
 	}
@@ -73,17 +73,17 @@ func testTrial(trial *model.Model, lesson compact.Lesson, test compact.Test, sha
 	if tested == nil {
 		return nil, assess.Calibration{}
 	}
-	return newEstimate(tested), assess.Calibrate(tested.Outcomes, trial.Sharpening.Margins(held.Outputs), lesson.Classes)
+	return newEstimate(tested), assess.Calibrate(tested.Outcomes, trial.Sharpening.Margins(held.Outputs), in.Classes)
 }
 
 // keptShare returns the share of the fit's accuracy that compact rules keep on some
 // unlabelled rows, or 1 if there are none. It takes the fit's probabilities as true, and
 // divides the chance that the rules are right by the chance that the fit is.
-func keptShare(m *model.Model, lesson compact.Lesson, rows []int32, full *Result) float64 {
+func keptShare(m *model.Model, in compact.Input, rows []int32, full *Result) float64 {
 	if len(rows) == 0 {
 		return 1
 	}
-	outputs, ofRules, ofFit := m.CompactOutputs(lesson.X, rows), 0.0, 0.0
+	outputs, ofRules, ofFit := m.CompactOutputs(in.X, rows), 0.0, 0.0
 	for at, i := range rows {
 		chances, label := slices.Clone(full.Scores.RawRowView(int(i))), full.Labels[i]
 		toProbabilities(chances, label, full.Confidence[i])

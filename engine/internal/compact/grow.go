@@ -10,18 +10,20 @@ import (
 )
 
 const (
-	// A split must remove leastGain nats of entropy, and leastShare of the whole divided
-	// by the square of the number of classes: 7% with two, and less where each counts for less.
-	leastGain, leastShare = 5, 0.28
-	// A view's first split needs only firstShare of the latter.
-	firstShare = 0.2
-	// A view may have a second tree, on other features, if it has fewer than
-	// scarceRows rows per rule, and secondRules rules and secondFeatures features to
-	// share out. Averaging two trees halves what small data loses on new rows.
-	scarceRows, secondRules, secondFeatures = 100, 6, 8
+	// leastGain is the entropy, in nats, that a split must remove. The best of a view's
+	// splits removes a few nats from random classes, so one that gains less describes chance.
+	leastGain = 5
+	// To be worth reading, a split must also remove leastShare of the whole entropy, divided
+	// by the square of the number of classes. That is 7% with two classes, and less where each
+	// counts for less. Without it, data with few classes always gets all the rules allowed.
+	leastShare = 0.28
+	// A view may have a second tree if its part of the budget is secondRules or more. With
+	// fewer, both trees would be single splits that say much the same.
+	secondRules = 6
 )
 
-// A tree is a fuzzy decision tree on one view. Its leaves are rules.
+// A tree is a fuzzy decision tree on one view. Its leaves are rules. A view may have a
+// second tree, on other features, since the mean of two does better on new rows.
 type tree struct {
 	*view
 	other  *tree // the view's other tree, if any
@@ -31,7 +33,7 @@ type tree struct {
 
 	// For each row of the view and each class: logits, which [learner.loss] replaces by
 	// its derivatives, and their softmax.
-	logits, chances blas.Matrix
+	logits, probabilities blas.Matrix
 }
 
 // A leaf is a rule, and the rows on which it fires.
@@ -75,22 +77,17 @@ func (l *learner) grow(ctx context.Context, views []*view, budget int) {
 	}
 	l.leastGain = max(leastGain, leastShare*entropy(counts)/math.Pow(float64(l.classes), 2))
 	for _, v := range views {
-		t, rules := l.plant(v), budget/len(views)
-		if len(v.rows)/scarceRows < rules && rules >= secondRules && len(v.features) >= secondFeatures {
-			t.other = l.plant(v)
-			t.other.other, t.other.second = t, true
+		if first := l.addTree(v); budget/len(views) >= secondRules {
+			second := l.addTree(v)
+			first.other, second.other, second.second = second, first, true
 		}
 	}
 	for left := budget - len(views); ctx.Err() == nil; {
 		var from *tree
-		place, best := 0, 0.0
+		place, best := 0, l.leastGain
 		for _, t := range l.trees {
-			least := l.leastGain
-			if !t.second && len(t.leaves) == 1 { // without a first split, a view says little
-				least = max(leastGain, least*firstShare)
-			}
 			for at, f := range t.leaves {
-				if gain := f.best.gain / float64(t.cost()); gain > max(best, least) && t.cost() <= left {
+				if gain := f.best.gain / float64(t.cost()); gain > best && t.cost() <= left {
 					from, place, best = t, at, gain
 				}
 			}
@@ -101,11 +98,11 @@ func (l *learner) grow(ctx context.Context, views []*view, budget int) {
 		left -= from.cost()
 		l.split(from, place)
 	}
-	l.fell(func(t *tree) bool { return len(t.leaves) == 1 })
+	l.removeSecondTrees(func(t *tree) bool { return len(t.leaves) == 1 })
 }
 
-// plant adds a tree of one leaf.
-func (l *learner) plant(v *view) *tree {
+// addTree adds a tree of one leaf.
+func (l *learner) addTree(v *view) *tree {
 	root := new(leaf)
 	for at, i := range v.rows {
 		if l.weight[i] > 0 {
@@ -118,8 +115,8 @@ func (l *learner) plant(v *view) *tree {
 	return t
 }
 
-// fell removes the second trees that needless picks.
-func (l *learner) fell(needless func(*tree) bool) {
+// removeSecondTrees removes the second trees that needless picks.
+func (l *learner) removeSecondTrees(needless func(*tree) bool) {
 	l.trees = slices.DeleteFunc(l.trees, func(t *tree) bool {
 		if !t.second || !needless(t) {
 			return false

@@ -7,9 +7,9 @@ import (
 )
 
 // A ramp holds at least the share widestRamp of the rows of the rule that it splits,
-// since narrower ones fit the taught rows as well and new rows worse. Beyond
-// rowsPerFeature, a view's rows can place a sharper edge, and the share falls to narrowestRamp.
-const widestRamp, narrowestRamp, rowsPerFeature = 0.55, 0.165, 30
+// since narrower ones fit the sample as well and new rows worse. A view with more than
+// rowsPerFeature can place a sharper edge, so the share falls with the root of its rows.
+const widestRamp, rowsPerFeature = 0.55, 30
 
 // A histogram holds the weight of a leaf's rows by class, at the knots of one
 // feature after another.
@@ -42,7 +42,7 @@ func (h *histogram) start(l *learner, t *tree, f *leaf) bool {
 		h.total += w
 	}
 	h.entropy = entropy(h.totals)
-	h.onRamp = h.total * max(widestRamp*min(math.Sqrt(rowsPerFeature*float64(len(t.features))/float64(len(t.rows))), 1), narrowestRamp)
+	h.onRamp = h.total * widestRamp * min(math.Sqrt(rowsPerFeature*float64(len(t.features))/float64(len(t.rows))), 1)
 	if h.below == nil {
 		h.below, h.moment = make([]float64, knots*l.classes), make([]float64, knots*l.classes)
 	}

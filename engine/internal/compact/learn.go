@@ -9,13 +9,13 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// A Lesson is the rows of a fit, and what it made of them.
-type Lesson struct {
+// An Input is the rows of a fit, and what it made of them.
+type Input struct {
 	Views   []model.View
 	X       []preprocess.Raw // for each view, in the data's units, with no infinity
 	Classes int
-	// Known has the user's labels and Taught the fit's, which are negative for none.
-	Known, Taught []int
+	// Known has the user's labels and Fitted the fit's, which are negative for none.
+	Known, Fitted []int
 	Confidence    []float64
 	// Subjects is nil, or has each row's subject, which is negative if it is unknown.
 	Subjects []int
@@ -33,21 +33,21 @@ type Rules struct {
 }
 
 // Learn returns at most budget rules, which must allow one per view. Some row must
-// have a taught class. The caller checks the pool's context.
-func Learn(pool *compute.Pool, lesson Lesson, budget int) Rules {
-	rows := compute.Filter(compute.UpTo(len(lesson.Taught)), func(i int32) bool { return lesson.Taught[i] >= 0 })
+// have a class from the fit. The caller checks the pool's context.
+func Learn(pool *compute.Pool, in Input, budget int) Rules {
+	rows := compute.Filter(compute.UpTo(len(in.Fitted)), func(i int32) bool { return in.Fitted[i] >= 0 })
 	size := min(max(rowsPerRule*min(budget, mostRows), fewestRows), mostRows)
-	r := Rules{Sampled: len(rows) > size, Test: newTest(lesson, rows)}
+	r := Rules{Sampled: len(rows) > size, Test: newTest(in, rows)}
 	all := len(rows)
 	// Where rows abound, the trial can be the model. Subjects may be few however many rows they have.
-	if lesson.Subjects == nil && all-len(r.Test.withheld) >= size {
+	if in.Subjects == nil && all-len(r.Test.withheld) >= size {
 		rows = compute.Without(rows, r.Test.withheld)
 	}
-	s := newSample(lesson, rows, size)
-	compute.Scale(s.standsFor, float64(all)/float64(len(rows)))
+	s := newSample(in, rows, size)
+	compute.Scale(s.represents, float64(all)/float64(len(rows)))
 
-	views := make([]*view, len(lesson.Views))
-	pool.Each(len(views), 1, func(_ *compute.Workspace, v, _ int) { views[v] = newView(&lesson.X[v], &lesson.Views[v], s) })
+	views := make([]*view, len(in.Views))
+	pool.Each(len(views), 1, func(_ *compute.Workspace, v, _ int) { views[v] = newView(&in.X[v], &in.Views[v], s) })
 	weights := [][]float64{s.weight}
 	if weight, differs := s.without(r.Test.withheld); differs {
 		weights = append(weights, weight)
@@ -68,7 +68,7 @@ type learner struct {
 	viewShare []float64 // per row, one over the number of views that it has
 
 	trees     []*tree
-	leastGain float64
+	leastGain float64 // the nats that a split must remove
 	histogram histogram
 
 	parameters, curvature []float64

@@ -9,16 +9,17 @@ import (
 )
 
 const (
-	// jointWeight is the weight of the whole model's loss against each tree's own. The
-	// latter keeps a view useful alone, and a rule's outputs true to its rows.
-	jointWeight = 2
-	// The ridge penalties, on logits and on logits per standard deviation.
+	// These ridge penalties, on logits and on logits per standard deviation, keep the
+	// numbers small where a rule's rows are all of one class.
 	constantRidge, slopeRidge = 0.03, 0.15
-	// A rule's own class is pressed to lead the other constants by ownLead logits.
-	ownLead, ownStiffness = 0.2, 5
+	// A rule is read as being for its commonest class, so that class's constant should lead
+	// the others by ownLead logits. ownPenalty weighs the square of what it falls short.
+	ownLead, ownPenalty = 0.2, 5
 )
 
-// loss is the cross-entropy of each tree's logits and of their mean, with penalties.
+// loss is the cross-entropy of each tree's logits and of their mean, with penalties. A tree's
+// own term keeps its view useful alone, and a rule's outputs true to its rows. It writes
+// the gradient, and leaves each tree's probabilities and residuals for [learner.addSlope].
 func (l *learner) loss(parameters, gradient []float64) (loss float64) {
 	clear(l.joint.Data)
 	for _, t := range l.trees {
@@ -30,9 +31,9 @@ func (l *learner) loss(parameters, gradient []float64) (loss float64) {
 			addScaled(blas.Row(l.joint, int(i)), t.share()*l.viewShare[i], blas.Row(t.logits, at))
 		}
 	}
-	loss = l.crossEntropy(l.joint, l.all, jointWeight, l.joint)
+	loss = l.crossEntropy(l.joint, l.all, l.joint)
 	for _, t := range l.trees {
-		loss += l.crossEntropy(t.logits, t.rows, 1, t.chances)
+		loss += l.crossEntropy(t.logits, t.rows, t.probabilities)
 		for at, i := range t.rows {
 			addScaled(blas.Row(t.logits, at), t.share()*l.viewShare[i], blas.Row(l.joint, int(i)))
 		}
@@ -92,17 +93,17 @@ func (f *leaf) differentiate(gradient, parameters []float64, residuals blas.Matr
 	own := slices.Index(f.classes, f.class)
 	for at := range f.classes {
 		if excess := parameters[at] - parameters[own] + ownLead; at != own && excess > 0 {
-			gradient[at] += ownStiffness * excess
-			gradient[own] -= ownStiffness * excess
-			penalty += ownStiffness * excess * excess / 2
+			gradient[at] += ownPenalty * excess
+			gradient[own] -= ownPenalty * excess
+			penalty += ownPenalty * excess * excess / 2
 		}
 	}
 	return penalty
 }
 
-// crossEntropy returns the loss of the logits of some rows, times scale. It writes
-// their softmax to chances, and then replaces them by the loss's derivatives.
-func (l *learner) crossEntropy(logits blas.Matrix, rows []int32, scale float64, chances blas.Matrix) (loss float64) {
+// crossEntropy returns the loss of the logits of some rows. It writes
+// their softmax to probabilities, and then replaces them by the loss's derivatives.
+func (l *learner) crossEntropy(logits blas.Matrix, rows []int32, probabilities blas.Matrix) (loss float64) {
 	const limit = 300 // keeps the exponentials and their sum finite and positive
 	for at, x := range logits.Data {
 		if math.Abs(x) > limit {
@@ -114,15 +115,15 @@ func (l *learner) crossEntropy(logits blas.Matrix, rows []int32, scale float64, 
 	}
 	blas.Exp(logits.Data)
 	for at, i := range rows {
-		row, chance, w := blas.Row(logits, at), blas.Row(chances, at), scale*l.weight[i]
+		row, p, w := blas.Row(logits, at), blas.Row(probabilities, at), l.weight[i]
 		sum := compute.Sum(row)
 		inverse := 1 / sum
 		for c, x := range row {
-			chance[c] = x * inverse
+			p[c] = x * inverse
 			row[c] = w * x * inverse
 		}
 		row[l.class[i]] -= w
 		loss += l.weight[i] * roughLog(sum)
 	}
-	return scale * loss
+	return loss
 }

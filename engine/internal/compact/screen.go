@@ -10,14 +10,14 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
-// mostColumns bounds the columns of a view that are searched.
+// mostColumns bounds the columns of a view that are searched, and so the time. Searching
+// only a few dozen loses one or two points on wide views.
 const mostColumns = 128
 
 // screen returns the columns worth trying, ascending. In a wide view the classes
 // take turns to pick the column that correlates best with them.
 func (v *view) screen(x design.Matrix, t *preprocess.Transform, sources []int32, s *sample) []int32 {
-	most := min(16+4*s.classes, mostColumns)
-	if x.Cols <= most {
+	if x.Cols <= mostColumns {
 		return compute.UpTo(x.Cols)
 	}
 	// Sums are about each column's first value, so that an offset costs no digits.
@@ -54,7 +54,7 @@ func (v *view) screen(x design.Matrix, t *preprocess.Transform, sources []int32,
 		}
 	}
 	var picked []int32
-	for turn := 0; len(picked) < most && turn < most*s.classes; turn++ {
+	for turn := 0; len(picked) < mostColumns && turn < mostColumns*s.classes; turn++ {
 		if c := turn % s.classes; sizes[c] > 0 {
 			best, score := 0, -1.0
 			for j, correlation := range blas.Row(sums, c) {

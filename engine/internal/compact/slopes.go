@@ -7,7 +7,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
-// A slope must promise slopeShare of what a split must gain, and one nat.
+// A slope must promise one nat, which is what Akaike's criterion charges for a parameter.
+// To be worth reading, it must also promise slopeShare of what a split must gain.
 const slopeShare = 0.15
 
 // A slope is a term of a rule's output for one class.
@@ -29,9 +30,9 @@ func (l *learner) addSlope(t *tree, f *leaf) {
 	for n, at := range f.members {
 		copy(blas.Row(z, n), blas.Row(t.z, int(at)))
 		row, strength, w := blas.Row(weights, n), f.strength[n], l.weight[t.rows[at]]
-		residual, chance := blas.Row(t.logits, int(at)), blas.Row(t.chances, int(at))
+		residual, p := blas.Row(t.logits, int(at)), blas.Row(t.probabilities, int(at))
 		for slot, c := range f.classes {
-			row[slot], row[classes+slot] = strength*residual[c], w*strength*strength*chance[c]*(1-chance[c])
+			row[slot], row[classes+slot] = strength*residual[c], w*strength*strength*p[c]*(1-p[c])
 		}
 		row[2*classes] = w * strength
 		for at, x := range row {

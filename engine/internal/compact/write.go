@@ -12,9 +12,6 @@ import (
 // logitsPerOutput scales logits to outputs, on which a lead of 1 is a score of 1.
 const logitsPerOutput = 5
 
-// A slope of under faintSlope logits per standard deviation is not worth reading.
-const faintSlope = 0.3
-
 // write returns a view's rules in the data's units, with their numbers rounded.
 func (l *learner) write(v *view) (base model.CompactBase) {
 	var used []int
@@ -42,20 +39,20 @@ func (l *learner) write(v *view) (base model.CompactBase) {
 				if l.classes == 2 && s.class != f.class { // what adds to one class takes from the other
 					factor, s.class = -factor, f.class
 				}
-				if factor = round(factor, math.Abs(factor)/10); math.Abs(logits) >= faintSlope {
+				if factor = round(factor, math.Abs(factor)/10); factor != 0 {
 					rule.Slopes = append(rule.Slopes, model.Slope{Feature: place(s.feature), Class: s.class, Factor: factor, Pivot: s.pivot})
 				}
 			}
 			base.Rules = append(base.Rules, rule)
 		}
 	}
-	tidy(&base)
+	orderFeatures(&base)
 	return base
 }
 
-// tidy puts a base's features in order of importance, and stops clipping those that have
+// orderFeatures puts a base's features in order of importance, and stops clipping those that have
 // no slope, since conditions are flat beyond the knots.
-func tidy(base *model.CompactBase) {
+func orderFeatures(base *model.CompactBase) {
 	features, importances := slices.Clone(base.Features), base.Importances()
 	order := compute.UpTo(len(features))
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(importances[b], importances[a]) })
