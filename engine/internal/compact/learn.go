@@ -76,7 +76,7 @@ type learner struct {
 	gathered, weights     compute.Buffer
 }
 
-func learn(ctx context.Context, s *sample, weight []float64, views []*view, budget int) (bases []model.CompactBase) {
+func newLearner(s *sample, weight []float64, views []*view) *learner {
 	l := &learner{sample: s, weight: weight, all: compute.UpTo(len(s.rows)), viewShare: make([]float64, len(s.rows))}
 	for _, v := range views {
 		for _, i := range v.rows {
@@ -86,6 +86,12 @@ func learn(ctx context.Context, s *sample, weight []float64, views []*view, budg
 	for i, count := range l.viewShare {
 		l.viewShare[i] = 1 / count
 	}
+	return l
+}
+
+// learn returns the rules of each view, for a sample with the given weights.
+func learn(ctx context.Context, s *sample, weight []float64, views []*view, budget int) (bases []model.CompactBase) {
+	l := newLearner(s, weight, views)
 	l.grow(ctx, views, budget)
 	l.fitConsequents(ctx)
 	for _, v := range views {
