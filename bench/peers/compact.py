@@ -29,7 +29,8 @@ Figures = dict[str, float]
 COLUMNS = [
     "full own", "compact own", "tree own",
     "full new", "compact new", "tree new",
-    "estimate", "confidence", "rules", "full s", "compact s",
+    "estimate own", "estimate new",
+    "confidence", "rules", "full s", "compact s",
 ]
 
 
@@ -71,12 +72,14 @@ def trial(
             right = read(out)[0] == y[~new]
             figures[f"{model} own"] = float(right[own[~new]].mean())
             figures[f"{model} new"] = float((predicted == y[new]).mean())
-        summary = json.loads(Path(out, "summary.json").read_text())["compact"]
-    figures["rules"] = summary["rules"]
-    figures["estimate"] = summary.get("accuracy", {"value": np.nan})["value"]
+        summary = json.loads(Path(out, "summary.json").read_text())
+    figures["rules"] = summary["compact"]["rules"]
+    for part, key in (("own", "accuracy"), ("new", "new_rows")):
+        found = summary.get("estimate", {}).get(key, {"value": np.nan})
+        figures[f"estimate {part}"] = found["value"]
 
     x = np.hstack([protocol.standardise(view)[0] for view in views.values()])
-    leaves = max(summary["rules"], 2)
+    leaves = max(summary["compact"]["rules"], 2)
     tree = DecisionTreeClassifier(max_leaf_nodes=leaves, random_state=seed)
     tree.fit(x[taught], y[taught])
     figures["tree own"] = tree.score(x[own], y[own])
