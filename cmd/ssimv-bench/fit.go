@@ -272,7 +272,7 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *pipelin
 
 // writeReport writes report.html for a fit of d, which must still have its views.
 func writeReport(w io.Writer, d *dataset.Data, result *pipeline.Result) error {
-	return report.Write(w, d, &result.Result, compactSentences(result.Compact)...)
+	return report.Write(w, d, &result.Result, compactSentences(result.Compact, result.Estimate)...)
 }
 
 func (c *fitCommand) writePredictions(ctx context.Context, d *dataset.Data, result *pipeline.Result, all, far io.Writer) error {
@@ -292,7 +292,7 @@ func (c *fitCommand) print(w io.Writer) error {
 	}
 	printSearch(w, s.Tuning)
 	if s.Compact != nil {
-		if err := printCompact(w, c.model, s.Compact); err != nil {
+		if err := printCompact(w, c.model, s.Compact, s.Estimate); err != nil {
 			return err
 		}
 	}

@@ -51,8 +51,8 @@ func (s *summary) countCompactRules(m *engine.Model) {
 	}
 }
 
-// compactSentences say what the compact model gives up, if there is one.
-func compactSentences(s *pipeline.Comparison) []string {
+// compactSentences say what the compact model gives up, if there is one. e is its estimate.
+func compactSentences(s *pipeline.Comparison, e *engine.Estimate) []string {
 	if s == nil {
 		return nil
 	}
@@ -61,7 +61,8 @@ func compactSentences(s *pipeline.Comparison) []string {
 		said[0] = fmt.Sprintf("The compact model's one rule agrees with the full fit on %.1f%% of the rows that it labelled.", 100*s.Agreement)
 	}
 	if a, full := s.Accuracy, s.FullAccuracy; a != nil {
-		said = append(said, fmt.Sprintf("Its estimated accuracy is %.3f (%.3f to %.3f), and the full model's %.3f (%.3f to %.3f).", a.Value, a.Low, a.High, full.Value, full.Low, full.High))
+		said = append(said, fmt.Sprintf("Its estimated accuracy is %.3f (%.3f to %.3f), and the full model's %.3f (%.3f to %.3f).", a.Value, a.Low, a.High, full.Value, full.Low, full.High),
+			fmt.Sprintf("On new rows, expect about %.3f (%.3f to %.3f).", e.NewRows.Value, e.NewRows.Low, e.NewRows.High))
 	}
 	if s.FullRecall {
 		said = append(said, "The recalls and the confusion matrix are the full model's.")
@@ -70,11 +71,11 @@ func compactSentences(s *pipeline.Comparison) []string {
 }
 
 // printCompact prints a compact model whole, and what it gives up.
-func printCompact(w io.Writer, m *engine.Model, c *pipeline.Comparison) error {
+func printCompact(w io.Writer, m *engine.Model, c *pipeline.Comparison, e *engine.Estimate) error {
 	fmt.Fprintln(w)
 	err := explain.WriteRules(w, m.Describe(), explain.Limits{})
 	fmt.Fprintln(w)
-	for _, sentence := range compactSentences(c) {
+	for _, sentence := range compactSentences(c, e) {
 		fmt.Fprintln(w, sentence)
 	}
 	return err

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -24,6 +25,9 @@ func TestFitCompact(t *testing.T) {
 	if c := s.Compact; c.Rules > 5 || c.Rules != strings.Count(printed, "  THEN ") || c.Agreement < 0.8 || c.Accuracy == nil || !explainJSON[engine.Description](t, model).Compact {
 		t.Errorf("the summary has %+v", c)
 	}
+	onNewRows := fmt.Sprintf("On new rows, expect about %.3f", readSummary(t, out).Estimate.NewRows.Value)
+	wantText(t, printed, onNewRows)
+	wantText(t, readText(t, out, reportFile), onNewRows)
 	if !strings.Contains(readText(t, out, reportFile), "agree with the full fit") {
 		t.Error("the report does not say what was given up")
 	}
