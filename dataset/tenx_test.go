@@ -41,6 +41,7 @@ func TestTenX(t *testing.T) {
 		{name: "labels in order", files: tenX("").with("labels.csv", "class\nB\nT\n?\n"), want: counts + " | labels B T ?" + ids, warning: "matched by their order"},
 		{name: "named", files: tenX("run/"), opts: Options{Views: views("pbmc", "run")}, outline: "3 rows: pbmc Gene Expression(CD4,LYZ) pbmc Antibody Capture(CD4)"},
 		{name: "version 2, with a name twice", files: old, want: "Gene Expression(Y_RNA_E1,Y_RNA_E2) 0 4; 0 0; 0 0" + ids},
+		{name: "saved by a spreadsheet", files: old.with("genes.tsv", "\"E1\";G\xe8ne\rE2;B\r"), outline: "3 rows: Gene Expression(Gène,B)", warning: "genes.tsv … not UTF-8"},
 		{name: "cells in rows", files: old.with("matrix.mtx", market+"3 2 1\n1 2 4\n"), want: "Gene Expression(Y_RNA_E1,Y_RNA_E2) 0 4; 0 0; 0 0" + ids},
 		{name: "joined with peaks", files: merged(peaks, tenX("rna/")),
 			want: "Peaks(chr1:10-90) 1; 2; _; _ | Gene Expression(CD4,LYZ) _ _; 5 0; 0 7; 0 0 | Antibody Capture(CD4) _; 0; 6; 8 | barcode TT-1 AA-1 CC-1 GG-1"},

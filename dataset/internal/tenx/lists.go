@@ -1,12 +1,11 @@
 package tenx
 
 import (
-	"bufio"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/ssimv-tsk/ssimv/dataset/internal/format"
@@ -21,61 +20,59 @@ const (
 	mostTypes = 64
 )
 
-// readLines returns the cells of each line of a list that is not blank.
-func readLines(ctx context.Context, from *format.File, path string) (lines [][]string, err error) {
+// list is the first few cells of each line of a file, which is read as any table without a header is.
+type list struct {
+	file  string
+	lines [][]string
+	notes []string
+}
+
+func readList(ctx context.Context, from *format.File, path string, width int) (*list, error) {
 	f, err := from.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	text, err := table.Decode(f.File, f.Budget.FileSize, "")
+	t, err := table.Open(ctx, path, table.Options{NoHeader: true, Labels: true})
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", filepath.Base(path), err)
+		return nil, err
 	}
 	const lineOverhead, cellOverhead = 24, 16
-	s := bufio.NewScanner(text)
-	for err == nil && s.Scan() {
-		line := strings.TrimSpace(strings.ToValidUTF8(s.Text(), "?"))
-		if line == "" {
-			continue
-		}
-		cells := strings.Split(line, "\t")
-		for j, cell := range cells {
-			cells[j] = strings.Trim(cell, `" `) // R quotes them
-		}
-		lines = append(lines, cells)
-		err = cmp.Or(ctx.Err(), f.Budget.Spend(int64(lineOverhead+cellOverhead*len(cells)+len(line))))
+	l, columns := &list{file: filepath.Base(path)}, make([]int, width)
+	for j := range columns {
+		columns[j] = j
 	}
-	if err = cmp.Or(err, s.Err()); err == nil && len(lines) == 0 {
-		err = errors.New("it is empty")
+	var tooLarge error
+	err = t.Visit(ctx, columns, func(_ int, cells []string) bool {
+		l.lines = append(l.lines, slices.Clone(cells))
+		tooLarge = f.Budget.Spend(int64(lineOverhead + cellOverhead*width + len(strings.Join(cells, ""))))
+		return tooLarge == nil
+	})
+	if l.notes = t.Notes(); tooLarge != nil {
+		return nil, fmt.Errorf("%s: %w", l.file, tooLarge)
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", filepath.Base(path), err)
-	}
-	return lines, nil
+	return l, err
 }
 
 // feature is a row of the matrix.
 type feature struct{ id, name, kind string }
 
-// readFeatures reads lines of an id and perhaps a name and a type, or of the place of a peak.
-func readFeatures(ctx context.Context, from *format.File, path string) ([]feature, error) {
-	lines, err := readLines(ctx, from, path)
-	if err != nil {
-		return nil, err
-	}
-	features, kinds := make([]feature, len(lines)), map[string]bool{}
-	for j, cells := range lines {
-		cells = append(cells, "", "")
+// featureCells are an id and perhaps a name and a type, or else the place of a peak.
+const featureCells = 3
+
+// features returns the features that l lists.
+func (l *list) features() ([]feature, error) {
+	features, kinds := make([]feature, len(l.lines)), map[string]bool{}
+	for j, cells := range l.lines {
 		f := feature{cells[0], cmp.Or(cells[1], cells[0]), cmp.Or(cells[2], "Gene Expression")}
-		if strings.HasSuffix(strings.TrimSuffix(path, ".gz"), peaksFile) {
+		if strings.HasSuffix(strings.TrimSuffix(l.file, ".gz"), peaksFile) {
 			place := fmt.Sprintf("%s:%s-%s", cells[0], cells[1], cells[2])
 			f = feature{place, place, "Peaks"}
 		}
 		if features[j], kinds[f.kind] = f, true; len(kinds) > mostTypes {
-			return nil, fmt.Errorf("%s: its third column must be the type of each feature, and has more than %d values", filepath.Base(path), mostTypes)
+			return nil, fmt.Errorf("%s: its third column must be the type of each feature, and has more than %d values", l.file, mostTypes)
 		}
 	}
-	return features, nameApart(features, filepath.Base(path))
+	return features, nameApart(features, l.file)
 }
 
 // nameApart adds its id to each feature that shares its name with another of its type.

@@ -84,26 +84,30 @@ func (Format) Read(ctx context.Context, f *format.File) (format.Contents, error)
 		return format.Contents{}, fmt.Errorf("it has %d 10x matrices, which are likely of different cells; give one matrix.mtx as the data, or merge them first", len(sets))
 	}
 	s := sets[0]
-	barcodes, err := readLines(ctx, f, s.barcodes)
+	barcodes, err := readList(ctx, f, s.barcodes, 1)
 	if err != nil {
 		return format.Contents{}, err
 	}
-	features, err := readFeatures(ctx, f, s.features)
+	listed, err := readList(ctx, f, s.features, featureCells)
 	if err != nil {
 		return format.Contents{}, err
 	}
-	counts, notes, err := readCounts(ctx, f, s, len(barcodes), len(features))
+	features, err := listed.features()
+	if err != nil {
+		return format.Contents{}, err
+	}
+	counts, notes, err := readCounts(ctx, f, s, len(barcodes.lines), len(features))
 	if err != nil {
 		return format.Contents{}, err
 	}
 	lines := [][]byte{[]byte("barcode")}
-	for _, cells := range barcodes {
+	for _, cells := range barcodes.lines {
 		lines = append(lines, table.Joined(cells[0]))
 	}
 	ids := table.InMemory(lines)
 	ids.Named = true
 	ids.Line = func(line int) string { return fmt.Sprintf("line %d of %s", line-1, filepath.Base(s.barcodes)) }
-	return format.Contents{Table: ids, Matrices: splitByType(counts, features), Notes: notes}, nil
+	return format.Contents{Table: ids, Matrices: splitByType(counts, features), Notes: slices.Concat(barcodes.notes, listed.notes, notes)}, nil
 }
 
 // readCounts returns the matrix of a set in compressed rows, with a row per cell.
