@@ -174,6 +174,7 @@ func TestFoldersOfParts(t *testing.T) {
 		{name: "numbered files with one schema", files: files{"t/data_0.parquet": u(1), "t/data_1.parquet": u(2)}, path: "t", want: "t(u) 1; 2", warning: "one table … --view"},
 		{name: "numbered files that differ", files: files{"data_0.parquet": u(1), "data_1.parquet": both}, want: "data_0(u) 1 | data_1(u,w) 1 2"},
 		{name: "views of an earlier fit", files: files{"part-0.parquet": u(1), "part-1.parquet": u(2)}, opts: Options{Like: `{"views":[{"name":"part-0","width":1},{"name":"part-1","width":1}]}`}, want: "part-0(u) 1 | part-1(u) 2"},
+		{name: "a subfolder that an earlier fit did not read", files: spark.with("a.csv", "w\n4\n"), opts: Options{Like: `{"views":[{"name":"a","width":1}]}`}, want: "a(w) 4", warning: "not read as views: t"},
 		{name: "partitions", files: hive, path: "t", want: "t(u,n) 2 2; 1 1 | labels ? a/b"},
 		{name: "ranges", files: files{"t/part.0.parquet": ranged(t, `"tube"`, 1, 4, 1), "t/part.1.parquet": ranged(t, `"tube"`, 4, 7, 1)}, want: "t(u) 1; 2; 3; 1; 2; 3 | tube 1 2 3 4 5 6"},
 

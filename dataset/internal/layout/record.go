@@ -35,6 +35,7 @@ func (l *Layout) Record(copies map[string][]string) *record.Record {
 	for _, b := range l.Blocks {
 		view := &r.Views[b.View]
 		view.Turned, view.Indexed, view.FromZero = b.Transpose, b.Labels != nil, b.FromZero
+		view.HasIDs = b.IDs != nil
 	}
 	for _, s := range l.Tables {
 		if s.IsLabels() || s.OnlyIDs || s.Pivoted && s.Views == nil {

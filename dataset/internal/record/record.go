@@ -58,6 +58,8 @@ type View struct {
 	Groups []string `json:"groups,omitempty"`
 	// Turned says that an array had its samples in columns.
 	Turned bool `json:"turned,omitempty"`
+	// HasIDs says that an array came with the ids of its samples.
+	HasIDs bool `json:"has_ids,omitempty"`
 	// Indexed says that the view was a LIBSVM file, and FromZero that it had the index 0.
 	Indexed  bool `json:"indexed,omitempty"`
 	FromZero bool `json:"from_zero,omitempty"`

@@ -151,7 +151,7 @@ func (f *finder) listFolder(ctx context.Context, dir, labels string) (found fold
 		return found, err
 	}
 	labelsInfo, _ := stat(labels) // an error is reported when the file is opened
-	var stems, plain, texts []string
+	var stems, plain, lastResorts []string
 	for _, e := range entries {
 		if stem, ending := splitName(e.Name()); !e.IsDir() {
 			if stems = append(stems, stem); traitsOf(ending).Plain && ending != ".txt" {
@@ -192,16 +192,16 @@ func (f *finder) listFolder(ctx context.Context, dir, labels string) (found fold
 			found.skipped = append(found.skipped, name)
 		case kind.Holds == format.Sheets && f.whyNotOneSheet(ctx, path) != "":
 			found.skipped = append(found.skipped, name+" ("+f.whyNotOneSheet(ctx, path)+")")
-		case ending == ".txt":
-			texts = append(texts, name)
+		case ending == ".txt", spread != nil && !f.mayHaveRead(stem, kind.Holds):
+			lastResorts = append(lastResorts, name)
 		default:
 			found.views = append(found.views, name)
 		}
 	}
 	if len(found.views) == 0 {
-		found.views = texts
+		found.views = lastResorts
 	} else {
-		found.skipped = append(found.skipped, texts...)
+		found.skipped = append(found.skipped, lastResorts...)
 	}
 	slices.SortFunc(found.views, func(a, b string) int {
 		stemA, _ := splitName(a)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/dataset/internal/format"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/record"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/request"
 	"github.com/ssimv-tsk/ssimv/dataset/internal/table"
@@ -38,6 +39,15 @@ func (f *finder) recallSources(exists func(name string) bool) {
 	if len(f.Options.Views) == 0 && !slices.ContainsFunc(f.Like.Sources, func(v request.View) bool { return !exists(v.From) }) {
 		f.Options.Views = f.Like.Sources
 	}
+}
+
+// mayHaveRead reports whether a subfolder can hold views of the earlier data, if there
+// was any. A model may be older than the format, and its data had the subfolder too.
+func (f *finder) mayHaveRead(name string, holds format.Kind) bool {
+	if len(f.Like.Views) == 0 || f.Like.View(name, false) != nil {
+		return true
+	}
+	return holds == format.Matrices && slices.ContainsFunc(f.Like.Views, func(v record.View) bool { return v.HasIDs })
 }
 
 // recallVariables does the same for an archive, and for its mask and ids.
