@@ -138,5 +138,10 @@ func (m Matrix) Mul(dst, w blas.Matrix) {
 		return
 	}
 	clear(compute.Span(dst, 0, dst.Rows))
-	blas.Gather(dst, m.Start, m.Column, m.Value, w)
+	m.AddTo(dst, 0, m.Rows, w)
+}
+
+// AddTo adds the rows [lo, hi) of m·w to dst, for a sparse m.
+func (m Matrix) AddTo(dst blas.Matrix, lo, hi int, w blas.Matrix) {
+	blas.Gather(dst, m.Start[lo:hi+1], m.Column, m.Value, w)
 }

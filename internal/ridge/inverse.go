@@ -8,24 +8,24 @@ import (
 // panel is the number of rows or columns of a triangle in one product.
 const panel = 96
 
-// An Inverse is (G + λI)⁻¹ = L⁻ᵀL⁻¹ for a Gram matrix G, kept as L⁻¹.
-type Inverse struct {
+// An inverse is (G + λI)⁻¹ = L⁻ᵀL⁻¹ for a Gram matrix G, kept as L⁻¹.
+type inverse struct {
 	lower blas.Matrix
-	// Lambda is λ, raised if rounding would swamp it.
-	Lambda float64
+	// lambda is λ, raised if rounding would swamp it.
+	lambda float64
 }
 
-// Invert takes over gram, of which it reads the lower triangle.
-func Invert(pool *compute.Pool, gram blas.Matrix, lambda float64) (*Inverse, error) {
+// invert takes over gram, of which it reads the lower triangle.
+func invert(pool *compute.Pool, gram blas.Matrix, lambda float64) (*inverse, error) {
 	lambda, err := factorise(pool, gram, lambda)
 	if err != nil {
 		return nil, err
 	}
-	return &Inverse{gram, lambda}, blas.InvertLower(pool.Ctx, pool.Threads, gram)
+	return &inverse{gram, lambda}, blas.InvertLower(pool.Ctx, pool.Threads, gram)
 }
 
-// Mul returns (G + λI)⁻¹·b.
-func (v *Inverse) Mul(pool *compute.Pool, b blas.Matrix) blas.Matrix {
+// mul returns (G + λI)⁻¹·b.
+func (v *inverse) mul(pool *compute.Pool, b blas.Matrix) blas.Matrix {
 	n, half := b.Rows, blas.New(b.Rows, b.Cols)
 	pool.Each(n, panel, func(_ *compute.Workspace, lo, hi int) {
 		lo, hi = n-hi, n-lo // the longest rows first, to share out evenly
@@ -33,12 +33,12 @@ func (v *Inverse) Mul(pool *compute.Pool, b blas.Matrix) blas.Matrix {
 		l.Cols = hi
 		blas.Gemm(false, false, 1, l, blas.Rows(b, 0, hi), 0, blas.Rows(half, lo, hi))
 	})
-	return v.Root(pool, half)
+	return v.root(pool, half)
 }
 
-// Root returns L⁻ᵀ·b. If b is white noise, its columns have the inverse as their
+// root returns L⁻ᵀ·b. If b is white noise, its columns have the inverse as their
 // covariance.
-func (v *Inverse) Root(pool *compute.Pool, b blas.Matrix) blas.Matrix {
+func (v *inverse) root(pool *compute.Pool, b blas.Matrix) blas.Matrix {
 	n, product := b.Rows, blas.New(b.Rows, b.Cols)
 	pool.Each(n, panel, func(_ *compute.Workspace, lo, hi int) {
 		l := compute.ColumnsFrom(blas.Rows(v.lower, lo, n), lo)
@@ -48,8 +48,8 @@ func (v *Inverse) Root(pool *compute.Pool, b blas.Matrix) blas.Matrix {
 	return product
 }
 
-// Diagonal returns the diagonal of the inverse.
-func (v *Inverse) Diagonal() []float64 {
+// diagonal returns the diagonal of the inverse.
+func (v *inverse) diagonal() []float64 {
 	diagonal := make([]float64, v.lower.Rows)
 	for i := range diagonal {
 		row := blas.Row(v.lower, i)[:i+1]
@@ -58,9 +58,9 @@ func (v *Inverse) Diagonal() []float64 {
 	return diagonal
 }
 
-// Leverages sets h[i] to xᵢᵀ(G + λI)⁻¹xᵢ for a block of rows x, on the calling
+// leverages sets h[i] to xᵢᵀ(G + λI)⁻¹xᵢ for a block of rows x, on the calling
 // goroutine. It uses ws.Wide.
-func (v *Inverse) Leverages(ws *compute.Workspace, h []float64, x blas.Matrix) {
+func (v *inverse) leverages(ws *compute.Workspace, h []float64, x blas.Matrix) {
 	clear(h)
 	for first := 0; first < x.Cols; first += panel {
 		last := min(first+panel, x.Cols)

@@ -1,52 +1,99 @@
 package ridge
 
 import (
+	"math/rand/v2"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// A Regression is a ridge fit of n targets, set up to give its leave-one-out
-// predictions in closed form for any λ.
+const (
+	// probes is the number of random directions that estimate a leverage, to about
+	// an eighth of itself.
+	probes = 128
+	// highLeverage is the estimate above which that error would matter, and the
+	// leverage is computed exactly.
+	highLeverage = 0.4
+	// minSlack is the least 1 − leverage, which rounding could bring to 0.
+	minSlack = 1e-12
+)
+
+// A Regression solves (XᵀW²X + λI) P = XᵀW²Y for any Y, from one factorisation.
 type Regression struct {
-	x    blas.Matrix // n×p; no rows in the dual form
-	gram blas.Matrix // the lower triangle of XᵀX, or of XXᵀ in the dual form
-	y    blas.Matrix // n×C
+	Equations
+	inverse *inverse
+	slack   []float64 // 1 − leverage, found on first use
 }
 
-// New sets up the fit of y on x. Both are contiguous, and it keeps them.
-func New(pool *compute.Pool, x, y blas.Matrix) *Regression {
-	if x.Rows < x.Cols {
-		return &Regression{gram: Outer(pool, x), y: y}
+// Solve returns, for each row, the outputs of the fit to the other rows. If asked, it
+// also returns P.
+func (r *Regression) Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix) {
+	if !r.dual {
+		p = r.Consequents(pool, y)
+		return LeaveOut(y, Residuals(pool, r.x, p, y), r.Slack(pool)), p
 	}
-	gram := blas.New(x.Cols, x.Cols)
-	_ = blas.Gram(pool.Ctx, pool.Threads, gram, x) // fails only if cancelled
-	return &Regression{x, gram, y}
+	residual := r.inverse.mul(pool, Scaled(y, r.root))
+	if consequents {
+		p = TransposedTimes(pool, r.x, Scaled(residual, r.root))
+	}
+	for i, root := range r.root {
+		compute.Scale(blas.Row(residual, i), r.inverse.lambda/root)
+	}
+	return LeaveOut(y, residual, r.Slack(pool)), p
 }
 
-// LeaveOneOut returns, for each row, the prediction of the fit on the others.
-func (r *Regression) LeaveOneOut(pool *compute.Pool, lambda float64) (blas.Matrix, error) {
-	inverse, err := Invert(pool, compute.Clone(r.gram), lambda)
-	if err != nil {
-		return blas.Matrix{}, err
+// Consequents returns P.
+func (r *Regression) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+	if r.dual {
+		return TransposedTimes(pool, r.x, Scaled(r.inverse.mul(pool, Scaled(y, r.root)), r.root))
 	}
-	if r.x.Rows == 0 {
-		return LeaveOut(r.y, inverse.Mul(pool, r.y), inverse.Diagonal()), pool.Ctx.Err()
+	return r.inverse.mul(pool, TransposedTimes(pool, r.x, Scaled(y, r.weight)))
+}
+
+// Slack returns 1 − leverage for each row.
+func (r *Regression) Slack(pool *compute.Pool) []float64 {
+	switch {
+	case r.slack != nil:
+	case r.dual:
+		r.slack = r.inverse.diagonal()
+		compute.Scale(r.slack, r.inverse.lambda)
+	default:
+		r.slack = r.leverages(pool)
+		for i, h := range r.slack {
+			r.slack[i] = max(1-h, minSlack)
+		}
 	}
-	moments, residual := blas.New(r.x.Cols, r.y.Cols), compute.Clone(r.y)
-	blas.Gemm(true, false, 1, r.x, r.y, 0, moments)
-	blas.Gemm(false, false, -1, r.x, inverse.Mul(pool, moments), 1, residual)
-	slack := make([]float64, r.y.Rows)
-	pool.Each(len(slack), 2*panel, func(ws *compute.Workspace, lo, hi int) {
-		inverse.Leverages(ws, slack[lo:hi], blas.Rows(r.x, lo, hi))
+	return r.slack
+}
+
+// leverages returns wᵢ²·xᵢᵀ(XᵀW²X + λI)⁻¹xᵢ. That costs as much as the Gram matrix,
+// so for a wide X it estimates them, and computes only the high ones.
+func (r *Regression) leverages(pool *compute.Pool) []float64 {
+	h, exact, p := make([]float64, len(r.weight)), compute.UpTo(len(r.weight)), r.x.Width()
+	if p > 4*probes {
+		signs, random := blas.New(p, probes), rand.New(rand.NewPCG(0, 0))
+		for at := range signs.Data {
+			signs.Data[at] = float64(2*random.IntN(2) - 1)
+		}
+		probed := blas.New(len(h), probes)
+		r.x.Mul(pool, probed, r.inverse.root(pool, signs))
+		for i, w := range r.weight {
+			h[i] = w * blas.Dot(blas.Row(probed, i), blas.Row(probed, i)) / probes
+		}
+		exact = compute.Filter(exact, func(i int32) bool { return h[i] > highLeverage })
+	}
+	pool.Each(len(exact), 2*panel, func(ws *compute.Workspace, lo, hi int) {
+		x, found := ws.Features.Matrix(hi-lo, p), ws.Work.Slice(hi-lo)
+		for at, i := range exact[lo:hi] {
+			r.x.Expand(ws, blas.Rows(x, at, at+1), int(i))
+		}
+		r.inverse.leverages(ws, found, x)
+		for at, i := range exact[lo:hi] {
+			h[i] = r.weight[i] * found[at]
+		}
 	})
-	for i, h := range slack {
-		slack[i] = max(1-h, MinSlack)
-	}
-	return LeaveOut(r.y, residual, slack), pool.Ctx.Err()
+	return h
 }
-
-// MinSlack is the least 1 − leverage, which rounding could bring to 0.
-const MinSlack = 1e-12
 
 // LeaveOut turns the residuals of a fit to y, in place, into the predictions with
 // each row left out: y − residual / slack, where slack is 1 − leverage.

@@ -21,10 +21,11 @@ func TestLeaveOneOutMatchesRefitting(t *testing.T) {
 	}
 	for _, columns := range []int{5, 20} { // the primal and the dual form
 		x, y := draw(columns), draw(2)
-		got, err := New(pool, x.RawMatrix(), y.RawMatrix()).LeaveOneOut(pool, lambda)
+		r, err := NewEquations(pool, Dense(x.RawMatrix()), slices.Repeat([]float64{1}, rows)).Factor(pool, lambda)
 		if err != nil {
 			t.Fatal(err)
 		}
+		got, _ := r.Solve(pool, y.RawMatrix(), false)
 		for i := range rows {
 			others := mat.DenseCopyOf(x)
 			others.SetRow(i, make([]float64, columns))

@@ -2,6 +2,7 @@ package baseline
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -45,12 +46,13 @@ func newSupervised(ctx context.Context, views []mat.Matrix, labels []int, option
 		if err != nil {
 			return nil, err
 		}
-		regression, loo := ridge.New(t.pool, r.q, s.y), make([]float64, len(penalties))
+		equations, loo := ridge.NewEquations(t.pool, ridge.Dense(r.q), slices.Repeat([]float64{1}, r.q.Rows)), make([]float64, len(penalties))
 		for at, lambda := range penalties {
-			predicted, err := regression.LeaveOneOut(t.pool, lambda)
+			regression, err := equations.Clone().Factor(t.pool, lambda)
 			if err != nil {
 				return nil, err
 			}
+			predicted, _ := regression.Solve(t.pool, s.y, false)
 			loo[at] = blas.SqDist(predicted.Data, s.y.Data)
 		}
 		s.designs, s.loo = append(s.designs, r), append(s.loo, loo)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/knn"
 )
 
@@ -19,7 +20,7 @@ const minDonorShare = 0.125
 type Donors struct {
 	// From is missing × observed, and To is its transpose. Both count rows by
 	// their place in the view's lists.
-	From, To Mixing
+	From, To design.Matrix
 }
 
 // donorStream keeps random donors independent of the random first labels, which
@@ -48,14 +49,14 @@ func (s *donorSearch) find(v *preprocess.View, views preprocess.Views) (*Donors,
 		return nil, err
 	}
 	most := len(v.Missing) * min(s.searcher.K, len(v.Observed))
-	from := Mixing{make([]int, 1, len(v.Missing)+1), make([]int, 0, most), make([]float64, 0, most)}
+	from := design.Matrix{Rows: len(v.Missing), Cols: len(v.Observed), Start: make([]int, 1, len(v.Missing)+1), Column: make([]int, 0, most), Value: make([]float64, 0, most)}
 	for _, chosen := range s.chosen {
 		for _, j := range chosen {
-			from.Column, from.Weight = append(from.Column, v.Place(j)), append(from.Weight, 1/float64(len(chosen)))
+			from.Column, from.Value = append(from.Column, v.Place(j)), append(from.Value, 1/float64(len(chosen)))
 		}
 		from.Start = append(from.Start, len(from.Column))
 	}
-	return &Donors{from, from.transposed(len(v.Observed))}, nil
+	return &Donors{from, from.Transposed()}, nil
 }
 
 // companions returns the other views that vary, those most often seen with v first.

@@ -57,7 +57,7 @@ func (b *block) predict(m *Model, bounds []float64, p *Prediction, lo int) {
 		}
 		mu, remote := b.fire(base, l.x)
 		f, bound := b.ws.Narrow.Matrix(mu.Rows, outputs.Cols), bounds[at]
-		fuzzy.EvaluateInputs(&b.ws, f, l.x, mu, base.Consequents)
+		fuzzy.Evaluate(&b.ws, f, l.x, mu, base.Consequents)
 		for at, i := range l.rows {
 			vote := b.vote(base, i)
 			blas.Axpy(vote, blas.Row(f, at), blas.Row(outputs, i))

@@ -195,7 +195,7 @@ func (m *Model) classify(b *Base, rules []Rule) {
 		}
 		mu, _ := scratch.fire(b, design.FromDense(x))
 		f := blas.New(x.Rows, len(m.Classes))
-		fuzzy.Evaluate(&scratch.ws, f, x, mu, b.Consequents)
+		fuzzy.Evaluate(&scratch.ws, f, design.FromDense(x), mu, b.Consequents)
 		for at := range x.Rows {
 			rule := &rules[lo+at]
 			rule.Outputs, rule.Class = blas.Row(f, at), compute.Argmax(m.Sharpening.Factor)

@@ -7,6 +7,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // soundAccuracy is the held-out accuracy below which pseudo labels do more harm than
@@ -47,7 +48,7 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	switch {
 	case b.fitted == 0:
 	case direct:
-		b.regression, err = tsk.NewRegression(e.pool, q, b.raised, b.Lambda)
+		b.regression, err = ridge.NewEquations(e.pool, q, b.raised).Factor(e.pool, b.Lambda)
 	default:
 		b.regression = tsk.NewIterative(e.pool, q, b.raised, b.Lambda, e.config.Tolerance)
 	}

@@ -20,7 +20,7 @@ func (r *Result) finish(e *env, in Input, bases []*base, outputs blas.Matrix, l 
 	balance := unaided[0]
 	r.Sampled, r.Shares, r.HeldOut = len(e.unlabelled), l.shares, evidence(e, bases, outputs, l, unaided)
 	for _, b := range bases {
-		r.Bases = append(r.Bases, Fitted{b.a, finalConsequents(e, b, l.y, &balance), b.q.Reach})
+		r.Bases = append(r.Bases, Fitted{b.a, finalConsequents(e, b, l.y, &balance), b.reach})
 	}
 	r.RuleOutputs = blas.New(min(len(e.free()), assess.CalibrationSample), e.classes)
 	for at, i := range compute.Sample(e.free(), assess.CalibrationSample) {

@@ -5,8 +5,8 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
-	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // dominant is the share of the first rules' held-out loss under which Poisson learning
@@ -53,7 +53,7 @@ func fitLabelled(e *env, b *base, judges []int32) error {
 			for n, at := range seen {
 				blas.Row(y, n)[e.class[b.rows[at]]], weights[n] = 1, b.w2[at]
 			}
-			fit, err := tsk.NewRegression(e.pool, b.q.Select(e.pool, seen), weights, b.Lambda)
+			fit, err := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen), weights).Factor(e.pool, b.Lambda)
 			if err != nil {
 				return err
 			}

@@ -55,7 +55,7 @@ func (e *env) heldOut(m blas.Matrix) blas.Matrix {
 	return held
 }
 
-// A regression is [tsk.Regression] or [tsk.Iterative].
+// A regression is [ridge.Regression] or [tsk.Iterative].
 type regression interface {
 	Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix
 	Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix)
@@ -69,7 +69,8 @@ type base struct {
 	fitted     int       // the number of the first
 	w2         []float64 // W², before labelled rows are raised
 	raised     []float64 // and after, for the fitted rows
-	q          *tsk.Fired
+	q          *tsk.Q
+	reach      float64
 	regression regression
 	a          float64     // its view weight
 	outputs    blas.Matrix // F, each row's from the fit to the others
@@ -83,7 +84,7 @@ func newBase(e *env, m *tsk.Member) *base {
 	for at, i := range b.rows {
 		sources[at], b.w2 = e.rows[i], append(b.w2, m.RowWeight(e.rows[i]))
 	}
-	b.q = m.Fire(e.pool, sources)
+	b.q, b.reach = m.Fire(e.pool, sources)
 	return b
 }
 

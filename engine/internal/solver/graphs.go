@@ -30,11 +30,11 @@ type neighbourGraphs struct {
 }
 
 // aligned reports whether the base with features q has a β5 term.
-func aligned(e *env, q *tsk.Features) bool { return q.Own != nil && e.config.Beta5 > 0 && e.bases > 1 }
+func aligned(e *env, q *tsk.Imputed) bool { return q.Own != nil && e.config.Beta5 > 0 && e.bases > 1 }
 
 // viewGraphs brings g up to date with the imputed rows of q. The joined base has
 // no graphs.
-func viewGraphs(e *env, g *neighbourGraphs, q *tsk.Features, prepared *graphs.Prepared, scratch compute.Scratch) (err error) {
+func viewGraphs(e *env, g *neighbourGraphs, q *tsk.Imputed, prepared *graphs.Prepared, scratch compute.Scratch) (err error) {
 	v, built := q.Own, g.searchAll != nil || g.searchUnlabelled != nil
 	if v == nil || len(v.Missing) == 0 && built {
 		return nil
@@ -75,7 +75,7 @@ func viewGraphs(e *env, g *neighbourGraphs, q *tsk.Features, prepared *graphs.Pr
 
 // graphSpace returns the space in which a view's neighbours are found. It holds
 // missing rows in scratch.
-func graphSpace(e *env, q *tsk.Features, scratch compute.Scratch) graphs.Space {
+func graphSpace(e *env, q *tsk.Imputed, scratch compute.Scratch) graphs.Space {
 	if e.config.FuzzySpace {
 		return graphs.Space{
 			Block: max(FuzzyBlockValues/q.Width(), 4*e.searcher.K),

@@ -76,7 +76,7 @@ func newReference(f *steppedFit, c Case) *reference {
 }
 
 // newBase maps the rows by (2), weighs them by (8) and fits the labelled ones.
-func (r *reference) newBase(from *tsk.Features, lambda float64, bases int) *refBase {
+func (r *reference) newBase(from *tsk.Imputed, lambda float64, bases int) *refBase {
 	centres, widths := from.Antecedents.Centres(), from.Antecedents.Widths()
 	b := &refBase{joined: len(from.Views) > 1, rules: centres.Rows, a: 1 / float64(bases), lambda: lambda}
 	b.q = mat.NewDense(r.n, b.rules*(centres.Cols+1), nil)

@@ -20,7 +20,7 @@ type Result struct {
 
 // Fitted is a rule base's final unknowns.
 type Fitted struct {
-	Q           *tsk.Features
+	Q           *tsk.Imputed
 	Weight      float64     // a
 	Consequents blas.Matrix // P
 	Outputs     blas.Matrix // F

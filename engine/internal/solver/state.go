@@ -20,12 +20,12 @@ type state struct {
 
 // A base is the unknowns of one rule base.
 type base struct {
-	q              *tsk.Features // Q, whose missing rows are H
-	lambda         float64       // its ridge penalty
-	a              float64       // its view weight
-	w2             []float64     // W²: the squared row weights
-	p              blas.Matrix   // P: K(d+1) × C
-	f              blas.Matrix   // F = Q·P: N×C
+	q              *tsk.Imputed // Q, whose missing rows are H
+	lambda         float64      // its ridge penalty
+	a              float64      // its view weight
+	w2             []float64    // W²: the squared row weights
+	p              blas.Matrix  // P: K(d+1) × C
+	f              blas.Matrix  // F = Q·P: N×C
 	graphs         neighbourGraphs
 	preconditioner preconditioner
 }

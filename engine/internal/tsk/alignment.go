@@ -29,7 +29,7 @@ type alignment struct {
 }
 
 // align measures the alignment of q, whose rows are the given labelled ones.
-func align(pool *compute.Pool, q *Fired, rows []int32, labels *preprocess.Labels) alignment {
+func align(pool *compute.Pool, q *Q, rows []int32, labels *preprocess.Labels) alignment {
 	if len(rows) < 3 {
 		return alignment{0, 1}
 	}

@@ -76,7 +76,8 @@ func LearnEnsemble(pool *compute.Pool, log *trace.Log, views preprocess.Views, r
 			return nil, err
 		}
 		placers = append(placers, p)
-		evidence = append(evidence, align(pool, Fire(pool, m.Antecedents, p.inputs, m.basis), p.labelled, labels))
+		q, _ := Fire(pool, m.Antecedents, p.inputs, m.basis)
+		evidence = append(evidence, align(pool, q, p.labelled, labels))
 	}
 	e.Shares = weighViews(evidence, config.Beta2)
 	if len(given) > len(views) || len(given) == 0 && len(views) > 1 && (config.Joined == "on" || config.Joined == "auto" && config.Beta2 > 0) {

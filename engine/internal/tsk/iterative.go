@@ -24,7 +24,7 @@ const (
 	leastSlack = 0.25
 )
 
-// An Iterative is a [Regression] by conjugate gradients, each solve starting from
+// An Iterative is a [ridge.Regression] by conjugate gradients, each solve starting from
 // the last. It takes its leverages as if the columns of Q were orthogonal, as rare
 // words nearly are.
 type Iterative struct {
@@ -39,7 +39,7 @@ type Iterative struct {
 // normalEquations is the operator Qᵀ W² Q + λI, with Jacobi's preconditioner.
 type normalEquations struct {
 	pool    *compute.Pool
-	q       *Fired
+	q       *Q
 	weight  []float64
 	lambda  float64
 	inverse []float64 // of the diagonal
@@ -47,10 +47,11 @@ type normalEquations struct {
 }
 
 // NewIterative sets up the equations of the rows q, with weights W².
-func NewIterative(pool *compute.Pool, q *Fired, weight []float64, lambda, tolerance float64) *Iterative {
+func NewIterative(pool *compute.Pool, q *Q, weight []float64, lambda, tolerance float64) *Iterative {
 	lambda = max(lambda, ridge.MinLambda)
+	x := q.all()
 	squares := func(i int, use func(column int, square float64)) {
-		for j, z := range q.x.Cells(i) {
+		for j, z := range x.Cells(i) {
 			for k, mu := range blas.Row(q.mu, i) {
 				use(j*q.mu.Cols+k, weight[i]*z*z*mu*mu)
 			}
@@ -101,7 +102,7 @@ func (r *Iterative) solve(pool *compute.Pool, y blas.Matrix, steps int) bool {
 			copy(blas.Row(r.p, j), blas.Row(last, j))
 		}
 	}
-	_, err := r.cg.Solve(pool.Ctx, e, r.p, e.q.transposedTimes(pool, scaled(y, e.weight))) // the caller sees a cancellation in pool.Ctx
+	_, err := r.cg.Solve(pool.Ctx, e, r.p, ridge.TransposedTimes(pool, e.q, ridge.Scaled(y, e.weight))) // the caller sees a cancellation in pool.Ctx
 	return !errors.Is(err, sparsegraph.ErrNotConverged)
 }
 
@@ -115,7 +116,7 @@ func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
 // fit to the others, and P.
 func (r *Iterative) Solve(pool *compute.Pool, y blas.Matrix, _ bool) (leftOut, p blas.Matrix) {
 	r.solve(pool, y, interimSteps)
-	return ridge.LeaveOut(y, residuals(pool, r.equations.q, r.p, y), r.slack), r.p
+	return ridge.LeaveOut(y, ridge.Residuals(pool, r.equations.q, r.p, y), r.slack), r.p
 }
 
 // Slack returns the estimate of 1 − leverage for each row.

@@ -39,7 +39,7 @@ type Base struct {
 	Spec   Spec
 	Lambda float64 // its ridge penalty
 	// Q is before any imputation. A fit that moves imputed rows takes a copy.
-	Q Features
+	Q Imputed
 }
 
 // Rules are what a fit learns from its labelled rows alone. Fits that differ only
@@ -86,7 +86,7 @@ func Learn(pool *compute.Pool, data *preprocess.Data, prepared *graphs.Prepared,
 		if err != nil {
 			return nil, err
 		}
-		r.Bases = append(r.Bases, &Base{spec, max(config.Beta1*spec.Ridge, ridge.MinLambda), *newFeatures(pool, views, data.All, prepared, antecedents)})
+		r.Bases = append(r.Bases, &Base{spec, max(config.Beta1*spec.Ridge, ridge.MinLambda), *newImputed(pool, views, data.All, prepared, antecedents)})
 	}
 	onTrial := len(given) == 0 && config.Joined == "auto" && len(inputs) > len(data.Views)
 	return r, cmp.Or(r.weighEvidence(pool, onTrial, config.HoldOut), pool.Ctx.Err())

@@ -10,6 +10,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // A Member is a rule base that imputes no rows. That of a view reads the rows that
@@ -69,7 +70,7 @@ func (m *Member) Reads(row int32) bool {
 func (m *Member) Width() int { return m.Antecedents.Rules() * cmp.Or(m.basis.Cols, m.Views.Width()+1) }
 
 // Fire evaluates the antecedents on some rows.
-func (m *Member) Fire(pool *compute.Pool, rows []int32) *Fired {
+func (m *Member) Fire(pool *compute.Pool, rows []int32) (q *Q, reach float64) {
 	return Fire(pool, m.Antecedents, m.inputs(new(compute.Buffer), rows), m.basis)
 }
 
@@ -77,7 +78,7 @@ func (m *Member) Fire(pool *compute.Pool, rows []int32) *Fired {
 func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) blas.Matrix {
 	x, mu, f := m.inputs(&ws.Inputs, rows), ws.Strengths.Matrix(len(rows), m.Antecedents.Rules()), ws.Narrow.Matrix(len(rows), p.Cols)
 	m.Antecedents.FireInputs(ws, mu, ws.Features.Slice(len(rows)), x)
-	fuzzy.EvaluateInputs(ws, f, project(&ws.Features, x, m.basis), mu, p)
+	fuzzy.Evaluate(ws, f, project(&ws.Features, x, m.basis), mu, p)
 	return f
 }
 
@@ -119,4 +120,4 @@ func (m *Member) Unscaled(p blas.Matrix) (*fuzzy.Antecedents, blas.Matrix) {
 }
 
 // Cost returns the multiply-adds of factoring the equations of so many rows.
-func (m *Member) Cost(rows float64) float64 { return min(costs(rows, float64(m.Width()))) }
+func (m *Member) Cost(rows float64) float64 { return min(ridge.Costs(rows, float64(m.Width()))) }

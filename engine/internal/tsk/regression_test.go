@@ -9,12 +9,13 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 	"gonum.org/v1/gonum/mat"
 )
 
 // A weighted ridge problem on random rules, with a third of its cells non-zero.
 type problem struct {
-	q      *Fired
+	q      *Q
 	dense  *mat.Dense // Q
 	weight []float64
 	y      blas.Matrix
@@ -41,9 +42,9 @@ func newProblem(pool *compute.Pool, rows, d, rules int, sparse bool) problem {
 		centres.Data[at], widths.Data[at] = random.NormFloat64()/2, 1+random.Float64()
 	}
 	antecedents := fuzzy.New(centres, widths)
-	p.q = Fire(pool, antecedents, design.FromDense(x.ToDense()), blas.Matrix{})
-	if p.q.expand(p.dense.RawMatrix(), 0); sparse {
-		p.q = Fire(pool, antecedents, x, blas.Matrix{})
+	p.q, _ = Fire(pool, antecedents, design.FromDense(x.ToDense()), blas.Matrix{})
+	if p.q.Expand(new(compute.Workspace), p.dense.RawMatrix(), 0); sparse {
+		p.q, _ = Fire(pool, antecedents, x, blas.Matrix{})
 	}
 	return p
 }
@@ -82,8 +83,8 @@ func TestRegressionsMatchDenseFitsWithARowLeftOut(t *testing.T) {
 		"estimated leverages": {2500, 12, 40, false, false, 0.03},
 	} {
 		p := newProblem(pool, c.rows, c.d, c.rules, c.sparse)
-		r, err := NewRegression(pool, p.q, p.weight, testLambda)
-		if err != nil || r.dual != c.dual {
+		r, err := ridge.NewEquations(pool, p.q, p.weight).Factor(pool, testLambda)
+		if primal, dual := ridge.Costs(float64(c.rows), float64(p.q.Width())); err != nil || (dual < primal) != c.dual {
 			t.Fatalf("%s: the error is %v, or the form is wrong", name, err)
 		}
 		leftOut, consequents := r.Solve(pool, p.y, true)

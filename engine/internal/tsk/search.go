@@ -6,6 +6,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 const (
@@ -112,7 +113,8 @@ func (r *ruleSearch) run(spec Spec) (trial, error) {
 		return trial{}, err
 	}
 	rows := r.placer.labelled
-	fit, err := NewRegression(r.pool, Fire(r.pool, antecedents, r.placer.inputs, r.placer.basis), slices.Repeat([]float64{1}, len(rows)), r.beta1*spec.Ridge)
+	q, _ := Fire(r.pool, antecedents, r.placer.inputs, r.placer.basis)
+	fit, err := ridge.NewEquations(r.pool, q, slices.Repeat([]float64{1}, len(rows))).Factor(r.pool, r.beta1*spec.Ridge)
 	if err != nil {
 		return trial{}, err
 	}

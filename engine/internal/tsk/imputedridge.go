@@ -11,7 +11,7 @@ import (
 )
 
 // Factor factors XᵀX + λI, where X is the given rows of Q, each times root(row).
-func (q *Features) Factor(pool *compute.Pool, rows []int32, root func(row int32) float64, lambda float64) (*ridge.System, error) {
+func (q *Imputed) Factor(pool *compute.Pool, rows []int32, root func(row int32) float64, lambda float64) (*ridge.System, error) {
 	p := q.Width()
 	if len(rows) < p {
 		return ridge.Dual(pool, q.Explicit(pool, rows, root), lambda)
@@ -66,13 +66,14 @@ func (b *Base) fitLabelled(pool *compute.Pool, p blas.Matrix, labels *preprocess
 // leftOut returns the base's leave-one-out outputs for some labelled rows, as one
 // of so many bases with equal view weights.
 func (b *Base) leftOut(pool *compute.Pool, labels *preprocess.Labels, rows []int32, bases int) (blas.Matrix, error) {
-	root := func(i int32) float64 { return math.Sqrt(b.Q.RowWeight(i)) }
-	outputs, err := ridge.New(pool, b.Q.Explicit(pool, rows, root), labels.Targets(rows, root)).LeaveOneOut(pool, b.Lambda*float64(bases))
-	if err != nil {
-		return outputs, err
-	}
+	weights := make([]float64, len(rows))
 	for at, i := range rows {
-		compute.Scale(blas.Row(outputs, at), 1/root(i))
+		weights[at] = b.Q.RowWeight(i)
 	}
+	fit, err := ridge.NewEquations(pool, ridge.Dense(b.Q.Explicit(pool, rows, nil)), weights).Factor(pool, b.Lambda*float64(bases))
+	if err != nil {
+		return blas.Matrix{}, err
+	}
+	outputs, _ := fit.Solve(pool, labels.Targets(rows, nil), false)
 	return outputs, nil
 }

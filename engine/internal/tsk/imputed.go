@@ -5,6 +5,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
@@ -12,13 +13,10 @@ import (
 // row must be to count as an outlier.
 const outlierFactor = 4
 
-// Features stands for the N × K(d+1) fuzzy feature matrix Q of one rule base,
-// which is never formed. An observed row is [1, z] ⊗ μ. An imputed row is the
-// mean of its donors' rows plus a correction of rank C, Shift·Directions.
-//
-// With this order of columns, the K(d+1) × C consequents P are also a
-// (d+1) × KC matrix, and the outputs of all rules are one product with it.
-type Features struct {
+// Imputed is the Q of the paper's loop, which has a row for every row of the data. The
+// observed rows are a [Q]. An imputed row is the mean of its donors' rows plus a
+// correction of rank C, Shift·Directions.
+type Imputed struct {
 	Views preprocess.Views // one, or all for the joined base
 	// Own is the view whose missing rows are imputed here, from Donors. Both are nil
 	// for the joined base, which takes its donors' means as observed.
@@ -30,21 +28,23 @@ type Features struct {
 	Shift             blas.Matrix // missing × C; no rows before the first imputation
 	Directions        blas.Matrix // C × K(d+1)
 
-	inputs  int         // d + 1
-	mu      blas.Matrix // observed × K
-	outlier []bool      // per observed row
+	observed *Q
+	outlier  []bool // per observed row
 }
 
-// newFeatures fires the rules on every observed row.
-func newFeatures(pool *compute.Pool, views preprocess.Views, all []int32, prepared *graphs.Prepared, antecedents *fuzzy.Antecedents) *Features {
-	q := &Features{Views: views, Observed: all, Antecedents: antecedents, inputs: views.Width() + 1}
+// newImputed fires the rules on every observed row. It reads their features from the
+// views when it needs them, since a copy would double the memory of a large fit.
+func newImputed(pool *compute.Pool, views preprocess.Views, all []int32, prepared *graphs.Prepared, antecedents *fuzzy.Antecedents) *Imputed {
+	q := &Imputed{Views: views, Observed: all, Antecedents: antecedents}
 	if len(views) == 1 {
 		q.Own, q.Observed, q.Missing = views[0], views[0].Observed, views[0].Missing
 		q.Donors = prepared.Donors[q.Own]
 	}
-	q.mu = blas.New(len(q.Observed), antecedents.Rules())
-	remote := make([]float64, len(q.Observed))
-	fire(pool, q.mu, remote, antecedents, views, q.Observed)
+	load := func(space *compute.Buffer, lo, hi int) design.Matrix {
+		return design.FromDense(views.Extended(space, q.Observed[lo:hi]))
+	}
+	var remote []float64
+	q.observed, remote = fire(pool, antecedents, load, len(q.Observed))
 	q.outlier = make([]bool, len(remote))
 	far := outlierFactor * compute.Sum(remote) / float64(len(remote))
 	for at, r := range remote {
@@ -53,22 +53,12 @@ func newFeatures(pool *compute.Pool, views preprocess.Views, all []int32, prepar
 	return q
 }
 
-// fire evaluates the antecedents on the given rows.
-func fire(pool *compute.Pool, mu blas.Matrix, remote []float64, antecedents *fuzzy.Antecedents, views preprocess.Views, rows []int32) {
-	d := views.Width()
-	pool.Each(len(rows), compute.BlockRows(d), func(ws *compute.Workspace, lo, hi int) {
-		z := ws.Inputs.Matrix(hi-lo, d)
-		views.Load(z, rows[lo:hi])
-		antecedents.Fire(blas.Rows(mu, lo, hi), remote[lo:hi], z, ws.Work.Slice(len(z.Data)))
-	})
-}
-
 // Width returns K(d+1).
-func (q *Features) Width() int { return q.inputs * q.mu.Cols }
+func (q *Imputed) Width() int { return q.observed.Width() }
 
 // Place returns the index of a row in Observed, or len(Observed) plus its index
 // in Missing.
-func (q *Features) Place(row int32) int {
+func (q *Imputed) Place(row int32) int {
 	if q.Own == nil {
 		return int(row)
 	}
@@ -76,10 +66,10 @@ func (q *Features) Place(row int32) int {
 }
 
 // Moved reports whether the missing rows have left their donors' means.
-func (q *Features) Moved() bool { return q.Shift.Rows > 0 }
+func (q *Imputed) Moved() bool { return q.Shift.Rows > 0 }
 
 // Outlier reports whether a row is observed, and unusually far from the rules.
-func (q *Features) Outlier(row int32) bool {
+func (q *Imputed) Outlier(row int32) bool {
 	at := q.Place(row)
 	return at < len(q.outlier) && q.outlier[at]
 }
@@ -87,7 +77,7 @@ func (q *Features) Outlier(row int32) bool {
 // RowWeight returns a row's W² of (8): 1 if it is observed, and if it is imputed,
 // the square of the share of rows that have the view. In the joined base it is
 // the square of the share of views that the row has.
-func (q *Features) RowWeight(row int32) float64 {
+func (q *Imputed) RowWeight(row int32) float64 {
 	w := 0.0
 	for _, v := range q.Views {
 		if v.Has(row) {

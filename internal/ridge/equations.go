@@ -1,0 +1,84 @@
+package ridge
+
+import (
+	"math"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// Equations are those of a regression before its penalty is added, in whichever form
+// costs less to factor.
+type Equations struct {
+	x            Operator
+	weight, root []float64 // W² and W
+	dual         bool
+	gram         blas.Matrix // the lower triangle of XᵀW²X, or of WXXᵀW in the dual form
+}
+
+// Costs returns the multiply-adds of factoring n rows of p columns, in each form.
+func Costs(n, p float64) (primal, dual float64) { return n*p*p/2 + p*p*p/3, n * n * n / 3 }
+
+// NewEquations forms the equations of the rows x, with positive weights W².
+func NewEquations(pool *compute.Pool, x Operator, weight []float64) Equations {
+	primal, dual := Costs(float64(len(weight)), float64(x.Width()))
+	e := Equations{x: x, weight: weight, root: make([]float64, len(weight)), dual: dual < primal}
+	for i, w := range weight {
+		e.root[i] = math.Sqrt(w)
+	}
+	if e.dual {
+		e.gram = weightedKernel(pool, x, e.root)
+	} else {
+		e.gram = weightedGram(pool, x, e.root)
+	}
+	return e
+}
+
+// Clone returns a copy, for a caller who will try several penalties.
+func (e Equations) Clone() Equations {
+	e.gram = compute.Clone(e.gram)
+	return e
+}
+
+// Factor adds the penalty λ. It uses the equations up.
+func (e Equations) Factor(pool *compute.Pool, lambda float64) (*Regression, error) {
+	inverse, err := invert(pool, e.gram, max(lambda, MinLambda))
+	return &Regression{Equations: e, inverse: inverse}, err
+}
+
+// weightedKernel returns the lower triangle of W·X·Xᵀ·W.
+func weightedKernel(pool *compute.Pool, x Operator, root []float64) blas.Matrix {
+	kernel := x.Kernel(pool)
+	pool.Each(kernel.Rows, 64, func(_ *compute.Workspace, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			row := blas.Row(kernel, i)
+			for j, other := range root[:i+1] {
+				row[j] *= other * root[i]
+			}
+		}
+	})
+	return kernel
+}
+
+// weightedGram returns the lower triangle of XᵀW²X. It expands a few rows at a time,
+// and the workers share out bands of the product.
+func weightedGram(pool *compute.Pool, x Operator, root []float64) blas.Matrix {
+	const depth, band = 512, 192
+	p := x.Width()
+	gram, space := blas.New(p, p), blas.New(min(depth, len(root)), p)
+	for first := 0; first < len(root) && pool.Ctx.Err() == nil; first += depth {
+		rows := blas.Rows(space, 0, min(depth, len(root)-first))
+		pool.Each(rows.Rows, 64, func(ws *compute.Workspace, lo, hi int) {
+			part := blas.Rows(rows, lo, hi)
+			x.Expand(ws, part, first+lo)
+			blas.ScaleRows(part, root[first+lo:first+hi], part)
+		})
+		pool.Each(p, band, func(_ *compute.Workspace, lo, hi int) {
+			lo, hi = p-hi, p-lo // the longest rows first, to share out evenly
+			left, right, out := compute.ColumnsFrom(rows, lo), rows, blas.Rows(gram, lo, hi)
+			left.Cols, right.Cols, out.Cols = hi-lo, hi, hi
+			blas.Gemm(true, false, 1, left, right, 1, out)
+		})
+	}
+	return gram
+}
