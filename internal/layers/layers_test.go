@@ -47,6 +47,7 @@ var layers = [][]string{
 	{"engine/internal/tsk"},
 	{"engine/internal/graphs"},
 	{"engine/internal/batch", "engine/internal/drift"},
+	{"engine/internal/budget"},
 	{"engine/internal/enginetest"},
 	{"engine/internal/preprocess"},
 	{"engine/internal/trace"},
