@@ -6,6 +6,8 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
@@ -20,6 +22,8 @@ type task struct {
 	classes  []string
 	labels   *preprocess.Labels
 	prior    *assess.Prior
+	budget   budget.Budget
+	grouping *holdout.Grouping
 	// far has the unlabelled rows that are far from every labelled row, or that no
 	// label reaches, ascending.
 	far []int32
@@ -33,40 +37,44 @@ type solution struct {
 	specs         []Base
 	history       []trace.Iteration
 	converged     bool
-	heldOut       assess.HeldOut
+	evidence      holdout.Evidence
 	shares        assess.Shares
-	sampled       int
+	looped        []int32 // the unlabelled rows that took part in the loop
+	trust         float64 // the share of the rules that was learned from pseudo labels
 	smoothing     float64
 }
 
 // newResult reads the result off the end of the main loop.
 func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
-	r := &Result{Settings: t.settings, Stopped: "iterations", Sampled: s.sampled, Smoothing: s.smoothing}
+	r := &Result{Settings: t.settings, Stopped: "iterations", Sampled: len(s.looped), Smoothing: s.smoothing, Trust: s.trust}
+	r.subjects, r.streamed = p.options.Subjects, p.options.Streamed
 	if r.Settings.Bases = s.specs; s.converged {
 		r.Stopped = "converged"
 	}
 	r.History = convert(s.history, func(it trace.Iteration) Iteration { return Iteration(it) })
 	r.ViewWeights = r.History[len(r.History)-1].ViewWeights
 	t.log.Progress.Done = 1
+	var estimate *holdout.Estimate
 	if err := t.log.Run(t.pool.Ctx, trace.Model, func() (err error) {
-		r.Shares = unlabelledShares(t.labels, s)
-		var ofFit, ofRules []assess.Outcome
-		r.Estimate, ofFit, ofRules = p.estimate(t, s, r.Shares)
-		if r.Model, err = p.newModel(t, s, ofRules, r.Settings); err != nil {
+		r.Shares = unlabelledShares(t, s)
+		estimate = p.estimate(t, s, r.Shares)
+		r.Estimate = newEstimate(estimate)
+		if r.Model, err = p.newModel(t, s, estimate, r.Settings); err != nil {
 			return err
 		}
-		r.Prediction = p.newPrediction(t, s, ofFit)
+		r.Prediction = p.newPrediction(s, t.far, p.confidence(t, s, estimate, r.Model.core.Calibration))
 		if err := t.pool.Ctx.Err(); err != nil {
 			return err
 		}
 		r.Model = r.Model.withCovers(t.pool, p.data, r.Labels)
 		source := func(i int32) int { return int(p.data.Source[i]) }
 		r.LabelNext = convert(assess.LabelNext(s.voted, s.scores, t.labels.Unlabelled, t.far), source)
-		r.Doubts = convert(s.heldOut.Doubts(t.labels), func(d assess.Doubt) Doubt { return Doubt{source(d.Row), d.Predicted, d.Margin} })
+		r.Doubts = convert(s.evidence.Doubts(t.labels), func(d holdout.Doubt) Doubt { return Doubt{source(d.Row), d.Predicted, d.Margin} })
 		return nil
 	}); err != nil {
 		return nil, err
 	}
+	warnOfEstimate(t, estimate)
 	warnOfQuality(t.log, r, p.data, t.labels, t.classes, s.shares.Shifted)
 	r.Phases = convert(t.log.Phases, func(p trace.Phase) Phase { return Phase(p) })
 	r.Searches = convert(t.log.Searches, func(s trace.Search) Search { return Search(s) })
@@ -74,67 +82,26 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 	return r, nil
 }
 
-// estimate judges the fit and its rules alone by the held-out labels. It also returns
-// the outcomes that calibrate each.
-func (p *Problem) estimate(t *task, s *solution, shares []float64) (e *Estimate, ofFit, ofRules []assess.Outcome) {
-	fit, rules := s.heldOut.Estimate(t.labels, shares), s.heldOut.OfRules().Estimate(t.labels, shares)
-	if fit == nil {
-		return nil, nil, nil
-	}
-	loss := fit.ViewLoss(p.data.Views, t.labels)
-	for _, e := range []*assess.Estimate{fit, rules} {
-		e.Lower(loss)
-		e.AllowForGuesses(float64(len(t.far)) / float64(max(len(t.labels.Unlabelled), 1)))
-	}
-	e = newEstimate(fit)
-	e.NewRows = Proportion(rules.Accuracy)
-	return e, fit.Outcomes, rules.Outcomes
-}
-
-// unlabelledShares returns the class shares that the loop aimed at, or else those of its
-// pseudo labels, or if there are none, of the labelled rows.
-func unlabelledShares(labels *preprocess.Labels, s *solution) []float64 {
-	if s.shares.Mean != nil {
-		return slices.Clone(s.shares.Mean)
-	}
-	shares := slices.Clone(labels.ClassSize)
-	if len(labels.Unlabelled) > 0 {
-		clear(shares)
-	}
-	for _, i := range compute.Sample(labels.Unlabelled, assess.CalibrationSample) {
-		blas.Axpy(1, blas.Row(s.scores, int(i)), shares)
-	}
-	compute.Scale(shares, 1/compute.Sum(shares))
-	return shares
-}
-
-// newPrediction gives each of the input's rows its pseudo label.
-func (p *Problem) newPrediction(t *task, s *solution, outcomes []assess.Outcome) Prediction {
+// newPrediction gives each of the input's rows its pseudo label, and the confidence of its
+// row of the data.
+func (p *Problem) newPrediction(s *solution, far []int32, confidence []float64) Prediction {
 	data := p.data
 	out := Prediction{
 		Labels: slices.Repeat([]int{NoLabel}, data.InputRows), Scores: data.ToInputRows(s.scores, nil),
 		Confidence: make([]float64, data.InputRows), Far: make([]bool, data.InputRows),
 	}
-	near := compute.Without(t.labels.Unlabelled, t.far)
-	curve := assess.Calibrate(outcomes, assess.Margins(s.voted, s.scores, compute.Sample(near, assess.CalibrationSample)), len(t.classes))
-	t.pool.Each(len(data.All), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
-		for _, i := range data.All[lo:hi] {
-			scores, source := blas.Row(s.scores, int(i)), data.Source[i]
-			out.Labels[source], out.Confidence[source] = compute.Argmax(scores), 1
-			if t.labels.Unknown(i) {
-				out.Confidence[source] = curve.Confidence(blas.Row(s.voted, int(i)), scores)
-			}
-		}
-	})
-	for _, i := range t.far {
-		out.Far[data.Source[i]], out.Confidence[data.Source[i]] = true, 1/float64(len(t.classes))
+	for i, source := range data.Source {
+		out.Labels[source], out.Confidence[source] = compute.Argmax(blas.Row(s.scores, i)), confidence[i]
+	}
+	for _, i := range far {
+		out.Far[data.Source[i]] = true
 	}
 	return out
 }
 
 // newModel keeps the rules, and calibrates them by the margins that they give a
 // sample of the training rows.
-func (p *Problem) newModel(t *task, s *solution, outcomes []assess.Outcome, settings Settings) (*Model, error) {
+func (p *Problem) newModel(t *task, s *solution, estimate *holdout.Estimate, settings Settings) (*Model, error) {
 	record, err := json.Marshal(settings)
 	if err != nil {
 		return nil, err
@@ -146,7 +113,7 @@ func (p *Problem) newModel(t *task, s *solution, outcomes []assess.Outcome, sett
 	for _, v := range p.data.Views {
 		m.Views = append(m.Views, model.View{Name: v.Name, Features: v.Features, Transform: v.Transform})
 	}
-	m.Calibration = assess.Calibrate(outcomes, m.Sharpening.Margins(s.ruleOutputs), len(t.classes))
+	m.Calibration = estimate.CalibrateRules(m.Sharpening.Margins(s.ruleOutputs))
 	return wrapModel(m)
 }
 

@@ -9,14 +9,6 @@ import (
 
 // This file holds the steps of a fit that deal with batch effects.
 
-// rowBatches returns the batch of each of the problem's rows, or nil if none were given.
-func (p *Problem) rowBatches() []int {
-	if p.options.Batches == nil {
-		return nil
-	}
-	return convert(p.data.Source, func(i int32) int { return p.options.Batches[i] })
-}
-
 // withoutBatchEffects returns the problem that a fit solves, and what was removed from it,
 // which is nil if no batches were given. The removal depends on the labels, so p stays as it is.
 func (p *Problem) withoutBatchEffects(t *task) (*Problem, *batch.Removal, error) {
@@ -25,7 +17,7 @@ func (p *Problem) withoutBatchEffects(t *task) (*Problem, *batch.Removal, error)
 	}
 	var removal *batch.Removal
 	if err := t.log.Run(t.pool.Ctx, trace.Scaling, func() (err error) {
-		removal, err = batch.Remove(t.pool, p.data, t.labels, p.rowBatches())
+		removal, err = batch.Remove(t.pool, p.data, t.labels, p.data.FromInputRows(p.options.Batches))
 		return err
 	}); err != nil || removal.Data == p.data {
 		return p, removal, err
@@ -37,7 +29,7 @@ func (p *Problem) withoutBatchEffects(t *task) (*Problem, *batch.Removal, error)
 
 // withAlignment gives r's model what aligns new rows, and tells in r what was removed.
 func (p *Problem) withAlignment(t *task, r *Result, removal *batch.Removal) (*Result, error) {
-	batches := p.rowBatches()
+	batches := p.data.FromInputRows(p.options.Batches)
 	if removal != nil && removal.Inseparable {
 		batches = nil // the rules took the batches' differences for the classes'
 	}

@@ -18,10 +18,6 @@ type CompactOptions struct {
 	// Rules is the most rules in all, and at least the number of views. Default: 2 ×
 	// classes × views. Fewer are made where more would add little.
 	Rules int
-	// Subjects and Streamed should be as they were in the fit's [Options]. They shape the
-	// estimate and the confidence.
-	Subjects []int
-	Streamed int
 	// Threads is the most goroutines that work at once; 0 means GOMAXPROCS.
 	Threads int
 }
@@ -58,10 +54,7 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 	if err != nil {
 		return nil, err
 	}
-	if err := (&Options{Subjects: options.Subjects, Streamed: options.Streamed}).checkRows(len(labels)); err != nil {
-		return nil, err
-	}
-	in.Subjects = options.Subjects
+	in.Subjects = result.subjects
 	budget := options.Rules
 	if budget == 0 {
 		budget = 2 * in.Classes * len(views)
@@ -89,7 +82,7 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 		}
 	}
 	if rules.Trial != nil && result.Estimate != nil {
-		c.Estimate = estimateCompact(&m, in, rules, result, options.Streamed)
+		c.Estimate = estimateCompact(&m, in, rules, result)
 	}
 	c.Model = &Model{m, result.Model.settings}
 	inputs := make([]model.Input, len(views))

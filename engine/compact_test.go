@@ -263,9 +263,7 @@ func TestCompactRefusals(t *testing.T) {
 	}
 	infinite := mat.DenseCopyOf(d.Views[0])
 	infinite.Set(3, 0, math.Inf(1))
-	_, subjects := Compact(t.Context(), d.Matrices(), d.Labels, r, CompactOptions{Subjects: []int{1, 2}})
 	for want, err := range map[string]error{
-		"but 2 subjects":            subjects,
 		"needs the result of a fit": try(d.Matrices(), d.Labels, new(Result), 0),
 		"each of the 2 views":       try(d.Matrices(), d.Labels, r, 1),
 		"61 rows":                   try(other.Matrices(), other.Labels, r, 0),

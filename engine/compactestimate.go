@@ -7,6 +7,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/compact"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -23,8 +24,8 @@ import (
 const comparedRows = 10000
 
 // estimateCompact returns the estimate of the compact model m, and calibrates m. It
-// returns nil if no labelled row could test the trial rules. streamed is as in [Options].
-func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full *Result, streamed int) *Estimate {
+// returns nil if no labelled row could test the trial rules.
+func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full *Result) *Estimate {
 	trial, test := *m, rules.Test
 	trial.Compact = rules.Trial
 	tested, calibration := testTrial(&trial, in, test, full.Shares)
@@ -49,11 +50,12 @@ func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full
 	e.NewRows = fit.loweredTo(min(onNew, onOwn), test.Independent).atMost(full.Estimate.NewRows)
 	if e.Accuracy = e.NewRows; len(unlabelled) > 0 {
 		own := fit.loweredTo(onOwn, full.Estimate.Rows) // the fit's probabilities rest on so many labels
-		e.Accuracy = own.mixed(e.NewRows, float64(streamed)/float64(streamed+len(unlabelled)))
+		e.Accuracy = Proportion(holdout.Proportion(own).With(float64(full.streamed)/float64(full.streamed+len(unlabelled)), holdout.Proportion(e.NewRows)))
 	}
 	e.Accuracy = e.Accuracy.atMost(fit)
 
-	lowerChances(calibration.Chances, e.NewRows.Value, 1/float64(in.Classes))
+	holdout.LowerOdds(calibration.Chances, e.NewRows.Value, 1/float64(in.Classes))
+	calibration.Ceilings = full.Model.core.Calibration.Ceilings
 	m.Calibration = calibration
 	return &e
 }
@@ -61,19 +63,19 @@ func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full
 // testTrial scores the trial rules on the labelled rows that they did not see, and
 // calibrates them by how they fare. The estimate is nil if none of the rows counts.
 func testTrial(trial *model.Model, in compact.Input, test compact.Test, shares []float64) (*Estimate, assess.Calibration) {
-	held := assess.HeldOut{Rows: test.Labelled, Outputs: trial.CompactOutputs(in.X, test.Labelled)}
-	held.Unlabelled = trial.Sharpening.Margins(trial.CompactOutputs(in.X, test.Unlabelled))
+	held := holdout.Evidence{Rows: test.Labelled, Fit: holdout.Outputs{HeldOut: trial.CompactOutputs(in.X, test.Labelled)}}
+	held.Fit.Margins, held.Fit.Predicted = trial.Sharpening.Margins(trial.CompactOutputs(in.X, test.Unlabelled))
 	labels := &preprocess.Labels{Class: in.Known, ClassSize: make([]float64, in.Classes)}
 	for i, class := range in.Known {
 		if class != NoLabel && in.Fitted[i] != NoLabel {
 			labels.ClassSize[class]++
 		}
 	}
-	tested := held.Estimate(labels, shares)
+	tested := held.Estimate(labels, holdout.Target{Shares: shares, Grouping: new(holdout.Grouping)})
 	if tested == nil {
 		return nil, assess.Calibration{}
 	}
-	return newEstimate(tested), assess.Calibrate(tested.Outcomes, trial.Sharpening.Margins(held.Outputs), in.Classes)
+	return newEstimate(tested), tested.CalibrateRules(trial.Sharpening.Margins(held.Fit.HeldOut))
 }
 
 // keptShare returns the share of the fit's accuracy that compact rules keep on some
@@ -108,20 +110,4 @@ func (p Proportion) loweredTo(value float64, n int) Proportion {
 // atMost keeps p, and each end of its interval, from passing those of limit.
 func (p Proportion) atMost(limit Proportion) Proportion {
 	return Proportion{min(p.Value, limit.Value), min(p.Low, limit.Low), min(p.High, limit.High)}
-}
-
-// mixed returns the accuracy on all rows, if a share of them has the other accuracy.
-func (p Proportion) mixed(other Proportion, share float64) Proportion {
-	return Proportion{p.Value + share*(other.Value-p.Value), p.Low + share*(other.Low-p.Low), p.High + share*(other.High-p.High)}
-}
-
-// lowerChances shrinks the odds of a calibration curve, whose knots stand for equal
-// numbers of rows, until its mean is at most the given one or it reaches floor.
-func lowerChances(chances []float64, mean, floor float64) {
-	const shrink, steps = 0.95, 200
-	for step := 0; step < steps && compute.Sum(chances) > mean*float64(len(chances)); step++ {
-		for at, p := range chances {
-			chances[at] = max(shrink*p/(shrink*p+1-p), floor)
-		}
-	}
 }

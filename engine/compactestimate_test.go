@@ -48,8 +48,8 @@ func (w weakFeatures) draw(seed uint64) (d *toy, subjects []int, fresh *toy) {
 
 func TestCompactEstimatesAreNearTheTruth(t *testing.T) {
 	const draws = 6
-	// One rule and no graph suit these rows, and make a fit that is quick and nearly always right.
-	linear := Settings{Rules: 1, Graph: "fused", Beta4: new(0.0), Anchor: new(0.0), Prior: "off"}
+	// One rule suits these rows, and makes a fit that is quick and nearly always right.
+	linear := Settings{Rules: 1}
 	for name, shape := range map[string]weakFeatures{
 		"few labels":          {rows: 1000, labelled: 100, classes: 5, features: 100, gap: 0.4},
 		"rows learned whole":  {rows: 250, labelled: 60, classes: 5, features: 100, gap: 0.5},
@@ -62,7 +62,7 @@ func TestCompactEstimatesAreNearTheTruth(t *testing.T) {
 			for seed := range uint64(draws) {
 				d, subjects, fresh := shape.draw(seed)
 				r := d.fit(t, Options{Settings: linear, Subjects: subjects})
-				c := d.compact(t, r, CompactOptions{Subjects: subjects})
+				c := d.compact(t, r, CompactOptions{})
 				p, err := c.Model.Predict(t.Context(), fresh.named(), 0)
 				if err != nil {
 					t.Fatal(err)
@@ -88,7 +88,9 @@ func TestCompactEstimatesAreNearTheTruth(t *testing.T) {
 func TestStreamedRowsCountAsNewToACompactModel(t *testing.T) {
 	d, _, _ := weakFeatures{rows: 250, labelled: 50, classes: 5, features: 100, gap: 0.5}.draw(0)
 	r := d.fit(t, Options{})
-	held, streamed := d.compact(t, r, CompactOptions{}).Estimate, d.compact(t, r, CompactOptions{Streamed: 600}).Estimate
+	held := d.compact(t, r, CompactOptions{}).Estimate
+	r.streamed = 600
+	streamed := d.compact(t, r, CompactOptions{}).Estimate
 	want := (200*held.Accuracy.Value + 600*held.NewRows.Value) / 800
 	if held.Accuracy.Value < held.NewRows.Value+0.05 || math.Abs(streamed.Accuracy.Value-want) > 1e-9 {
 		t.Errorf("the estimate is %+v, and with streamed rows %+v", held, streamed)

@@ -1,21 +1,26 @@
 package engine
 
-import (
-	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
-)
+import "github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 
-// An Estimate says how good a fit is, by fits that each lacked some of the labels.
-// Those had up to a fifth fewer labels, so it tends to be a little low. Lists with a
-// value per class are in class order.
+// An Estimate says how good a fit is, by runs of it that each lacked some of the labels. It
+// takes the labels to be right, and the features to have been chosen without them. Lists with
+// a value per class are in class order.
 type Estimate struct {
 	// Rows is the number of labels that were held out.
 	Rows int `json:"rows"`
-	// Accuracy is that expected on the unlabelled rows: each class's recall counts by
-	// its share of them. It allows for far rows, and for labelled rows that are clearly
-	// easier, harder or more complete than the rest.
+	// Groups is the number of subjects, batches or clusters whose labels were held out
+	// together, or 0 if rows were held out one by one. The intervals then count those.
+	Groups int `json:"groups,omitempty"`
+	// Accuracy is that expected on all the unlabelled rows, whether the graph or the rules
+	// alone labelled them. Each class's recall counts by its share of them. Rows about which
+	// the held-out labels say nothing lower it and widen its interval, and a warning tells of
+	// them: far rows, rows unlike any held-out ones, and those of the Unjudged classes.
 	Accuracy Proportion `json:"accuracy"`
-	// NewRows is the accuracy expected of the model on new rows, which have no graph.
+	// NewRows is the accuracy expected of the model on new rows, which have no graph, if they
+	// are like the unlabelled ones.
 	NewRows Proportion `json:"new_rows"`
+	// Unjudged lists the classes that have labels, none of which could be held out.
+	Unjudged []int `json:"unjudged,omitempty"`
 	// LargestClass is the accuracy of always guessing the largest class.
 	LargestClass float64 `json:"largest_class"`
 	// Recall is the share of each class's held-out rows that were given that class. A
@@ -45,13 +50,13 @@ type Doubt struct {
 	Margin float64
 }
 
-func newEstimate(e *assess.Estimate) *Estimate {
+func newEstimate(e *holdout.Estimate) *Estimate {
 	if e == nil {
 		return nil
 	}
 	return &Estimate{
-		NewRows: Proportion(e.Accuracy),
-		Rows:    e.Rows, Accuracy: Proportion(e.Accuracy), LargestClass: e.Guessing, Confusion: e.Confusion, WithoutView: e.Without,
-		Recall: convert(e.Recall, func(p assess.Proportion) Proportion { return Proportion(p) }),
+		NewRows: Proportion(e.NewRows), Groups: e.Groups, Unjudged: e.Unjudged,
+		Rows: e.Rows, Accuracy: Proportion(e.Accuracy), LargestClass: e.Guessing, Confusion: e.Confusion, WithoutView: e.Without,
+		Recall: convert(e.Recall, func(p holdout.Proportion) Proportion { return Proportion(p) }),
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
-	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
@@ -206,7 +206,7 @@ func noGraphs(s Settings) Options {
 }
 
 func TestAutoRulesGrowOnlyWhereTheyHelp(t *testing.T) {
-	if rules := newToy(1500, 2, 1, 4).fit(t, Options{}).Settings.Bases[0].Rules; rules > 2*tsk.FewestRules {
+	if rules := newToy(1500, 2, 1, 4).fit(t, Options{}).Settings.Bases[0].Rules; rules > 2*budget.FewestRules {
 		t.Errorf("two round classes got %d rules", rules)
 	}
 	board := newToyBoard(2000, 4, false)
@@ -217,7 +217,7 @@ func TestAutoRulesGrowOnlyWhereTheyHelp(t *testing.T) {
 }
 
 func TestJoinedBaseLearnsWhatNoViewShows(t *testing.T) {
-	board := newToyBoard(tsk.CheapRows+1, 2, true)
+	board := newToyBoard(budget.Usual().Small+1, 2, true)
 	joined, apart := board.fit(t, noGraphs(Settings{})), board.fit(t, noGraphs(Settings{Joined: "off"}))
 	if board.accuracy(joined) < 0.9 || board.accuracy(apart) > 0.7 {
 		t.Errorf("accuracy is %.3f with the joined base and %.3f without", board.accuracy(joined), board.accuracy(apart))

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/drift"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
-	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/mat"
 )
@@ -22,6 +22,7 @@ import (
 // input matrices, and runs one fit at a time.
 type Problem struct {
 	options Options
+	limits  budget.Limits
 	log     trace.Log
 	data    *preprocess.Data
 	samples []*drift.Sample // of the raw views
@@ -46,7 +47,7 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 	}
 	options.Subjects, options.Batches = slices.Clone(options.Subjects), slices.Clone(options.Batches)
 
-	p, pool := &Problem{options: options}, compute.NewPool(ctx, options.Threads)
+	p, pool := &Problem{options: options, limits: budget.Usual()}, compute.NewPool(ctx, options.Threads)
 	if options.Progress != nil {
 		p.log.Report = func(progress trace.Progress) { options.Progress(Progress(progress)) }
 	}
@@ -67,7 +68,9 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 }
 
 func (p *Problem) newSearcher(pool *compute.Pool, log *trace.Log) *graphs.Searcher {
-	return graphs.NewSearcher(pool, log, p.options.Neighbours, p.options.Exact, p.options.Seed)
+	s := graphs.NewSearcher(pool, log, p.options.Neighbours, p.options.Exact, p.options.Seed)
+	s.Limits = p.limits
+	return s
 }
 
 // Fit is like the function [Fit] on the prepared rows, and gives the same
@@ -88,7 +91,8 @@ func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Re
 	if err != nil {
 		return nil, err
 	}
-	if err := t.log.Run(ctx, trace.Far, func() error { t.far = p.farRows(t); return nil }); err != nil {
+	t.budget = budget.Budget{Limits: p.limits, Rows: len(p.data.All), Labelled: len(t.labels.Labelled), Classes: len(t.classes)}
+	if err := t.log.Run(ctx, trace.Far, func() error { p.survey(t); return nil }); err != nil {
 		return nil, err
 	}
 	solve := p.solveFused
@@ -106,17 +110,6 @@ func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Re
 	r.Model = p.withProfiles(r, removal)
 	return p.withAlignment(t, r, removal)
 }
-
-// farRows returns the unlabelled rows about which the labelled ones say nothing.
-func (p *Problem) farRows(t *task) []int32 {
-	unreached := graphs.Unreached(p.data.Views, t.labels)
-	far := graphs.Far(t.pool, p.data.Views, compute.Without(t.labels.Unlabelled, unreached), tsk.Stratified(t.labels, farAnchors))
-	warnOfDistance(t.log, len(unreached), len(far), len(t.labels.Unlabelled))
-	return slices.Sorted(slices.Values(append(far, unreached...)))
-}
-
-// farAnchors is the most labelled rows from which a row's distance is measured.
-const farAnchors = 2000
 
 // resolve fills in the settings, and checks them against the problem.
 func (p *Problem) resolve(settings Settings) (Settings, error) {

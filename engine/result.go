@@ -44,8 +44,9 @@ type Result struct {
 	// Doubts lists up to 100 given labels that held-out predictions contradict,
 	// clearest first.
 	Doubts []Doubt
-	// Shares has each class's share of the unlabelled rows: as estimated, or as the
-	// prior gives it, or with no prior that of their scores.
+	// Shares has each class's share of the unlabelled rows: as estimated, or as the prior
+	// gives it. With no prior, or where the rows are unlike the labelled ones, it is that of
+	// their scores.
 	Shares []float64
 	// Sampled is the number of unlabelled rows that took part in the main loop; see
 	// Settings.Sample. The rules alone labelled the others.
@@ -53,6 +54,9 @@ type Result struct {
 	// Smoothing is the last multiple of Beta4 and Anchor (see Settings.Smoothing), or 0
 	// if the fused graph was not built.
 	Smoothing float64
+	// Trust is the share of the rules that was learned from pseudo labels. It is 1, unless
+	// held-out labels showed that the labelled rows alone do clearly better.
+	Trust float64
 	// ViewWeights has the final weight of each view, then of the joined rule
 	// base if there is one. They sum to 1.
 	ViewWeights []float64
@@ -73,6 +77,10 @@ type Result struct {
 	Imputed []*mat.Dense
 	// Warnings describe what was repaired or looks wrong.
 	Warnings []string
+
+	// subjects and streamed are as in the fit's options, for [Compact].
+	subjects []int
+	streamed int
 }
 
 // Iteration records one pass of the main loop. Each term of the objective

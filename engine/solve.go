@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/selftrain"
 	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
@@ -21,19 +23,22 @@ type learned struct {
 	given  []Base
 	graph  string
 
-	rules    *tsk.Rules    // for a graph per view
-	ensemble *tsk.Ensemble // for the fused graph
+	rules    *tsk.ImputedEnsemble // for a graph per view
+	ensemble *tsk.Ensemble        // for the fused graph
 }
 
 // learnRules calls learn to fill in p.last, unless it would learn the same again.
-func (p *Problem) learnRules(t *task, learn func(l *learned, given []tsk.Spec) error) error {
+func (p *Problem) learnRules(t *task, learn func(l *learned, learner *tsk.Learner) error) error {
 	next := &learned{labels: t.labels.Class, config: t.settings.ruleConfig(), given: t.settings.Bases, graph: t.settings.Graph}
 	return t.log.Run(t.pool.Ctx, trace.Rules, func() error {
 		if l := p.last; l != nil && l.config == next.config && l.graph == next.graph && slices.Equal(l.given, next.given) && slices.Equal(l.labels, next.labels) {
 			return nil
 		}
 		p.last = nil // to free its memory first
-		err := learn(next, convert(next.given, func(b Base) tsk.Spec { return tsk.Spec(b) }))
+		err := learn(next, &tsk.Learner{
+			Pool: t.pool, Labels: t.labels, Group: t.grouping.Dependent(), Budget: t.budget, Config: next.config,
+			Given: convert(next.given, func(b Base) tsk.Spec { return tsk.Spec(b) }),
+		})
 		if err == nil {
 			p.last = next
 		}
@@ -44,25 +49,34 @@ func (p *Problem) learnRules(t *task, learn func(l *learned, given []tsk.Spec) e
 // solveFused runs the loop on one graph fused from all views.
 func (p *Problem) solveFused(t *task) (*solution, error) {
 	near := compute.Without(p.data.All, t.far)
-	if err := p.learnRules(t, func(l *learned, given []tsk.Spec) (err error) {
-		l.ensemble, err = tsk.LearnEnsemble(t.pool, t.log, p.data.Views, near, t.labels, l.config, given)
+	runs := t.budget.FoldsRun(!p.data.Views.IsSparse())
+	if t.grouping.Dependent() != nil { // groups are few, so every one is needed
+		runs = budget.Folds
+	}
+	folds := holdout.NewFolds(t.labels, t.grouping.Group, runs, t.budget.FoldRows())
+	shares := t.prior.Shares()
+	if likely := t.grouping.LikelyShares(t.labels); likely != nil && t.settings.Prior == "estimated" && shares.Mean != nil {
+		shares = assess.LooseShares(likely)
+	}
+	if err := p.learnRules(t, func(l *learned, learner *tsk.Learner) (err error) {
+		l.ensemble, err = learner.LearnEnsemble(t.log, p.data.Views, near, folds.Visible)
 		return err
 	}); err != nil {
 		return nil, err
 	}
-	in := selftrain.Input{Data: p.data, Labels: t.labels, Rows: near, Searcher: p.newSearcher(t.pool, t.log), Rules: p.last.ensemble, Prior: t.prior}
+	in := selftrain.Input{Data: p.data, Folds: folds, Budget: t.budget, Rows: near, Searcher: p.newSearcher(t.pool, t.log), Rules: p.last.ensemble, Factor: t.prior.Factor, Shares: shares}
 	r, err := selftrain.Run(t.pool, t.log, in, t.settings.selftrainConfig())
 	if err != nil {
 		return nil, err
 	}
 	s := &solution{
 		scores: r.Scores, voted: r.Voted, ruleOutputs: r.RuleOutputs, history: r.History, converged: r.Converged,
-		heldOut: r.HeldOut, shares: r.Shares, sampled: r.Sampled, smoothing: r.Smoothing,
+		evidence: r.Evidence, shares: r.Shares, looped: r.Looped, trust: r.Trust, smoothing: r.Smoothing,
 	}
 	for v, m := range in.Rules.Members {
-		b := model.Base{Views: p.viewIndices(m.Views), Weight: r.Bases[v].Weight, Reach: r.Bases[v].Reach, Shares: m.Shares}
-		if m.Whole {
-			b.Shares = nil
+		b := model.Base{Views: p.viewIndices(m.Views), Weight: r.Bases[v].Weight, Reach: r.Bases[v].Reach}
+		if views := len(m.Views); views > 1 && !m.Whole {
+			b.Shares = slices.Repeat([]float64{1 / float64(views)}, views)
 		}
 		b.Antecedents, b.Consequents = m.Unscaled(r.Bases[v].Consequents)
 		s.bases, s.specs = append(s.bases, b), append(s.specs, Base(m.Spec))
@@ -75,8 +89,8 @@ func (p *Problem) solveByView(t *task) (*solution, error) {
 	if err := p.findDonors(t.pool, t.log); err != nil {
 		return nil, err
 	}
-	if err := p.learnRules(t, func(l *learned, given []tsk.Spec) (err error) {
-		l.rules, err = tsk.Learn(t.pool, p.data, p.graphs, t.labels, l.config, given)
+	if err := p.learnRules(t, func(l *learned, learner *tsk.Learner) (err error) {
+		l.rules, err = learner.LearnImputed(p.data, p.graphs)
 		return err
 	}); err != nil {
 		return nil, err
@@ -87,12 +101,13 @@ func (p *Problem) solveByView(t *task) (*solution, error) {
 		return nil, err
 	}
 	rows := t.labels.Unlabelled
-	if len(rows) < assess.FewestMargins {
+	if len(rows) < holdout.FewestMargins {
 		rows = p.data.All
 	}
 	s := &solution{
 		scores: r.Scores, voted: r.Voted, ruleOutputs: r.RuleOutputs(compute.Sample(rows, assess.CalibrationSample)), history: r.History, converged: r.Converged,
-		heldOut: assess.HeldOut{Rows: in.Rules.HeldOutRows, Outputs: in.Rules.HeldOut}, shares: t.prior.Shares(), sampled: len(t.labels.Unlabelled), smoothing: 1,
+		evidence: holdout.Evidence{Rows: in.Rules.HeldOutRows, Fit: holdout.Outputs{HeldOut: in.Rules.HeldOut}},
+		shares:   t.prior.Shares(), looped: t.labels.Unlabelled, trust: 1, smoothing: 1,
 	}
 	for v, b := range r.Bases {
 		s.bases = append(s.bases, model.Base{Views: p.viewIndices(b.Q.Views), Weight: b.Weight, Antecedents: b.Q.Antecedents, Consequents: b.Consequents, Reach: b.Q.Reach})

@@ -46,7 +46,7 @@ func warnOfQuality(log *trace.Log, r *Result, data *preprocess.Data, labels *pre
 			e.Accuracy.Value, e.Accuracy.Low, e.Accuracy.High, e.LargestClass)
 	}
 	if e := r.Estimate; e != nil && e.NewRows.High < e.Accuracy.Value-notableLag {
-		log.Warnf("the graph labels these rows better than the saved rules will label new ones: held-out accuracy is %.2f, and %.2f by the rules alone; more rules (--rules) may close the gap",
+		log.Warnf("the graph labels these rows better than the saved rules will label new ones: held-out accuracy is %.2f, and %.2f by the rules alone; raising the setting \"rules\" may close the gap",
 			e.Accuracy.Value, e.NewRows.Value)
 	}
 	predicted, widest, gap := make([]float64, len(classes)), 0, 0.0
@@ -64,7 +64,7 @@ func warnOfQuality(log *trace.Log, r *Result, data *preprocess.Data, labels *pre
 		}
 	}
 	if shifted >= clearShift && gap >= notableShift {
-		log.Warnf("the class shares of the unlabelled rows differ from the labelled rows', and were estimated: %q has %.0f%% of the labels but about %.0f%% of the rest; the prior setting (--prior) fixes them",
+		log.Warnf("the class shares of the unlabelled rows differ from the labelled rows', and were estimated: %q has %.0f%% of the labels but about %.0f%% of the rest; the setting \"prior\" fixes them",
 			classes[widest], 100*labels.ClassSize[widest]/compute.Sum(labels.ClassSize), 100*r.Shares[widest])
 	}
 }

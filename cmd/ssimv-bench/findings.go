@@ -46,6 +46,9 @@ func (s *summary) printLoop(w io.Writer) {
 	case s.Sampled < s.near:
 		fmt.Fprintf(w, "%d of the %d unlabelled rows taught the rules, which alone labelled the rest; --sample all uses every row.\n", s.Sampled, others)
 	}
+	if s.Trust < 1 {
+		fmt.Fprintf(w, "Held-out labels showed that pseudo labels mislead here, so %.0f%% of each rule was learned from the labelled rows alone.\n", 100*(1-s.Trust))
+	}
 	if s.Settings.Smoothing == "auto" && s.Smoothing > 0 {
 		fmt.Fprintf(w, "The graph smoothed the labels at %g× beta4 and the anchor.\n", s.Smoothing)
 	}
@@ -53,8 +56,12 @@ func (s *summary) printLoop(w io.Writer) {
 
 func (s *summary) printEstimate(w io.Writer) {
 	if e := s.Estimate; e != nil {
-		fmt.Fprintf(w, "\nAccuracy is about %.3f (95%% interval %.3f to %.3f), from %d held-out labels. Guessing the largest class gives %.3f.\n",
-			e.Accuracy.Value, e.Accuracy.Low, e.Accuracy.High, e.Rows, e.LargestClass)
+		groups := ""
+		if e.Groups > 0 {
+			groups = fmt.Sprintf(" in %d groups", e.Groups)
+		}
+		fmt.Fprintf(w, "\nAccuracy is about %.3f (95%% interval %.3f to %.3f), from %d held-out labels%s. Guessing the largest class gives %.3f.\n",
+			e.Accuracy.Value, e.Accuracy.Low, e.Accuracy.High, e.Rows, groups, e.LargestClass)
 	} else {
 		fmt.Fprintln(w, "\nThere is no estimate of accuracy, which needs a class with two labels and a start that is not random.")
 	}

@@ -41,6 +41,7 @@ type summary struct {
 	Joined     *summaryBase           `json:"joined,omitempty"`
 	Transforms []engine.ViewTransform `json:"transforms"`
 	Smoothing  float64                `json:"smoothing"`
+	Trust      float64                `json:"trust"`
 
 	Settings engine.Settings      `json:"settings"`
 	Tuning   *tune.Result         `json:"tuning,omitempty"`
@@ -177,6 +178,7 @@ func (s *summary) addFindings(r *pipeline.Result, d *dataset.Data) {
 		s.countCompactRules(r.Model)
 	}
 	s.Estimate, s.Shares, s.Transforms, s.Smoothing, s.Sampled = r.Estimate, r.Shares, r.Model.Transforms(), r.Smoothing, r.Sampled
+	s.Trust = r.Trust
 	for i, label := range r.Labels {
 		if label != engine.NoLabel && d.Labels[i] == engine.NoLabel && !r.Far[i] {
 			s.near++

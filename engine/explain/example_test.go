@@ -40,8 +40,8 @@ func ExampleWriteRules() {
 	//   grams: Low up to 6, High from 150; 88 if missing
 	//   Rule 1, for cherry: covers 50 rows, 100% cherry
 	//     IF   grams is Low
-	//     THEN cherry = 1.34; apple = 0
+	//     THEN cherry = 1.27; apple = 0
 	//   Rule 2, for apple: covers 50 rows, 100% apple
 	//     IF   grams is High
-	//     THEN apple = 1.32; cherry = 0
+	//     THEN apple = 1.25; cherry = 0
 }

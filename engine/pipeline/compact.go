@@ -32,7 +32,7 @@ func (r *Result) compact(ctx context.Context, views []mat.Matrix, labels []int, 
 	}
 	started := time.Now()
 	c, err := engine.Compact(ctx, views, labels, &r.Result, engine.CompactOptions{
-		Rules: options.MaxRules, Subjects: options.Subjects, Streamed: options.Streamed, Threads: options.Threads,
+		Rules: options.MaxRules, Threads: options.Threads,
 	})
 	if err != nil {
 		return nil, err

@@ -71,3 +71,15 @@ func Without(rows, others []int32) []int32 {
 	}
 	return kept
 }
+
+// Pick returns the values of some rows, or nil if values is.
+func Pick[T int | int32 | float64](values []T, rows []int32) []T {
+	if values == nil {
+		return nil
+	}
+	picked := make([]T, len(rows))
+	for at, i := range rows {
+		picked[at] = values[i]
+	}
+	return picked
+}

@@ -57,9 +57,9 @@ func ProjectToSimplex(dst, x []float64) {
 	}
 }
 
-// Gain returns how far loss lies below reference, in standard errors of the
+// Improvement returns how far loss lies below reference, in standard errors of the
 // paired difference.
-func Gain(loss, reference []float64) float64 {
+func Improvement(loss, reference []float64) float64 {
 	n := float64(len(loss))
 	mean := (Sum(reference) - Sum(loss)) / n
 	variance := blas.SqDist(loss, reference)/n - mean*mean

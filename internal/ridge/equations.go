@@ -46,6 +46,22 @@ func (e Equations) Factor(pool *compute.Pool, lambda float64) (*Regression, erro
 	return &Regression{Equations: e, inverse: inverse}, err
 }
 
+// Solve returns P for the targets y and the penalty λ. It uses the equations up, and costs
+// half as much as to factor a [Regression].
+func (e Equations) Solve(pool *compute.Pool, y blas.Matrix, lambda float64) (blas.Matrix, error) {
+	if _, err := factorise(pool, e.gram, max(lambda, MinLambda)); err != nil {
+		return blas.Matrix{}, err
+	}
+	if e.dual {
+		dual := Scaled(y, e.root)
+		blas.SolveCholesky(e.gram, dual)
+		return TransposedTimes(pool, e.x, Scaled(dual, e.root)), nil
+	}
+	p := TransposedTimes(pool, e.x, Scaled(y, e.weight))
+	blas.SolveCholesky(e.gram, p)
+	return p, nil
+}
+
 // weightedKernel returns the lower triangle of W·X·Xᵀ·W.
 func weightedKernel(pool *compute.Pool, x Operator, root []float64) blas.Matrix {
 	kernel := x.Kernel(pool)

@@ -35,7 +35,8 @@ func LabelNext(voted, scores blas.Matrix, unlabelled, far []int32) []int32 {
 	}
 	var pool []candidate
 	bound := math.Inf(1)
-	for at, m := range Margins(voted, scores, unlabelled) {
+	margins, _ := Margins(voted, scores, unlabelled)
+	for at, m := range margins {
 		if m = math.Abs(m); m >= bound {
 			continue
 		}

@@ -22,6 +22,8 @@ const (
 type Shares struct {
 	// Mean is nil if they are left free. Deviation is the uncertainty of each.
 	Mean, Deviation []float64
+	// Loose says that Mean is a guess, which the scores are only nudged toward.
+	Loose bool
 	// Shifted is the chance that they differ from the labelled rows' shares by more
 	// than a random draw would.
 	Shifted float64
@@ -35,6 +37,13 @@ func EqualShares(sizes []float64) Shares {
 	}
 	compute.Scale(s.Mean, 1/compute.Sum(s.Mean))
 	return s
+}
+
+// LooseShares returns shares that only nudge the scores. A class's bias then makes up about
+// half of what it lacks. That counters a shift in the features, which sends too many rows
+// to a few classes, and still lets the true shares be quite different.
+func LooseShares(mean []float64) Shares {
+	return Shares{Mean: mean, Deviation: slices.Repeat([]float64{1}, len(mean)), Loose: true}
 }
 
 // A draw is one account of how the labelled rows were picked.

@@ -57,13 +57,12 @@ func (h *Sharpening) Score(scores, outputs []float64) {
 	h.Rescale(scores)
 }
 
-// Margins returns the margin of each row of outputs, for the class that it scores
-// highest.
-func (h *Sharpening) Margins(outputs blas.Matrix) []float64 {
-	margins, scores := make([]float64, outputs.Rows), make([]float64, outputs.Cols)
-	for i := range margins {
-		h.Score(scores, blas.Row(outputs, i))
-		margins[i] = margin(blas.Row(outputs, i), compute.Argmax(scores))
+// Margins returns, for each row of outputs, the class that it scores highest and that
+// class's margin.
+func (h *Sharpening) Margins(outputs blas.Matrix) (margins []float64, classes []int) {
+	scores := blas.New(outputs.Rows, outputs.Cols)
+	for i := range outputs.Rows {
+		h.Score(blas.Row(scores, i), blas.Row(outputs, i))
 	}
-	return margins
+	return Margins(outputs, scores, compute.UpTo(outputs.Rows))
 }

@@ -10,9 +10,8 @@ import (
 )
 
 const (
-	// allPairsRows is the most rows of which every pair is compared. More are split
-	// into leaves of at most leafRows, by up to mostTrees trees.
-	allPairsRows, leafRows, mostTrees = 12288, 4096, 4
+	// mostTrees bounds the random trees, each of which finds fewer new neighbours.
+	mostTrees = 4
 	// recallRows is the size of the sample that measures the trees' recall.
 	recallRows = 96
 	// splitSteps is the number of two-means steps that turn a tree's random split.
@@ -62,7 +61,7 @@ func (s *Searcher) searchLeaves(lists *nearestLists, p *points, rows []int32, ra
 	if s.pool.Ctx.Err() != nil {
 		return
 	}
-	if len(rows) <= leafRows {
+	if s.Limits.ComparesAllPairs(len(rows), true) {
 		p.pick(rows).search(s.pool, lists, rows, 0, len(rows), 0, len(rows))
 		return
 	}

@@ -19,8 +19,6 @@ const (
 	farFloor = preprocess.ViewVariance
 	// firstAnchors is the number of labelled rows that settle most rows as near.
 	firstAnchors = 64
-	// farBlock is the number of rows that are loaded at once.
-	farBlock = 8192
 )
 
 // Unreached returns the rows that no label can reach: none of their views is held
@@ -42,34 +40,33 @@ func Unreached(views preprocess.Views, labels *preprocess.Labels) []int32 {
 }
 
 // Far returns those of rows that are far from every one of the labelled rows anchors
-// by the shared distance. A row that shares a view with none of them is not far.
+// by the shared distance. The usual distance is that between anchors of different
+// groups, as for [NearestApart]. A row that shares a view with no anchor is not far.
 // Sparse views are left out, since in them nearly all rows are equally far apart.
-func Far(pool *compute.Pool, views preprocess.Views, rows, anchors []int32) []int32 {
+func Far(pool *compute.Pool, views preprocess.Views, rows, anchors []int32, group []int) []int32 {
 	if views = slices.DeleteFunc(slices.Clone(views), (*preprocess.View).IsSparse); len(views) == 0 {
 		return nil
 	}
-	weights := slices.Repeat([]float64{1}, len(views))
-	nearest := func(rows, anchors []int32, ids []int32) []float64 {
-		lists := newNearestLists(len(rows), 1)
-		newPoints(views, slices.Concat(rows, anchors), weights, math.MaxInt).search(pool, lists, ids, 0, len(rows), len(rows), len(ids))
-		return lists.dist
-	}
-	beyond := func(rows, anchors []int32, bound float64, unshared bool) (far []int32) {
-		for block := range slices.Chunk(rows, farBlock) {
-			for at, d := range nearest(block, anchors, compute.UpTo(len(block)+len(anchors))) {
-				if d > bound && (unshared || !math.IsInf(d, 1)) {
-					far = append(far, block[at])
-				}
-			}
-		}
-		return far
-	}
-	own := compute.UpTo(len(anchors))
-	usual := slices.DeleteFunc(nearest(anchors, anchors, slices.Concat(own, own)), func(d float64) bool { return math.IsInf(d, 1) })
-	if len(usual) == 0 {
+	_, usual := NearestApart(Distances(pool, views, anchors, anchors), group)
+	if usual = slices.DeleteFunc(usual, func(d float64) bool { return math.IsInf(d, 1) }); len(usual) == 0 {
 		return nil
 	}
 	slices.Sort(usual)
-	bound := max(farFactor*usual[int(usualQuantile*float64(len(usual)))], farFloor)
-	return beyond(beyond(rows, compute.Sample(anchors, firstAnchors), bound, true), anchors, bound, false)
+	return Beyond(pool, views, rows, anchors, max(farFactor*usual[int(usualQuantile*float64(len(usual)))], farFloor))
+}
+
+// Beyond returns those of rows whose nearest anchor lies at a finite distance above bound.
+func Beyond(pool *compute.Pool, views preprocess.Views, rows, anchors []int32, bound float64) (beyond []int32) {
+	var unsettled []int32
+	for at, d := range Nearest(pool, views, rows, compute.Sample(anchors, firstAnchors)) {
+		if d > bound {
+			unsettled = append(unsettled, rows[at])
+		}
+	}
+	for at, d := range Nearest(pool, views, unsettled, anchors) {
+		if d > bound && !math.IsInf(d, 1) {
+			beyond = append(beyond, unsettled[at])
+		}
+	}
+	return beyond
 }

@@ -55,13 +55,15 @@ func (s *Searcher) FusedGraph(g *sparsegraph.Graph, views preprocess.Views, rows
 // fusedNeighbours fills lists by the cheapest search that suits the points.
 func (s *Searcher) fusedNeighbours(lists *nearestLists, p *points) error {
 	n := p.x.Rows
-	if groups := p.patterns(); groups != nil && n > leafRows {
+	groups := p.patterns()
+	allPairs := s.Limits.ComparesAllPairs(n, groups != nil)
+	switch {
+	case groups != nil && !allPairs:
 		return s.searchPatterns(lists, p, groups)
-	}
-	if n <= allPairsRows || s.Options.ExactOnly {
+	case allPairs || s.Options.ExactOnly:
 		p.search(s.pool, lists, compute.UpTo(n), 0, n, 0, n)
 		s.log.Searched("fused", &knn.Neighbours{Method: knn.Exact, Recall: 1})
-	} else {
+	default:
 		s.searchApproximately(lists, p)
 	}
 	return s.pool.Ctx.Err()

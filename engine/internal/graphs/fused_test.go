@@ -64,7 +64,7 @@ func sharedDistances(views preprocess.Views, weights []float64, rows int, i int3
 }
 
 func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
-	const k = 5
+	const k, leafRows = 5, 512
 	pool := compute.NewPool(t.Context(), 2)
 	for name, c := range map[string]struct {
 		rows, views, width int
@@ -74,11 +74,12 @@ func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
 		"all pairs":        {900, 4, 3, 1, 1, nil},
 		"all sparse pairs": {500, 2, 400, 0.03, 1, nil},
 		"patterns":         {leafRows + 1, 2, 3, 1, 1, nil},
-		"trees":            {leafRows + 500, 4, 3, 1, 0.85, (*Searcher).searchApproximately},
+		"trees":            {leafRows + 100, 4, 3, 1, 0.85, (*Searcher).searchApproximately},
 		"inverted index":   {500, 2, 400, 0.03, 0.95, (*Searcher).searchApproximately},
 	} {
 		views, weights := gappedViews(t, pool, c.rows, c.views, c.width, c.density), []float64{0.4, 0.3, 0.2, 0.1}[:c.views]
 		s, lists, p := NewSearcher(pool, new(trace.Log), k, true, 0), newNearestLists(c.rows, k), newPoints(views, compute.UpTo(c.rows), weights, math.MaxInt)
+		s.Limits.Leaf = leafRows
 		if p.x.IsSparse() != (c.density < 1) {
 			t.Fatalf("%s: the points are stored in the other form", name)
 		}

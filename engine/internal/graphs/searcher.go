@@ -2,6 +2,7 @@ package graphs
 
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/knn"
@@ -17,6 +18,8 @@ type Searcher struct {
 	// K is the number of neighbours and of donors.
 	K       int
 	Options knn.Options
+	// Limits choose the search for the fused graph.
+	Limits budget.Limits
 
 	pool *compute.Pool
 	log  *trace.Log
@@ -25,7 +28,7 @@ type Searcher struct {
 
 // NewSearcher returns a searcher for k neighbours. exact forbids approximation.
 func NewSearcher(pool *compute.Pool, log *trace.Log, k int, exact bool, seed uint64) *Searcher {
-	return &Searcher{K: k, Options: knn.Options{ExactOnly: exact, Recall: recall, Threads: pool.Threads, Seed: seed}, pool: pool, log: log}
+	return &Searcher{K: k, Options: knn.Options{ExactOnly: exact, Recall: recall, Threads: pool.Threads, Seed: seed}, Limits: budget.Usual(), pool: pool, log: log}
 }
 
 // link builds g from n×k neighbours, turning their squared distances in place

@@ -101,6 +101,18 @@ func (l *nearestLists) offer(query, id int32, d float64) {
 	insert(ids, dist, l.k, id, d)
 }
 
+// tile returns the numerator and the divisor of the shared distance from each of the
+// points [lo, hi) to each of [first, last), in ws.Wide and ws.Narrow.
+func (p *points) tile(ws *compute.Workspace, products *design.Products, lo, hi, first, last int) (total, shared blas.Matrix) {
+	total, shared = ws.Wide.Matrix(hi-lo, last-first), ws.Narrow.Matrix(hi-lo, last-first)
+	products.Block(total, lo, first)
+	blas.Gemm(false, true, 1, blas.Rows(p.left, lo, hi), blas.Rows(p.right, first, last), -2, total)
+	present := blas.Rows(p.right, first, last)
+	present.Cols = p.weighted.Cols
+	blas.Gemm(false, true, 1, blas.Rows(p.weighted, lo, hi), present, 0, shared)
+	return total, shared
+}
+
 // search offers the points [first, last) to the lists of the points [from, to). ids
 // gives each point's list, and its name in the lists. A point is never offered to
 // itself, or to one with which it shares no view.
@@ -116,12 +128,7 @@ func (p *points) search(pool *compute.Pool, lists *nearestLists, ids []int32, fr
 			// Each block starts at its own tile, so that no row wins every tie.
 			start := first + (t+lo/tileColumns)%tiles*tileColumns
 			end := min(start+tileColumns, last)
-			total, shared := ws.Wide.Matrix(hi-lo, end-start), ws.Narrow.Matrix(hi-lo, end-start)
-			products.Block(total, lo, start)
-			blas.Gemm(false, true, 1, blas.Rows(p.left, lo, hi), blas.Rows(p.right, start, end), -2, total)
-			present := blas.Rows(p.right, start, end)
-			present.Cols = p.weighted.Cols
-			blas.Gemm(false, true, 1, blas.Rows(p.weighted, lo, hi), present, 0, shared)
+			total, shared := p.tile(ws, products, lo, hi, start, end)
 			for i := lo; i < hi; i++ {
 				sums, worst := blas.Row(total, i-lo), &lists.dist[(int(ids[i])+1)*lists.k-1]
 				bound := *worst

@@ -19,6 +19,7 @@ var sections = []section{
 	sampledSection,
 	referencesSection,
 	profilesSection,
+	ceilingsSection,
 }
 
 // A section stores some optional fields of a model.

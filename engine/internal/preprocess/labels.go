@@ -1,6 +1,8 @@
 package preprocess
 
 import (
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
@@ -14,16 +16,28 @@ type Labels struct {
 	ClassSize []float64
 }
 
+// NewLabels returns the labels of rows of the given classes, which it keeps.
+func NewLabels(class []int, classes int) *Labels {
+	l, all := &Labels{Class: class, ClassSize: make([]float64, classes)}, compute.UpTo(len(class))
+	l.Labelled, l.Unlabelled = compute.Filter(all, l.Known), compute.Filter(all, l.Unknown)
+	for _, i := range l.Labelled {
+		l.ClassSize[class[i]]++
+	}
+	return l
+}
+
 // Labels takes the data's rows from the labels of the input's.
 func (d *Data) Labels(input []int, classes int) *Labels {
-	l := &Labels{Class: make([]int, len(d.All)), ClassSize: make([]float64, classes)}
-	for i, source := range d.Source {
-		if l.Class[i] = input[source]; l.Class[i] >= 0 {
-			l.ClassSize[l.Class[i]]++
-		}
-	}
-	l.Labelled, l.Unlabelled = compute.Filter(d.All, l.Known), compute.Filter(d.All, l.Unknown)
-	return l
+	return NewLabels(d.FromInputRows(input), classes)
+}
+
+// FromInputRows takes the data's rows from a list with a value for each of the input's.
+// Nil stays nil.
+func (d *Data) FromInputRows(input []int) []int { return compute.Pick(input, d.Source) }
+
+// Select returns the labels of some rows, numbered by their place in that list.
+func (l *Labels) Select(rows []int32) *Labels {
+	return NewLabels(compute.Pick(l.Class, rows), l.Classes())
 }
 
 // Classes returns C.
@@ -45,4 +59,25 @@ func (l *Labels) Targets(rows []int32, weight func(row int32) float64) blas.Matr
 		}
 	}
 	return y
+}
+
+// fewestOfClass is how many rows of a rare class a sample keeps.
+const fewestOfClass = 10
+
+// Sample returns about n of the labelled rows, ascending, with each class in
+// proportion but none left out.
+func (l *Labels) Sample(n int) []int32 {
+	if len(l.Labelled) <= n {
+		return l.Labelled
+	}
+	byClass := make([][]int32, l.Classes())
+	for _, i := range l.Labelled {
+		byClass[l.Class[i]] = append(byClass[l.Class[i]], i)
+	}
+	var rows []int32
+	for _, members := range byClass {
+		rows = append(rows, compute.Sample(members, max(len(members)*n/len(l.Labelled), min(fewestOfClass, n/len(byClass)+1)))...)
+	}
+	slices.Sort(rows)
+	return rows
 }

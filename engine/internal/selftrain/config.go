@@ -3,7 +3,9 @@ package selftrain
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
@@ -27,12 +29,15 @@ type Config struct {
 // An Input is what the earlier stages hand to the loop.
 type Input struct {
 	Data   *preprocess.Data
-	Labels *preprocess.Labels
+	Folds  *holdout.Folds
+	Budget budget.Budget
 	// Rows are those that may teach the rules: all but the far ones.
 	Rows     []int32
 	Searcher *graphs.Searcher
 	Rules    *tsk.Ensemble
-	Prior    *assess.Prior
+	// Factor bars classes, as in [assess.Sharpening], and Shares are the classes' at the start.
+	Factor []float64
+	Shares assess.Shares
 }
 
 // A Result is where the loop ended.
@@ -46,13 +51,15 @@ type Result struct {
 	History     []trace.Iteration
 	Converged   bool
 
-	// Sampled is the number of unlabelled rows that took part in the loop. The rules
-	// alone labelled the others.
-	Sampled int
+	// Looped lists the unlabelled rows that took part in the loop. The rules alone
+	// labelled the others.
+	Looped []int32
+	// Trust is the share of the rules that was learned from pseudo labels.
+	Trust float64
 	// Smoothing is the last multiple of β4 and the anchor.
 	Smoothing float64
 	Shares    assess.Shares
-	HeldOut   assess.HeldOut
+	Evidence  holdout.Evidence
 }
 
 // Fitted is a rule base's final unknowns, for inputs that its scales have not

@@ -10,38 +10,21 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
-// soundAccuracy is the held-out accuracy below which pseudo labels do more harm than
-// good to a fit that has many labels.
-const soundAccuracy = 0.6
-
-// labelWeight returns the factor on the weight of a labelled row, given the first
-// pseudo labels.
-func labelWeight(e *env, l *labels) float64 {
-	labelled := len(e.rows) - len(e.unlabelled)
-	weight := e.config.LabelWeight * float64(len(e.unlabelled)-len(e.onlookers)) / float64(labelled)
-	if labelled >= manyLabels {
-		held, right := e.heldOut(l.voted), 1.0
-		for at, i := range slices.Concat(e.folds...) {
-			if compute.Argmax(blas.Row(held, at)) == e.class[i] {
-				right++
-			}
-		}
-		distrust := max(1, soundAccuracy*float64(held.Rows+1)/right)
-		weight *= distrust * distrust
+// factorise raises the weight of b's labelled rows, until together they weigh LabelWeight
+// times the other fitted rows, and sets its regression.
+func factorise(e *env, b *base) (err error) {
+	labelWeight := max(1, e.config.LabelWeight*float64(len(e.unlabelled)-len(e.unfitted))/float64(len(e.labelled)))
+	direct, q := e.budget.Factors(b.fitted, b.q.Width(), b.Sparse()), b.q.Slice(0, b.fitted)
+	heavy := e.labelled
+	switch {
+	case !direct && b.Sparse():
+		heavy = nil // heavy rows slow conjugate gradients, and rare features fit every label anyway
+	case !direct:
+		heavy = compute.Without(heavy, e.folds.Hidden) // rough leverages could not undo a heavy row's pull on itself
 	}
-	return max(1, weight)
-}
-
-// factorise raises the weight of b's labelled rows, and sets its regression.
-func factorise(e *env, b *base, labelWeight float64) (err error) {
-	direct, q := b.Factorable(b.fitted), b.q.Slice(0, b.fitted)
-	if !direct && b.Sparse() {
-		labelWeight = 1 // heavy rows slow conjugate gradients, and rare features fit every label anyway
-	}
-	b.raised = slices.Clone(b.w2[:b.fitted])
-	for at, i := range b.rows[:b.fitted] {
-		// Rough leverages could not undo a hidden row's heavy pull on its own outputs.
-		if e.class[i] >= 0 && (direct || e.hiddenIn[i] == 0) {
+	b.raised, b.outputs = slices.Clone(b.w2[:b.fitted]), blas.New(len(b.rows), b.supervised.Cols)
+	for _, i := range heavy {
+		if at, reads := slices.BinarySearch(b.rows[:b.fitted], i); reads {
 			b.raised[at] *= labelWeight
 		}
 	}
@@ -64,8 +47,9 @@ func (b *base) targets(e *env, y blas.Matrix) blas.Matrix {
 
 // consequents solves (17) with A = W² for each base, and sets its outputs to those
 // with each row left out.
-func consequents(e *env, it *trace.Iteration, bases []*base, y blas.Matrix) error {
-	for _, b := range bases {
+func consequents(e *env, it *trace.Iteration, bases []*base, vote *vote, y blas.Matrix) {
+	for v, a := range vote.chosen(len(bases))[0] {
+		b := bases[v]
 		if b.regression == nil {
 			continue
 		}
@@ -86,7 +70,6 @@ func consequents(e *env, it *trace.Iteration, bases []*base, y blas.Matrix) erro
 				}
 			}
 		})
-		it.Error, it.Ridge = it.Error+b.a*terms[0], it.Ridge+b.a*max(terms[1], 0)
+		it.Error, it.Ridge = it.Error+a*terms[0], it.Ridge+a*max(terms[1], 0)
 	}
-	return nil
 }

@@ -11,36 +11,40 @@ import (
 
 // finish fits the rules to the last pseudo labels, and gives every row its scores.
 // outputs is the last vote, which no graph has smoothed.
-func (r *Result) finish(e *env, in Input, bases []*base, outputs blas.Matrix, l *labels) {
-	unaided := make([]assess.Balance, e.blocks())
-	for b := range unaided {
-		unaided[b].Bias = slices.Clone(l.balances[b].Bias)
-		unaided[b].Fit(e.pool, &e.sharpening, e.block(outputs, b), e.free(), e.unlabelled, &l.shares)
+func (r *Result) finish(e *env, in Input, bases []*base, vote *vote, outputs blas.Matrix, l *labels) {
+	balances := make([]assess.Balance, e.folds.Runs()) // of the rules alone
+	for run := range balances {
+		balances[run].Bias = slices.Clone(l.balances[run].Bias)
+		balances[run].Fit(e.pool, &e.sharpening, e.folds.Block(outputs, run), e.gainRows(), e.unlabelled, &l.shares)
 	}
-	balance := unaided[0]
-	r.Sampled, r.Shares, r.HeldOut = len(e.unlabelled), l.shares, evidence(e, bases, outputs, l, unaided)
-	for _, b := range bases {
-		r.Bases = append(r.Bases, Fitted{b.a, finalConsequents(e, b, l.y, &balance), b.reach})
+	r.Looped, r.Trust, r.Shares = compute.Pick(e.rows, e.unlabelled), vote.trust.chosen()[0], l.shares
+	r.Evidence = evidence(e, outputs, l, balances)
+	addViews(e, &r.Evidence, bases, vote, l)
+	for v, a := range vote.chosen(len(bases))[0] {
+		r.Bases = append(r.Bases, Fitted{a, finalConsequents(e, bases[v], l.y, r.Trust, &balances[0]), bases[v].reach})
 	}
-	r.RuleOutputs = blas.New(min(len(e.free()), assess.CalibrationSample), e.classes)
-	for at, i := range compute.Sample(e.free(), assess.CalibrationSample) {
-		balance.Apply(blas.Row(r.RuleOutputs, at), blas.Row(outputs, int(i)))
+	some := compute.Sample(e.gainRows(), assess.CalibrationSample)
+	r.RuleOutputs = blas.New(len(some), e.classes)
+	for at, i := range some {
+		balances[0].Apply(blas.Row(r.RuleOutputs, at), blas.Row(outputs, int(i)))
 	}
 
 	r.Scores, r.Voted = blas.New(len(in.Data.All), e.classes), blas.New(len(in.Data.All), e.classes)
-	compute.Scatter(r.Scores, e.rows, e.block(l.y, 0))
-	compute.Scatter(r.Voted, e.rows, e.block(l.voted, 0))
+	compute.Scatter(r.Scores, e.rows, e.folds.Block(l.y, 0))
+	compute.Scatter(r.Voted, e.rows, e.folds.Block(l.voted, 0))
 	r.applyRules(e, bases, compute.Without(in.Data.All, e.rows))
 }
 
 // finalConsequents returns the P that gives b's balanced outputs. Firing strengths
 // sum to 1, so a bias is a change to every rule's constant.
-func finalConsequents(e *env, b *base, y blas.Matrix, balance *assess.Balance) blas.Matrix {
+func finalConsequents(e *env, b *base, y blas.Matrix, trust float64, balance *assess.Balance) blas.Matrix {
 	p := blas.New(b.q.Width(), e.classes)
+	e.pool.Gather(p, e.folds.Block(b.supervised, 0), compute.UpTo(p.Rows))
 	if b.regression != nil {
-		p = b.regression.Consequents(e.pool, b.targets(e, e.block(y, 0)))
-		compute.Scale(p.Data, balance.Gain)
+		compute.Scale(p.Data, 1-trust)
+		blas.Axpy(trust, b.regression.Consequents(e.pool, b.targets(e, e.folds.Block(y, 0))).Data, p.Data)
 	}
+	compute.Scale(p.Data, balance.Gain)
 	if r, iterative := b.regression.(*tsk.Iterative); iterative && r.Unsolved {
 		e.log.WarnUnsolved("consequents", e.config.Tolerance)
 	}
@@ -66,7 +70,7 @@ func (r *Result) applyRules(e *env, bases []*base, rows []int32) {
 				for rows[lo+place] != i {
 					place++
 				}
-				weight := b.a * b.RowWeight(i)
+				weight := r.Bases[v].Weight * b.RowWeight(i)
 				weights[place] += weight
 				blas.Axpy(weight, blas.Row(f, at), blas.Row(r.Voted, int(i)))
 			}

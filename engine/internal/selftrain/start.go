@@ -9,70 +9,53 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
-// dominant is the share of the first rules' held-out loss under which Poisson learning
-// keeps its say in later passes. Rules that cannot follow the classes would otherwise
-// wear good pseudo labels away.
-const dominant = 0.3
-
-// firstLabels sets l from a ridge fit of each base to the labelled rows judges, mixed
-// with Poisson learning on the graph. It writes each base's a and outputs.
-func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, judges []int32) error {
+// firstLabels sets l from a ridge fit of each base to the labelled rows among evidence,
+// mixed with Poisson learning on the graph.
+func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, evidence []int32) error {
 	for _, b := range bases {
-		if err := fitLabelled(e, b, judges); err != nil {
+		if err := fitLabelled(e, b, evidence); err != nil {
 			return err
 		}
 	}
-	outputs := vote.weigh(e, bases, l)
+	outputs := vote.first(e, bases, l)
 	if graph.poisson.Rows > 0 {
 		toSimplex(e, outputs)
-		unaided := heldOutLosses(e, l, outputs)
-		outputs = graph.mixPoisson(e, l, outputs, new(firstPoissonShare))
-		if loss := heldOutLosses(e, l, graph.poisson); len(loss) >= fewestToChoose && compute.Gain(loss, unaided) > gainToRaise && compute.Sum(loss) < dominant*compute.Sum(unaided) {
-			graph.poissonRung = firstPoissonShare
-		}
+		outputs = graph.mixFirst(e, l, outputs)
 	}
 	pseudoLabels(e, l, outputs)
 	return nil
 }
 
-// fitLabelled sets b.outputs from ridge fits to the judges that each block sees.
-// A lone fold is a small part of many labels, so block 0 shares its fit.
-func fitLabelled(e *env, b *base, judges []int32) error {
-	p := blas.New(b.q.Width(), e.blocks()*e.classes)
-	var fitted blas.Matrix
-	for block := e.blocks() - 1; block >= 0; block-- {
-		if block > 0 || len(e.folds) != 1 {
-			seen := compute.Filter(compute.UpTo(b.fitted), func(at int32) bool {
-				_, judge := slices.BinarySearch(judges, e.rows[b.rows[at]])
-				return judge && e.known(block, b.rows[at])
-			})
-			if len(seen) == 0 {
-				continue
-			}
-			y, weights := blas.New(len(seen), e.classes), make([]float64, len(seen))
-			for n, at := range seen {
-				blas.Row(y, n)[e.class[b.rows[at]]], weights[n] = 1, b.w2[at]
-			}
-			fit, err := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen), weights).Factor(e.pool, b.Lambda)
-			if err != nil {
-				return err
-			}
-			fitted = fit.Consequents(e.pool, y)
+// fitLabelled sets b.supervised and its outputs from a ridge fit, in each run, to the rows of
+// evidence whose labels that run sees.
+func fitLabelled(e *env, b *base, evidence []int32) error {
+	chosen := compute.Filter(compute.UpTo(b.fitted), func(at int32) bool {
+		_, found := slices.BinarySearch(evidence, e.rows[b.rows[at]])
+		return found
+	})
+	b.supervised = blas.New(b.q.Width(), e.folds.Runs()*e.classes)
+	for run, labels := range e.folds.Visible {
+		seen := compute.Filter(chosen, func(at int32) bool { return labels.Known(b.rows[at]) })
+		if len(seen) == 0 {
+			continue
 		}
-		for j := range fitted.Rows {
-			copy(blas.Row(e.block(p, block), j), blas.Row(fitted, j))
+		equations := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen), compute.Pick(b.w2, seen))
+		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(b.rows, seen), nil), b.Lambda)
+		if err != nil {
+			return err
 		}
+		compute.Scatter(e.folds.Block(b.supervised, run), compute.UpTo(p.Rows), p)
 	}
-	b.outputs = blas.New(len(b.rows), p.Cols)
-	b.q.Mul(e.pool, b.outputs, p)
+	b.supervisedOutputs = blas.New(len(b.rows), b.supervised.Cols)
+	b.q.Mul(e.pool, b.supervisedOutputs, b.supervised)
 	return nil
 }
 
-// toSimplex gives each block of m the usual spread, and projects its rows.
+// toSimplex gives each run's block of m the usual spread, and projects its rows.
 func toSimplex(e *env, m blas.Matrix) {
-	for b := range e.blocks() {
-		block := e.block(m, b)
-		gain := assess.Gain(block, e.free()) * 1
+	for run := range e.folds.Runs() {
+		block := e.folds.Block(m, run)
+		gain := assess.Gain(block, e.gainRows())
 		e.pool.Each(m.Rows, compute.RowGrain, func(ws *compute.Workspace, lo, hi int) {
 			row := ws.Work.Slice(e.classes)
 			for i := lo; i < hi; i++ {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -15,44 +16,30 @@ import (
 type env struct {
 	*plan
 	config     Config
+	budget     budget.Budget
 	sharpening assess.Sharpening
-	sizes      []float64 // the labelled rows of each class
 
 	pool *compute.Pool
 	log  *trace.Log
 }
 
-// block views one block's columns of a matrix that has them all.
-func (e *env) block(m blas.Matrix, block int) blas.Matrix {
-	m = compute.ColumnsFrom(m, block*e.classes)
-	m.Cols = e.classes
-	return m
+func newEnv(pool *compute.Pool, log *trace.Log, in Input, config Config) *env {
+	return &env{newPlan(in, config), config, in.Budget, assess.Sharpening{Power: config.Power, Factor: in.Factor}, pool, log}
 }
 
-// wide returns zeros for each row and block.
-func (e *env) wide() blas.Matrix { return blas.New(len(e.rows), e.blocks()*e.classes) }
+// wide returns zeros for each row and run.
+func (e *env) wide() blas.Matrix { return blas.New(len(e.rows), e.folds.Runs()*e.classes) }
 
-// clamp sets the rows of m whose labels a block sees to those labels.
+// clamp sets the rows of m whose labels a run sees to those labels.
 func (e *env) clamp(m blas.Matrix) {
-	for i, class := range e.class {
-		for b := 0; class >= 0 && b < e.blocks(); b++ {
-			if e.known(b, int32(i)) {
-				row := blas.Row(e.block(m, b), i)
-				clear(row)
-				row[class] = 1
-			}
+	for run, labels := range e.folds.Visible {
+		block := e.folds.Block(m, run)
+		for _, i := range labels.Labelled {
+			row := blas.Row(block, int(i))
+			clear(row)
+			row[labels.Class[i]] = 1
 		}
 	}
-}
-
-// heldOut returns, for each hidden row, its row of m in the block that hides it.
-func (e *env) heldOut(m blas.Matrix) blas.Matrix {
-	rows := slices.Concat(e.folds...)
-	held := blas.New(len(rows), e.classes)
-	for at, i := range rows {
-		copy(blas.Row(held, at), blas.Row(e.block(m, e.hiddenIn[i]), int(i)))
-	}
-	return held
 }
 
 // A regression is [ridge.Regression] or [tsk.Iterative].
@@ -65,30 +52,35 @@ type regression interface {
 // A base is one member of the ensemble, on the loop's rows that it reads.
 type base struct {
 	*tsk.Member
-	rows       []int32   // those that it is fitted to, then the onlookers
+	rows       []int32   // those that it is fitted to, then the others
 	fitted     int       // the number of the first
 	w2         []float64 // W², before labelled rows are raised
 	raised     []float64 // and after, for the fitted rows
 	q          *tsk.Q
-	reach      float64
+	reach      float64 // how remote from the rules its most remote row is
 	regression regression
-	a          float64     // its view weight
 	outputs    blas.Matrix // F, each row's from the fit to the others
+	// supervised is the P of each run's fit to its labelled rows alone, and
+	// supervisedOutputs its F.
+	supervised, supervisedOutputs blas.Matrix
 }
 
-func newBase(e *env, m *tsk.Member) *base {
-	reads := func(i int32) bool { return m.Reads(e.rows[i]) }
-	fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.onlookers), reads)
-	b := &base{Member: m, rows: slices.Concat(fitted, compute.Filter(e.onlookers, reads)), fitted: len(fitted)}
-	sources := make([]int32, len(b.rows))
-	for at, i := range b.rows {
-		sources[at], b.w2 = e.rows[i], append(b.w2, m.RowWeight(e.rows[i]))
+func newBases(e *env, members []*tsk.Member) (bases []*base) {
+	for _, m := range members {
+		reads := func(i int32) bool { return m.Reads(e.rows[i]) }
+		fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.unfitted), reads)
+		b := &base{Member: m, rows: slices.Concat(fitted, compute.Filter(e.unfitted, reads)), fitted: len(fitted)}
+		sources := compute.Pick(e.rows, b.rows)
+		for _, i := range sources {
+			b.w2 = append(b.w2, m.RowWeight(i))
+		}
+		b.q, b.reach = m.Fire(e.pool, sources)
+		bases = append(bases, b)
 	}
-	b.q, b.reach = m.Fire(e.pool, sources)
-	return b
+	return bases
 }
 
-// labels are the pseudo labels of every block, and how they were decided.
+// labels are the pseudo labels of every run, and how they were decided.
 type labels struct {
 	y        blas.Matrix // Y
 	voted    blas.Matrix // the balanced outputs that Y was sharpened from
@@ -97,10 +89,15 @@ type labels struct {
 	first    bool // until Y has been set
 }
 
-func newLabels(e *env, prior *assess.Prior) *labels {
-	l := &labels{y: e.wide(), voted: e.wide(), shares: prior.Shares(), first: true}
-	for range e.blocks() {
+func newLabels(e *env, shares assess.Shares) *labels {
+	l := &labels{y: e.wide(), voted: e.wide(), shares: shares, first: true}
+	l.resetBalances(e)
+	return l
+}
+
+func (l *labels) resetBalances(e *env) {
+	l.balances = nil
+	for range e.folds.Runs() {
 		l.balances = append(l.balances, assess.NewBalance(&e.sharpening))
 	}
-	return l
 }

@@ -55,7 +55,7 @@ func (s *steps) beginIteration(r *Result) *trace.Iteration {
 func (s *steps) endIteration(data *preprocess.Data, l *labels) {
 	e := s.e
 	if s.advance(iterationShare / float64(e.config.Iterations)); s.err == nil && e.log.Report != nil {
-		scores := &loopScores{e.block(l.y, 0), e.rows, data}
+		scores := &loopScores{e.folds.Block(l.y, 0), e.rows, data}
 		e.log.Report(trace.Progress{Iteration: e.log.Progress.Iteration, Done: e.log.Progress.Done, Scores: scores})
 	}
 }

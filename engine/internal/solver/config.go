@@ -30,7 +30,7 @@ type Input struct {
 	Labels   *preprocess.Labels
 	Graphs   *graphs.Prepared
 	Searcher *graphs.Searcher
-	Rules    *tsk.Rules
+	Rules    *tsk.ImputedEnsemble
 	// Prior is fitted to the pseudo labels as they change.
 	Prior *assess.Prior
 }

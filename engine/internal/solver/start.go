@@ -14,7 +14,7 @@ const labelStream = 0
 
 // firstLabels sets each base's p and f by a ridge fit on the labelled rows, and
 // then raises those rows' w2. It sets y and voted from the outputs, or y at random.
-func firstLabels(e *env, bases []*base, y, voted blas.Matrix, rules *tsk.Rules, scratch compute.Scratch) error {
+func firstLabels(e *env, bases []*base, y, voted blas.Matrix, rules *tsk.ImputedEnsemble, scratch compute.Scratch) error {
 	first, err := rules.FirstConsequents(e.pool, scratch)
 	if err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/enginetest"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
@@ -43,7 +44,12 @@ func (c Case) start(t *testing.T) *steppedFit {
 			return
 		},
 		func() (err error) { in.Prior, err = assess.NewPrior(in.Labels, c.Prior, nil); return },
-		func() (err error) { in.Rules, err = tsk.Learn(pool, data, in.Graphs, in.Labels, c.Rules, nil); return })
+		func() (err error) {
+			shape := budget.Budget{Limits: budget.Usual(), Rows: len(data.All), Labelled: len(in.Labels.Labelled), Classes: in.Labels.Classes()}
+			learner := tsk.Learner{Pool: pool, Labels: in.Labels, Budget: shape, Config: c.Rules}
+			in.Rules, err = learner.LearnImputed(data, in.Graphs)
+			return
+		})
 	f := &steppedFit{in, newEnv(pool, log, in, c.Loop), newState(in), newScratch(in)}
 	enginetest.Steps(t, func() error { return firstLabels(f.e, f.s.bases, f.s.y, f.s.voted, in.Rules, f.spoiled()) })
 	return f

@@ -12,71 +12,105 @@ import (
 const (
 	// alignmentRows is the most labelled rows whose pairs are compared.
 	alignmentRows = 1000
-	// Every view is credited with doubt times the variance of its alignment, up to
-	// mostDoubt, so that a few labels leave the weights nearly equal.
-	doubt, mostDoubt = 20, 0.3
+	// Every view is credited with credit times the variance of its alignment, up to
+	// mostCredit, so that a few labels leave the weights nearly equal.
+	credit, mostCredit = 20, 0.3
 	// Where one view's alignment is clearAlignment standard errors, the labels are enough
 	// to show signal, and one under chanceAlignment counts as none.
 	clearAlignment, chanceAlignment = 8, 3.5
-	// minShare keeps every view's weight positive.
-	minShare = 1e-6
+	// leastWeight keeps every view's weight positive.
+	leastWeight = 1e-6
 )
 
-// An alignment is the correlation, over pairs of different labelled rows, between
-// a base's centred kernel and sharing a class. It is near 0 for noise.
+// An alignment is the correlation, over pairs of labelled rows, between a base's centred
+// kernel and sharing a class (Cortes, Mohri and Rostamizadeh, 2012). It is near 0 for noise.
 type alignment struct {
 	value, variance float64
 }
 
-// align measures the alignment of q, whose rows are the given labelled ones.
-func align(pool *compute.Pool, q *Q, rows []int32, labels *preprocess.Labels) alignment {
+// clear reports whether the alignment cannot be chance, even among many views.
+func (a alignment) clear() bool { return a.value > clearAlignment*math.Sqrt(a.variance) }
+
+// align measures the alignment of q, whose rows are the given ones, with each of some sets
+// of labels. A row is not paired with itself, nor with another of its group.
+func align(pool *compute.Pool, q *Q, rows []int32, group []int, sets []*preprocess.Labels) []alignment {
+	alignments := slices.Repeat([]alignment{{0, 1}}, len(sets))
 	if len(rows) < 3 {
-		return alignment{0, 1}
+		return alignments
 	}
 	some := compute.Sample(compute.UpTo(len(rows)), alignmentRows)
-	n, kernel := float64(len(some)), q.Select(pool, some).Kernel(pool)
-	class, shares, means := make([]int, len(some)), make([]float64, labels.Classes()), make([]float64, len(some))
-	for i, at := range some {
-		class[i] = labels.Class[rows[at]]
+	kernel := centred(q.Select(pool, some).Kernel(pool))
+	rows = compute.Pick(rows, some)
+	group = compute.Pick(group, rows)
+	pool.Each(len(sets), 1, func(_ *compute.Workspace, set, _ int) {
+		alignments[set] = alignLabels(kernel, compute.Pick(sets[set].Class, rows), sets[set].Classes(), group)
+	})
+	return alignments
+}
+
+// centred centres the lower triangle of a kernel in place. It leaves out the diagonal, so
+// that a row's likeness to itself does not bias the rest.
+func centred(kernel blas.Matrix) blas.Matrix {
+	n, means := float64(kernel.Rows), make([]float64, kernel.Rows)
+	for i := range kernel.Rows {
+		below := blas.Row(kernel, i)[:i]
+		means[i] += compute.Sum(below) / (n - 2)
+		blas.Axpy(1/(n-2), below, means[:i])
+	}
+	mean := compute.Sum(means) / (n - 1)
+	for i := range kernel.Rows {
+		for j, other := range means[:i] {
+			blas.Row(kernel, i)[j] += mean - means[i] - other
+		}
+	}
+	return kernel
+}
+
+// alignLabels measures a centred kernel's alignment with the rows whose class is known.
+func alignLabels(kernel blas.Matrix, class []int, classes int, group []int) alignment {
+	known := compute.Filter(compute.UpTo(len(class)), func(i int32) bool { return class[i] >= 0 })
+	n, shares := float64(len(known)), make([]float64, classes)
+	if n < 3 {
+		return alignment{0, 1}
+	}
+	for _, i := range known {
 		shares[class[i]] += 1 / n
-		for j, k := range blas.Row(kernel, i)[:i] {
-			means[i] += k / (n - 2)
-			means[j] += k / (n - 2)
-		}
 	}
-	// Centring without the diagonal keeps a row's likeness to itself from biasing the rest.
-	mean, chance := compute.Sum(means)/(n-1), blas.Dot(shares, shares)
-	var product, kernelNorm, classNorm float64
-	for i, a := range class {
-		for j, k := range blas.Row(kernel, i)[:i] {
-			k += mean - means[i] - means[j]
-			same := chance - shares[a] - shares[class[j]] + (1-chance)/(n-1)
-			if a == class[j] {
-				same++
+	chance := blas.Dot(shares, shares)
+	var pairs, product, kernelNorm, classNorm float64
+	target := make([]float64, classes) // the centred indicator of sharing a class with row i
+	for at, i := range known {
+		for c, share := range shares {
+			target[c] = chance - shares[class[i]] - share + (1-chance)/(n-1)
+		}
+		target[class[i]]++
+		row := blas.Row(kernel, int(i))
+		for _, j := range known[:at] {
+			if group == nil || group[i] < 0 || group[i] != group[j] {
+				k, same := row[j], target[class[j]]
+				pairs, product, kernelNorm, classNorm = pairs+1, product+k*same, kernelNorm+k*k, classNorm+same*same
 			}
-			product, kernelNorm, classNorm = product+k*same, kernelNorm+k*k, classNorm+same*same
 		}
 	}
-	return alignment{product / (math.Sqrt(kernelNorm*classNorm) + 1e-9), 2 / (n * (n - 1))}
+	return alignment{product / (math.Sqrt(kernelNorm*classNorm) + 1e-9), 1 / max(pairs, 1)}
 }
 
 // weighViews solves (15) with −log alignment as a view's loss, so a weight is in
 // proportion to alignment^(1/β2).
-func weighViews(evidence []alignment, beta2 float64) []float64 {
-	shares := make([]float64, len(evidence))
-	telling := slices.ContainsFunc(evidence, func(a alignment) bool { return a.value > clearAlignment*math.Sqrt(a.variance) })
-	for v, a := range evidence {
+func weighViews(alignments []alignment, beta2 float64) []float64 {
+	weights, telling := make([]float64, len(alignments)), slices.ContainsFunc(alignments, alignment.clear)
+	for v, a := range alignments {
 		if telling && a.value < chanceAlignment*math.Sqrt(a.variance) {
 			a.value = 0
 		}
-		shares[v] = max(a.value, 0) + min(doubt*a.variance, mostDoubt)
+		weights[v] = max(a.value, 0) + min(credit*a.variance, mostCredit)
 	}
-	best := slices.Max(shares)
-	for v, share := range shares {
-		if shares[v] = 1; share < best {
-			shares[v] = max(math.Pow(share/best, 1/beta2), minShare)
+	best := slices.Max(weights)
+	for v, weight := range weights {
+		if weights[v] = 1; weight < best {
+			weights[v] = max(math.Pow(weight/best, 1/beta2), leastWeight)
 		}
 	}
-	compute.Scale(shares, 1/compute.Sum(shares))
-	return shares
+	compute.Scale(weights, 1/compute.Sum(weights))
+	return weights
 }

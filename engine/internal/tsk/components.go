@@ -62,17 +62,18 @@ func project(space *compute.Buffer, x design.Matrix, basis blas.Matrix) design.M
 	return design.FromDense(projected)
 }
 
-// reduce sets p.basis to the principal components, unless the labelled rows are clearly
-// fitted better without.
-func (p *placer) reduce(search *ruleSearch, start Spec) {
-	basis := principalComponents(p.load(compute.Sample(p.rows, placementRows)))
-	if basis.Rows == 0 || len(p.labelled) == 0 {
+// reduce sets s.basis to the principal components, unless the evidence is clearly fitted
+// better without.
+func (s *search) reduce() {
+	basis := principalComponents(s.load(compute.Sample(s.rows, placementRows)))
+	if basis.Rows == 0 || len(s.evidence) == 0 {
 		return
 	}
-	whole, err := search.run(start)
-	p.basis = basis
-	reduced, other := search.run(start)
-	if err != nil || other != nil || compute.Gain(whole.loss, reduced.loss) > clearGain && compute.Sum(reduced.loss) > (1+mostLost)*compute.Sum(whole.loss) {
-		p.basis = blas.Matrix{} // an error will recur in the search itself
+	spec := withRules(s.start, checkRules)
+	whole := s.run(spec)
+	s.basis = basis
+	reduced := s.run(spec)
+	if s.err == nil && compute.Improvement(whole.loss, reduced.loss) > clearImprovement && compute.Sum(reduced.loss) > (1+mostLost)*compute.Sum(whole.loss) {
+		s.basis = blas.Matrix{}
 	}
 }

@@ -30,7 +30,7 @@ func (q *Imputed) Factor(pool *compute.Pool, rows []int32, root func(row int32) 
 // FirstConsequents returns the P that solves (Qᵀ aW² Q + λI) P = Qᵀ aW² Y on the
 // labelled rows, with equal view weights a, for each base. It solves only once,
 // and the caller must not change them. It needs 2·N×C of scratch.
-func (r *Rules) FirstConsequents(pool *compute.Pool, scratch compute.Scratch) ([]blas.Matrix, error) {
+func (r *ImputedEnsemble) FirstConsequents(pool *compute.Pool, scratch compute.Scratch) ([]blas.Matrix, error) {
 	if r.first != nil {
 		return r.first, nil
 	}
@@ -45,7 +45,7 @@ func (r *Rules) FirstConsequents(pool *compute.Pool, scratch compute.Scratch) ([
 	return first, nil
 }
 
-func (b *Base) fitLabelled(pool *compute.Pool, p blas.Matrix, labels *preprocess.Labels, a float64, scratch compute.Scratch) error {
+func (b *ImputedBase) fitLabelled(pool *compute.Pool, p blas.Matrix, labels *preprocess.Labels, a float64, scratch compute.Scratch) error {
 	root := func(i int32) float64 { return math.Sqrt(a * b.Q.RowWeight(i)) }
 	system, err := b.Q.Factor(pool, labels.Labelled, root, b.Lambda)
 	if err != nil {
@@ -61,19 +61,4 @@ func (b *Base) fitLabelled(pool *compute.Pool, p blas.Matrix, labels *preprocess
 	}
 	b.Q.MulT(pool, p, y, scratch)
 	return system.Solve(pool, p, p)
-}
-
-// leftOut returns the base's leave-one-out outputs for some labelled rows, as one
-// of so many bases with equal view weights.
-func (b *Base) leftOut(pool *compute.Pool, labels *preprocess.Labels, rows []int32, bases int) (blas.Matrix, error) {
-	weights := make([]float64, len(rows))
-	for at, i := range rows {
-		weights[at] = b.Q.RowWeight(i)
-	}
-	fit, err := ridge.NewEquations(pool, ridge.Dense(b.Q.Explicit(pool, rows, nil)), weights).Factor(pool, b.Lambda*float64(bases))
-	if err != nil {
-		return blas.Matrix{}, err
-	}
-	outputs, _ := fit.Solve(pool, labels.Targets(rows, nil), false)
-	return outputs, nil
 }

@@ -11,11 +11,6 @@ import (
 )
 
 const (
-	// MostFactored is the largest order of a matrix that a fit factors. A Q that is
-	// both taller and wider needs an [Iterative].
-	MostFactored = 5000
-	// MostFactoredSparse is the same for a sparse Q, whose products cost far less.
-	MostFactoredSparse = 1200
 	// mostSteps bounds one of its solves.
 	mostSteps = 500
 	// interimSteps bounds a solve from which a later one goes on.

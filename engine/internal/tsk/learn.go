@@ -2,14 +2,13 @@ package tsk
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
-	"github.com/ssimv-tsk/ssimv/internal/ridge"
+	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
 )
 
 // Config decides which rules are learned. It is comparable, so that a caller can
@@ -23,7 +22,7 @@ type Config struct {
 	// Beta2 evens out the weights of an [Ensemble]'s views.
 	Beta2  float64
 	Refine int
-	// HoldOut asks for Rules.HeldOut.
+	// HoldOut asks for ImputedEnsemble.HeldOut.
 	HoldOut bool
 }
 
@@ -34,60 +33,61 @@ type Spec struct {
 	Ridge float64 // its multiple of β1
 }
 
-// A Base is one TSK system: a view's, or the joined one.
+// A Base is the IF parts of one TSK system, a view's or the joined one, and the penalty
+// on its THEN parts.
 type Base struct {
-	Spec   Spec
-	Lambda float64 // its ridge penalty
-	// Q is before any imputation. A fit that moves imputed rows takes a copy.
-	Q Imputed
+	Spec        Spec
+	Lambda      float64
+	Antecedents *fuzzy.Antecedents
+
+	basis blas.Matrix // of the consequents, as from principalComponents
 }
 
-// Rules are what a fit learns from its labelled rows alone. Fits that differ only
-// in the main loop's settings can share them.
-type Rules struct {
-	// Bases has one per view, then the joined one if any.
-	Bases []*Base
-	// HeldOut has the bases' vote on each of HeldOutRows, a sample of the labelled
-	// rows, when that row is left out of the fit.
-	HeldOut     blas.Matrix
-	HeldOutRows []int32
-
-	labels *preprocess.Labels
-	first  []blas.Matrix // see FirstConsequents
+// A Learner learns the rule bases of one fit.
+type Learner struct {
+	Pool   *compute.Pool
+	Labels *preprocess.Labels
+	// Group, if not nil, has one for each row. Labelled rows are then left out a fold of
+	// groups at a time, or the rules that best recognise a subject would be chosen.
+	Group  []int
+	Budget budget.Budget
+	Config Config
+	// Given, if not empty, fixes the bases' settings. It has one per view, and one more if
+	// the joined base is wanted.
+	Given []Spec
 }
 
-// Learn places the rules of each base. given, if not empty, fixes their settings:
-// it has one per view, and one more if the joined base is wanted.
-func Learn(pool *compute.Pool, data *preprocess.Data, prepared *graphs.Prepared, labels *preprocess.Labels, config Config, given []Spec) (*Rules, error) {
-	inputs := slices.Collect(slices.Chunk(data.Views, 1))
-	if len(given) > len(data.Views) || len(given) == 0 && mayJoin(data, config) {
-		inputs = append(inputs, data.Views)
+// A lesson is what one base is learned from.
+type lesson struct {
+	index int                              // of the base
+	load  func(rows []int32) design.Matrix // [1, z]
+	// rows are those on which rules are placed, and evidence a sample of the labelled ones
+	// among them.
+	rows, evidence []int32
+	// start has the settings that hold without evidence.
+	start Spec
+	// mostRules bounds the search, for so many slopes a rule.
+	mostRules func(slopes int) int
+	// penalty is what the search takes for λ at a Ridge of 1.
+	penalty float64
+	// reduce allows the slopes to be confined to principal components.
+	reduce bool
+}
+
+// learn returns a base, and the search that chose it.
+func (l *Learner) learn(t lesson) (Base, *search, error) {
+	s, spec := newSearch(l, t), t.start
+	if t.reduce {
+		s.reduce()
 	}
-	r := &Rules{labels: labels}
-	for v, views := range inputs {
-		rows := views.Complete(data.All)
-		if len(views) > 1 && len(rows) < fewestComplete {
-			rows = data.All
-		}
-		load := func(rows []int32) design.Matrix { return design.FromDense(views.Extended(new(compute.Buffer), rows)) }
-		p := newPlacer(load, rows, compute.Sample(compute.Filter(rows, labels.Known), EvidenceRows), labels, config)
-		// The joined inputs have len(views) times a view's variance.
-		spec := Spec{Rules: config.Rules, Width: config.Width, Ridge: float64(len(views))}
-		var err error
-		if len(given) > 0 {
-			spec = given[v]
-		} else if config.Rules < 0 {
-			spec.Rules = FewestRules
-			if spec, err = chooseSpec(pool, p, labels, spec, RuleLimit(len(data.All), views.Width()), config.Beta1*float64(len(inputs))); err != nil {
-				return nil, err
-			}
-		}
-		antecedents, err := p.rules(pool, spec)
-		if err != nil {
-			return nil, err
-		}
-		r.Bases = append(r.Bases, &Base{spec, max(config.Beta1*spec.Ridge, ridge.MinLambda), *newImputed(pool, views, data.All, prepared, antecedents)})
+	switch {
+	case len(l.Given) > 0:
+		spec = l.Given[t.index]
+	case l.Config.Rules > 0:
+		spec.Rules = l.Config.Rules
+	default:
+		spec = s.choose(spec, t.mostRules(cmp.Or(s.basis.Cols, s.inputs.Cols)-1))
 	}
-	onTrial := len(given) == 0 && config.Joined == "auto" && len(inputs) > len(data.Views)
-	return r, cmp.Or(r.weighEvidence(pool, onTrial, config.HoldOut), pool.Ctx.Err())
+	antecedents, err := s.placer.rules(l.Pool, spec)
+	return Base{spec, l.Config.Beta1 * spec.Ridge, antecedents, s.basis}, s, cmp.Or(s.err, err)
 }

@@ -10,31 +10,24 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
-	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // A Member is a rule base that imputes no rows. That of a view reads the rows that
 // have the view. The joined one reads every row, with 0 for a missing view.
 type Member struct {
 	Views preprocess.Views
-	// Shares has each view's share of the joined base's variance, and is nil for a
-	// view's own base.
-	Shares []float64
+	Base
 	// Whole says that the base reads only rows that have all its views.
-	Whole       bool
-	Spec        Spec
-	Lambda      float64
-	Antecedents *fuzzy.Antecedents
-
-	basis blas.Matrix // of the consequents, as from principalComponents
+	Whole bool
 }
 
-// Scales returns the factor on each view's scaled features, or nil if all are 1.
-func (m *Member) Scales() (scales []float64) {
-	for _, share := range m.Shares {
-		scales = append(scales, math.Sqrt(share))
+// Scales returns the factor on each view's scaled features, which gives the joined base the
+// variance of one view. It is nil for a view's own base.
+func (m *Member) Scales() []float64 {
+	if len(m.Views) == 1 {
+		return nil
 	}
-	return scales
+	return slices.Repeat([]float64{math.Sqrt(1 / float64(len(m.Views)))}, len(m.Views))
 }
 
 // inputs returns the rows [1, z].
@@ -46,14 +39,10 @@ func (m *Member) inputs(space *compute.Buffer, rows []int32) design.Matrix {
 // has.
 func (m *Member) RowWeight(row int32) float64 {
 	share := 0.0
-	for at, v := range m.Views {
-		if !v.Has(row) {
-			continue
+	for _, v := range m.Views {
+		if v.Has(row) {
+			share += 1 / float64(len(m.Views))
 		}
-		if m.Shares == nil {
-			return 1
-		}
-		share += m.Shares[at]
 	}
 	return share * share
 }
@@ -85,14 +74,6 @@ func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) bla
 // Sparse reports whether any of the base's views is.
 func (m *Member) Sparse() bool { return slices.ContainsFunc(m.Views, (*preprocess.View).IsSparse) }
 
-// Factorable reports whether the equations of so many rows are best factored.
-func (m *Member) Factorable(rows int) bool {
-	if m.Sparse() {
-		return min(rows, m.Width()) <= MostFactoredSparse
-	}
-	return min(rows, m.Width()) <= MostFactored
-}
-
 // Unscaled returns the antecedents and consequents that give, from the views' scaled
 // features as they are, what the base's own and p give after its scales and basis.
 func (m *Member) Unscaled(p blas.Matrix) (*fuzzy.Antecedents, blas.Matrix) {
@@ -102,22 +83,13 @@ func (m *Member) Unscaled(p blas.Matrix) (*fuzzy.Antecedents, blas.Matrix) {
 		blas.Gemm(false, false, 1, m.basis, compute.Shape(p.Data, m.basis.Cols, byRule), 0, compute.Shape(whole.Data, m.basis.Rows, byRule))
 		p = whole
 	}
-	if m.Shares == nil {
+	if len(m.Views) == 1 {
 		return m.Antecedents, p
 	}
 	centres, widths, p := compute.Clone(m.Antecedents.Centres()), compute.Clone(m.Antecedents.Widths()), compute.Clone(p)
-	first := 0
-	for v, scale := range m.Scales() {
-		last := first + m.Views[v].Width()
-		for k := range centres.Rows {
-			compute.Scale(blas.Row(centres, k)[first:last], 1/scale)
-			compute.Scale(blas.Row(widths, k)[first:last], 1/(scale*scale))
-		}
-		compute.Scale(compute.Span(p, (1+first)*centres.Rows, (1+last)*centres.Rows), scale)
-		first = last
-	}
+	scale := m.Scales()[0]
+	compute.Scale(centres.Data, 1/scale)
+	compute.Scale(widths.Data, 1/(scale*scale))
+	compute.Scale(compute.Span(p, centres.Rows, p.Rows), scale)
 	return fuzzy.New(centres, widths), p
 }
-
-// Cost returns the multiply-adds of factoring the equations of so many rows.
-func (m *Member) Cost(rows float64) float64 { return min(ridge.Costs(rows, float64(m.Width()))) }

@@ -19,33 +19,24 @@ const (
 	placementValues = 1 << 23
 	// relevanceFloor keeps a feature in play however little it says alone.
 	relevanceFloor = 0.02
-	// EvidenceRows is the most labelled rows in a leave-one-out fit.
-	EvidenceRows = 5000
-	// fewestComplete is the number of rows with every view from which the joined
-	// base can learn without leaning on imputed ones.
-	fewestComplete = 20
 )
 
 // A placer places the rules of one base.
 type placer struct {
-	load     func(rows []int32) design.Matrix // [1, z]
-	rows     []int32                          // those on which rules are placed
-	labelled []int32                          // a sample of the labelled ones among them
-	more     float64                          // the labelled ones among rows, over that sample
-	inputs   design.Matrix                    // of those
-
-	basis      blas.Matrix // as in Member
-	leftOut    blas.Matrix // the best outputs that a search has found for labelled, if any
+	load       func(rows []int32) design.Matrix // [1, z]
+	rows       []int32                          // those on which rules are placed
+	sparse     bool
+	columns    int // of [1, z]
 	importance []float64
 	refine     int
 	placed     map[int]*fuzzy.Antecedents // by rule count, at unit width
 }
 
-func newPlacer(load func(rows []int32) design.Matrix, rows, labelled []int32, labels *preprocess.Labels, config Config) *placer {
-	p := &placer{load: load, rows: rows, labelled: labelled, inputs: load(labelled), refine: config.Refine, placed: make(map[int]*fuzzy.Antecedents)}
-	p.more = float64(len(compute.Filter(rows, labels.Known))) / float64(max(len(labelled), 1))
-	if config.Relevance > 0 && len(labelled) > 0 {
-		p.importance = featureImportance(p.inputs, labelled, labels, config.Relevance)
+// newPlacer prepares to place the rules of a lesson, whose evidence has the inputs x.
+func newPlacer(t lesson, x design.Matrix, labels *preprocess.Labels, config Config) *placer {
+	p := &placer{load: t.load, rows: t.rows, sparse: x.IsSparse(), columns: x.Cols, refine: config.Refine, placed: make(map[int]*fuzzy.Antecedents)}
+	if config.Relevance > 0 && len(t.evidence) > 0 {
+		p.importance = featureImportance(x, t.evidence, labels, config.Relevance)
 	}
 	return p
 }
@@ -82,8 +73,8 @@ func (p *placer) rules(pool *compute.Pool, spec Spec) (*fuzzy.Antecedents, error
 	unit := p.placed[spec.Rules]
 	if unit == nil {
 		size := max(placementRows, placementRowsPerRule*spec.Rules)
-		if p.inputs.IsSparse() {
-			size = min(size, placementValues/p.inputs.Cols+1, placementRowsPerRule*spec.Rules*spec.Rules)
+		if p.sparse {
+			size = min(size, placementValues/p.columns+1, placementRowsPerRule*spec.Rules*spec.Rules)
 		}
 		var err error
 		z := compute.ColumnsFrom(p.load(compute.Sample(p.rows, size)).ToDense(), 1)

@@ -1,6 +1,8 @@
 package tsk
 
 import (
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
@@ -51,6 +53,11 @@ func Fire(pool *compute.Pool, antecedents *fuzzy.Antecedents, x design.Matrix, b
 		reach = max(reach, r)
 	}
 	return q, reach
+}
+
+// oneRule returns the Q that is x itself.
+func oneRule(x blas.Matrix) *Q {
+	return &Q{inputs: kept(design.FromDense(x)), cols: x.Cols, mu: compute.Shape(slices.Repeat([]float64{1}, x.Rows), x.Rows, 1)}
 }
 
 // Rows returns n.

@@ -1,0 +1,64 @@
+package engine
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
+)
+
+// This file tells of what the held-out labels could not show, or showed only in part.
+
+// mostNamed is the most views or classes that a warning names.
+const mostNamed = 8
+
+// warnOfGrouping tells how the rows to predict differ from the labelled ones.
+func warnOfGrouping(log *trace.Log, g *holdout.Grouping, views preprocess.Views) {
+	if g.Copies > 0 {
+		log.Warnf("%d labelled rows are copies of other labelled rows; copies were held out together, but they still count twice in the fit, so remove them if they are duplicates", g.Copies)
+	}
+	if g.Shift.Share == 0 {
+		return
+	}
+	names := convert(g.Shift.Views, func(v int) string { return views[v].Name })
+	farther := fmt.Sprintf("about %.0f%% of the unlabelled rows lie farther from the labels than labelled rows lie from each other, in %s", 100*g.Shift.Share, named("view", "views", names))
+	tell := ""
+	if g.Subjects+g.Batches == 0 {
+		tell = "; if rows come in subjects or batches, give the subjects option or the batches option"
+	}
+	if g.Shift.Unmatched == 0 {
+		log.Warnf("%s, as if they were of other subjects or batches; the labels were held out in %d clusters to match, and the class shares were not estimated%s", farther, g.Clusters, tell)
+		return
+	}
+	log.Warnf("%s, and no held-out labels can match that: those rows form clusters with no label, as other subjects or batches do, or a class that has no label; their accuracy is unknown, so the estimate, its interval and the confidence were lowered; label some of them%s", farther, tell)
+}
+
+// warnOfEstimate tells of what the estimate had to allow for.
+func warnOfEstimate(t *task, e *holdout.Estimate) {
+	if e == nil {
+		return
+	}
+	if len(e.Unjudged) > 0 {
+		names := convert(e.Unjudged, func(c int) string { return t.classes[c] })
+		t.log.Warnf("no label could be held out of %s, as happens with a single label or a single subject; the accuracy there is unknown, so the estimate's interval is wider and the confidence lower; label more of those rows",
+			named("class", "classes", names))
+	}
+	if e.Fit.Easier > 0 {
+		t.log.Warnf("the labelled rows are easier to classify than the rest, as if the clearest had been picked: %.0f%% of the unlabelled rows are in more doubt than held-out ones; the estimate and its interval were lowered, and labelling some rows at random would give a better one",
+			100*e.Fit.Easier)
+	}
+}
+
+// named lists some names in quotes, after the word for one or for many.
+func named(one, many string, names []string) string {
+	quoted := convert(names[:min(len(names), mostNamed)], func(name string) string { return fmt.Sprintf("%q", name) })
+	if len(names) == 1 {
+		return one + " " + quoted[0]
+	}
+	if more := len(names) - mostNamed; more > 0 {
+		quoted = append(quoted, fmt.Sprintf("%d more", more))
+	}
+	return many + " " + strings.Join(quoted[:len(quoted)-1], ", ") + " and " + quoted[len(quoted)-1]
+}

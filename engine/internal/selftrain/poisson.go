@@ -1,0 +1,88 @@
+package selftrain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+const (
+	// leastReach and mostReach bound the weight of the Laplacian over that of the
+	// identity in Poisson learning. A label spreads about its root in edges, and must
+	// span the gap to the next label even along a curve.
+	leastReach, mostReach = 30, 1e4
+	// dominant is the share of the first rules' held-out loss under which Poisson learning
+	// keeps its say in later passes. Rules that cannot follow the classes would otherwise
+	// wear good pseudo labels away.
+	dominant = 0.3
+)
+
+// newPoissonShare returns the share of Poisson learning in the outputs, starting from the
+// value with the given index.
+func newPoissonShare(e *env, at int) choice {
+	return choice{values: []float64{0, 0.3, 0.7, 1}, stride: 3, toFall: fair}.startingAt(e, at)
+}
+
+// learnPoisson sets the scores of Poisson learning (Calder, Cook, Thorpe and Slepčev,
+// 2020): each labelled row is a source of its label less the mean label. Unlike a
+// harmonic function, they do not flatten when labels are few.
+func (s *smoother) learnPoisson(e *env) error {
+	sources := e.wide()
+	e.clamp(sources)
+	for run, labels := range e.folds.Visible {
+		for _, i := range labels.Labelled {
+			blas.Axpy(-1/float64(len(labels.Labelled)), labels.ClassSize, blas.Row(e.folds.Block(sources, run), int(i)))
+		}
+	}
+	s.poisson = e.wide()
+	gap := float64(len(e.rows)) / float64(len(e.labelled))
+	err := s.solve(e, s.poisson, sources, min(max(gap*gap/4, leastReach), mostReach)/s.strength)
+	// A cluster that is nearly cut off gathers huge scores, beside which all others would
+	// look flat. So each row keeps only the root of its length.
+	for at := 0; at < len(s.poisson.Data); at += e.classes {
+		row := s.poisson.Data[at:][:e.classes]
+		compute.Scale(row, 1/math.Sqrt(math.Sqrt(blas.Dot(row, row)+1e-30)))
+	}
+	toSimplex(e, s.poisson)
+	return err
+}
+
+// mixPoisson returns a mean of outputs and the Poisson scores, whose share held-out labels
+// may change.
+func (s *smoother) mixPoisson(e *env, l *labels, outputs blas.Matrix, share *choice) blas.Matrix {
+	ofRules, own := e.folds.HeldOut(outputs), e.folds.HeldOut(s.poisson)
+	share.improve(e, l, func(shares []float64) blas.Matrix { return mixReached(ofRules, shares[:1], own) })
+	return mixReached(outputs, share.chosen(), s.poisson)
+}
+
+// mixReached mixes the Poisson scores into outputs, with a share for each block of columns. In
+// a part of the graph that has no label they are all equal and say nothing, so the outputs
+// stay as they are.
+func mixReached(outputs blas.Matrix, shares []float64, poisson blas.Matrix) blas.Matrix {
+	m, classes := compute.Clone(outputs), outputs.Cols/len(shares)
+	for block := range m.Rows * len(shares) {
+		share, scores := shares[block%len(shares)], poisson.Data[block*classes:][:classes]
+		if share > 0 && slices.Min(scores) < slices.Max(scores) {
+			for c, score := range scores {
+				m.Data[block*classes+c] += share * (score - m.Data[block*classes+c])
+			}
+		}
+	}
+	return m
+}
+
+// mixFirst is mixPoisson for the first outputs, in which Poisson learning has the larger say.
+func (s *smoother) mixFirst(e *env, l *labels, outputs blas.Matrix) blas.Matrix {
+	first := newPoissonShare(e, 2)
+	ofRules, own := losses(e, l, e.folds.HeldOut(outputs)), losses(e, l, e.folds.HeldOut(s.poisson))
+	for run := range e.folds.Runs() {
+		rows := e.folds.Advisers(run)
+		ofRules, own := compute.Pick(ofRules, rows), compute.Pick(own, rows)
+		if e.budget.Chooses(len(rows)) && compute.Improvement(own, ofRules) > strong && compute.Sum(own) < dominant*compute.Sum(ofRules) {
+			s.poissonShare.at[run] = first.at[run]
+		}
+	}
+	return s.mixPoisson(e, l, outputs, &first)
+}

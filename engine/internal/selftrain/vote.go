@@ -1,0 +1,125 @@
+package selftrain
+
+import (
+	"math"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// A vote decides how the bases' outputs are averaged.
+type vote struct {
+	// views has, for each run, the views' parts of the weight that the joined base leaves.
+	views  [][]float64
+	joined choice
+	// trust is the share of a base's outputs that was learned from pseudo labels. The rest
+	// is from its fit to the labelled rows alone. It falls only on clear evidence, since the
+	// few labels that gain most from the other rows also judge that worst.
+	trust choice
+}
+
+func newVote(e *env, views [][]float64) *vote {
+	return &vote{
+		views:  views,
+		joined: choice{values: []float64{0.05, 0.2, 0.5, 0.8, 0.95}, stride: 1, toFall: fair}.startingAt(e, 2),
+		trust:  choice{values: []float64{0, 0.5, 1}, stride: 2, toFall: strong}.startingAt(e, 2),
+	}
+}
+
+// weights returns each run's a for each of so many bases, given that of the joined one.
+func (v *vote) weights(bases int, joined []float64) (a [][]float64) {
+	for run, views := range v.views {
+		own := slices.Clone(views)
+		if bases > len(views) {
+			compute.Scale(own, 1-joined[run])
+			own = append(own, joined[run])
+		}
+		a = append(a, own)
+	}
+	return a
+}
+
+// chosen returns each run's present a for each of so many bases.
+func (v *vote) chosen(bases int) [][]float64 { return v.weights(bases, v.joined.chosen()) }
+
+// viewWeights is the vote of one pass. It lets the held-out rows change the weights, and
+// records them.
+func (v *vote) viewWeights(e *env, it *trace.Iteration, bases []*base, l *labels) blas.Matrix {
+	v.chooseJoined(e, bases, l, v.trust.chosen())
+	a := v.chosen(len(bases))
+	v.trust.improve(e, l, func(trust []float64) blas.Matrix { return heldOutVote(e, bases, a, trust) })
+	it.ViewWeights = a[0]
+	for _, weight := range a[0] {
+		it.Entropy += e.config.Beta2 * weight * math.Log(weight)
+	}
+	return wholeVote(e, bases, a, v.trust.chosen())
+}
+
+// first is the vote of the fits to the labelled rows alone.
+func (v *vote) first(e *env, bases []*base, l *labels) blas.Matrix {
+	noTrust := make([]float64, e.folds.Runs())
+	v.chooseJoined(e, bases, l, noTrust)
+	return wholeVote(e, bases, v.chosen(len(bases)), noTrust)
+}
+
+func (v *vote) chooseJoined(e *env, bases []*base, l *labels, trust []float64) {
+	if len(bases) > len(v.views[0]) {
+		v.joined.improve(e, l, func(joined []float64) blas.Matrix { return heldOutVote(e, bases, v.weights(len(bases), joined), trust) })
+	}
+}
+
+// wholeVote returns Σ a W² F / Σ a W² for each row and run.
+func wholeVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Matrix {
+	outputs, totals := e.wide(), blas.New(len(e.rows), e.folds.Runs())
+	for v, b := range bases {
+		e.pool.Each(len(b.rows), 512, func(_ *compute.Workspace, lo, hi int) {
+			for at := lo; at < hi; at++ {
+				row, total := blas.Row(outputs, int(b.rows[at])), blas.Row(totals, int(b.rows[at]))
+				for run := range total {
+					total[run] += b.addOutputs(row[run*e.classes:][:e.classes], at, run, a[run][v], trust[run])
+				}
+			}
+		})
+	}
+	for at, total := range totals.Data {
+		if total > 0 {
+			compute.Scale(outputs.Data[at*e.classes:][:e.classes], 1/total)
+		}
+	}
+	return outputs
+}
+
+// heldOutVote is wholeVote for each hidden row, in the run that lacks its label. A row on
+// which no base with any weight votes is 0.
+func heldOutVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Matrix {
+	outputs := blas.New(len(e.folds.Hidden), e.classes)
+	for n, i := range e.folds.Hidden {
+		run, row, total := e.folds.HiddenFrom[n], blas.Row(outputs, n), 0.0
+		for v, b := range bases {
+			if at, reads := slices.BinarySearch(b.rows[:b.fitted], i); reads {
+				total += b.addOutputs(row, at, run, a[run][v], trust[run])
+			}
+		}
+		if total > 0 {
+			compute.Scale(row, 1/total)
+		}
+	}
+	return outputs
+}
+
+// addOutputs adds a W² F to dst, for one of b's rows in one run, and returns a W².
+func (b *base) addOutputs(dst []float64, at, run int, a, trust float64) float64 {
+	weight := a * b.w2[at]
+	add := func(share float64, f blas.Matrix) {
+		if share > 0 {
+			for c, output := range blas.Row(f, at)[run*len(dst):][:len(dst)] {
+				dst[c] += share * weight * output
+			}
+		}
+	}
+	add(trust, b.outputs)
+	add(1-trust, b.supervisedOutputs)
+	return weight
+}

@@ -1,0 +1,53 @@
+package tsk
+
+import (
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
+)
+
+// leaveOut returns the outputs of some labelled rows, whose fuzzy features are q, from ridge
+// fits to the others: without the row itself, or if rows have groups, without its fold.
+func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64) (blas.Matrix, error) {
+	if l.Group == nil {
+		fit, err := ridge.NewEquations(l.Pool, q, weights).Factor(l.Pool, lambda)
+		if err != nil {
+			return blas.Matrix{}, err
+		}
+		outputs, _ := fit.Solve(l.Pool, l.Labels.Targets(rows, nil), false)
+		return outputs, l.Pool.Ctx.Err()
+	}
+	outputs, all := blas.New(len(rows), l.Labels.Classes()), compute.UpTo(len(rows))
+	dealt := holdout.Deal(compute.Pick(l.Labels.Class, rows), compute.Pick(l.Group, rows), budget.Folds)
+	for fold := range budget.Folds {
+		hidden := compute.Filter(all, func(at int32) bool { return dealt[at] == fold })
+		if len(hidden) == 0 || len(hidden) == len(all) {
+			continue
+		}
+		seen := compute.Without(all, hidden)
+		equations := ridge.NewEquations(l.Pool, q.Select(l.Pool, seen), compute.Pick(weights, seen))
+		p, err := equations.Solve(l.Pool, l.Labels.Targets(compute.Pick(rows, seen), nil), lambda)
+		if err != nil {
+			return blas.Matrix{}, err
+		}
+		predicted := blas.New(len(hidden), outputs.Cols)
+		q.Select(l.Pool, hidden).Mul(l.Pool, predicted, p)
+		compute.Scatter(outputs, hidden, predicted)
+	}
+	return outputs, l.Pool.Ctx.Err()
+}
+
+// losses returns the Brier score of the outputs for each of the labelled rows,
+// after projection onto the simplex.
+func losses(outputs blas.Matrix, labels *preprocess.Labels, rows []int32) []float64 {
+	loss, scores := make([]float64, len(rows)), make([]float64, outputs.Cols)
+	y := labels.Targets(rows, nil)
+	for at := range rows {
+		compute.ProjectToSimplex(scores, blas.Row(outputs, at))
+		loss[at] = blas.SqDist(scores, blas.Row(y, at))
+	}
+	return loss
+}
