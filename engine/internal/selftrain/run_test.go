@@ -1,0 +1,135 @@
+package selftrain
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/enginetest"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"gonum.org/v1/gonum/floats"
+)
+
+// The runs share the class shares, the weights that held-out labels choose and any rules that
+// labels place. Those are fixed here, and the engine's tests measure their leak on noise.
+func TestChangingHiddenLabelsLeavesTheirRunAlone(t *testing.T) {
+	for name, change := range map[string]func(f *fit){
+		"factored": func(*fit) {},
+		"sampled":  func(f *fit) { f.config.Sample = 60 },
+	} {
+		before, after := newFit(t, enginetest.NewToy(200, 2, 0.15, 4, 3, 3)), newFit(t, enginetest.NewToy(200, 2, 0.15, 4, 3, 3))
+		folds := after.in.Folds
+		for run, labels := range folds.Visible {
+			class := slices.Clone(labels.Class)
+			for at, i := range folds.Hidden {
+				if folds.HiddenFrom[at] == 1 && run != 1 {
+					class[i] = 1 - class[i]
+				}
+			}
+			folds.Visible[run] = preprocess.NewLabels(class, 2)
+		}
+		change(before)
+		change(after)
+		a, b := before.run(t).Evidence, after.run(t).Evidence
+		for at, run := range folds.HiddenFrom {
+			same := floats.EqualApprox(blas.Row(a.Fit.HeldOut, at), blas.Row(b.Fit.HeldOut, at), 1e-8) &&
+				floats.EqualApprox(blas.Row(a.Rules.HeldOut, at), blas.Row(b.Rules.HeldOut, at), 1e-8)
+			if same != (run == 1) {
+				t.Errorf("%s: the outputs of row %d, hidden from run %d, stayed the same: %v", name, a.Rows[at], run, same)
+			}
+		}
+	}
+}
+
+func TestAChoiceMovesOnlyOnEvidence(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(400, 2, 1, 2)).choosing()
+	f.run(t)
+	e := newEnv(f.pool, f.log, f.in, f.config)
+	// The outputs are wrong for so many of the 80 hidden rows, at each weight.
+	for _, c := range []struct {
+		wrong  []int
+		stride int
+		want   float64
+	}{
+		{[]int{20, 20, 20, 20}, 1, 1},
+		{[]int{20, 20, 18, 0}, 1, 1}, // too little gain in reach
+		{[]int{20, 20, 18, 0}, 2, 3},
+		{[]int{0, 20, 10, 9}, 1, 2},
+		{[]int{18, 20, 18, 20}, 1, 0}, // the same gain is enough to fall
+	} {
+		weight := choice{values: []float64{0, 1, 2, 3}, stride: c.stride, toFall: fair}.startingAt(e, 1)
+		weight.improve(e, newLabels(e, f.in.Shares), func(values []float64) blas.Matrix {
+			held := blas.New(len(e.folds.Hidden), 2)
+			for at, class := range e.folds.Classes() {
+				if at < c.wrong[int(values[0])] {
+					class = 1 - class
+				}
+				blas.Row(held, at)[class] = 1
+			}
+			return held
+		})
+		if weight.chosen()[0] != c.want {
+			t.Errorf("with the mistakes %v and a stride of %d, the weight is %v; want %v", c.wrong, c.stride, weight.chosen()[0], c.want)
+		}
+	}
+}
+
+func TestARunsOwnHiddenRowsHaveNoSayInItsChoices(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(400, 2, 1, 2)).choosing()
+	f.run(t)
+	e := newEnv(f.pool, f.log, f.in, f.config)
+	weight := choice{values: []float64{0, 1}, stride: 1}.startingAt(e, 0)
+	weight.improve(e, newLabels(e, f.in.Shares), func(values []float64) blas.Matrix {
+		held := blas.New(len(e.folds.Hidden), 2)
+		for at, class := range e.folds.Classes() {
+			if e.folds.HiddenFrom[at] == 3 && values[0] == 0 { // only these gain from the higher weight
+				class = 1 - class
+			}
+			blas.Row(held, at)[class] = 1
+		}
+		return held
+	})
+	if got, want := weight.chosen(), []float64{1, 1, 1, 0, 1, 1}; !slices.Equal(got, want) {
+		t.Errorf("the runs' weights are %v; want %v", got, want)
+	}
+}
+
+// Each subject is an island of the graph, and the unlabelled ones get nothing from it.
+func TestRowsThatNoLabelReachesKeepTheOutputsOfTheRules(t *testing.T) {
+	outputs := compute.Shape([]float64{0.9, 0.1, 0.2, 0.8}, 2, 2)
+	got := mixReached(outputs, []float64{1}, compute.Shape([]float64{0.5, 0.5, 1, 0}, 2, 2))
+	if want := []float64{0.9, 0.1, 1, 0}; !floats.EqualApprox(got.Data, want, 1e-12) {
+		t.Errorf("the outputs are %v; want %v", got.Data, want)
+	}
+}
+
+// Here the labels follow a faint feature, while the rows cluster by a strong one. Pseudo
+// labels drift toward the clusters, and are then set aside.
+func TestPseudoLabelsThatMisleadAreNotTrusted(t *testing.T) {
+	d := enginetest.NewToy(1000, 2, 0, 12)
+	d.Edit(0, func(i, j int, noise float64) float64 {
+		if j == 0 {
+			return float64(d.Truth[i]) + noise/3
+		}
+		cluster := d.Truth[i]
+		if i/10%4 == 0 {
+			cluster = 1 - cluster
+		}
+		return 3*float64(cluster) + noise
+	})
+	f := newFit(t, d).choosing()
+	f.config.LabelWeight = 0
+	r, right := f.run(t), 0.0
+	for _, i := range r.Looped {
+		if compute.Argmax(blas.Row(r.Scores, int(i))) == d.Truth[i] {
+			right += 1 / float64(len(r.Looped))
+		}
+	}
+	if r.Trust == 1 || right < 0.88 {
+		t.Errorf("the trust is %v, and accuracy %.3f", r.Trust, right)
+	}
+	if r := newFit(t, enginetest.NewToy(600, 3, 0.5, 30)).choosing().run(t); r.Trust < 1 {
+		t.Errorf("on plain classes the trust is %v", r.Trust)
+	}
+}
