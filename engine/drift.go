@@ -18,14 +18,15 @@ const namedFeatures = 3
 // any mix of classes explains. Other units, another instrument or a smaller panel cause one.
 type Drift struct {
 	View string `json:"view"`
-	// Changes says in words what moved most, such as `"age"` or `"dose" (mostly missing)`.
+	// Changes says in words what moved most, such as `"age"` or `"dose" (often missing)`.
 	Changes []string `json:"changes"`
 	// Moved counts the features that moved, out of the Watched ones. The model watches up
 	// to 128 features of a view.
 	Moved   int `json:"moved"`
 	Watched int `json:"watched"`
-	// Share is the least share of the new rows that are unlike every class of the fit.
-	Share float64 `json:"share"`
+	// Doubt says how far the view should be distrusted, from 0 to 1. It grows with the share
+	// of its features that moved, and with that of the rows in which they did.
+	Doubt float64 `json:"doubt"`
 }
 
 // String says in a sentence how the view differs.
@@ -128,7 +129,7 @@ func (c *DriftCheck) Drifts() (drifts []Drift) {
 
 func newDrift(view *model.View, moves []drift.Move) Drift {
 	columns := view.Profile.Columns
-	d := Drift{View: view.Name, Watched: len(columns), Share: moves[0].Strays}
+	d := Drift{View: view.Name, Watched: len(columns), Doubt: view.Profile.Doubt(moves)}
 	var summaries []string
 	for _, move := range moves {
 		if move.Feature >= len(columns) {

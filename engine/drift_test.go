@@ -111,6 +111,21 @@ func TestChangedViewsAreNamed(t *testing.T) {
 	}
 }
 
+func TestDoubtGrowsWithThePartThatChanged(t *testing.T) {
+	m := newPlateStudy(1, 100, 0.5, plate{300, 100, 0.5, 0}).fit(t, engine.Options{}).Model
+	for _, c := range []struct {
+		features    int
+		add, expect float64
+	}{{3, math.NaN(), 0.03}, {90, math.NaN(), 0.9}, {100, 10, 1}} {
+		s := newPlateStudy(2, 100, 0.5, plate{300, 0, 0.5, 0})
+		part := s.x.Slice(0, 300, 0, c.features).(*mat.Dense)
+		part.Apply(func(_, _ int, v float64) float64 { return v + c.add }, part)
+		if drifts := driftsOf(t, m, s.views()); len(drifts) != 1 || drifts[0].Doubt < c.expect-0.01 || drifts[0].Doubt > 1.2*c.expect {
+			t.Errorf("%+v gives %#v", c, drifts)
+		}
+	}
+}
+
 func TestDriftIgnoresPartsOrderAndStorage(t *testing.T) {
 	const rows = 1500
 	m, a := activityModels(t, 400)[0], newActivities(1, rows, inTurn)

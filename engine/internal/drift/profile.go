@@ -8,7 +8,7 @@ import (
 
 const (
 	// Summaries is the number of features that describe a whole row, and follow the
-	// watched columns: the total and the largest of its absolute values, and its number of
+	// watched columns: the mean and the largest of its absolute values, and its share of
 	// non-zeros. They show changes that are slight in each column, such as sparse counts
 	// that were logged or taken to another depth.
 	Summaries = 3
@@ -17,7 +17,7 @@ const (
 )
 
 // SummaryNames are the words for the Summaries.
-var SummaryNames = [Summaries]string{"the rows' totals", "the rows' largest values", "the rows' numbers of non-zeros"}
+var SummaryNames = [Summaries]string{"the rows' means", "the rows' largest values", "the rows' shares of non-zeros"}
 
 // A Profile describes one raw view of a fit's rows.
 type Profile struct {

@@ -75,7 +75,7 @@ func (r *reader) read(i int) bool {
 	if !r.X.Has(i) || len(values) == r.X.Cols && !preprocess.HasView(values) {
 		return false
 	}
-	copy(r.values[len(r.watched):], new(summarise(values))[:])
+	copy(r.values[len(r.watched):], new(summarise(values, r.X.Cols))[:])
 	if !r.X.IsSparse() {
 		for _, w := range r.watched {
 			r.values[w.place] = values[w.column]
@@ -94,15 +94,18 @@ func (r *reader) read(i int) bool {
 	return true
 }
 
-// summarise returns the Summaries of a row's values.
-func summarise(values []float64) [Summaries]float64 {
+// summarise returns the Summaries of a row of so many cells, given the values that it
+// stores. Missing cells do not count, and the row must have another.
+func summarise(values []float64, cells int) [Summaries]float64 {
 	total, largest, nonZeros := 0.0, 0.0, 0
 	for _, value := range values {
 		if size := math.Abs(value); size > 0 {
 			if total, nonZeros = total+size, nonZeros+1; size > largest {
 				largest = size
 			}
+		} else if math.IsNaN(size) {
+			cells--
 		}
 	}
-	return [Summaries]float64{min(total, math.MaxFloat64), largest, float64(nonZeros)}
+	return [Summaries]float64{min(total, math.MaxFloat64) / float64(cells), largest, float64(nonZeros) / float64(cells)}
 }

@@ -14,6 +14,12 @@ const (
 	leastStrays = 0.2
 	// falseAlarms bounds the chance that sampling alone takes some feature past that share.
 	falseAlarms = 0.05
+	// fullStrays is the share of strays from which a feature is wholly doubted. It is well
+	// below 1, as rows that moved from one class to another are no strays.
+	fullStrays = 0.5
+	// fullMoved is the share of a view's features whose moving makes the view worthless. Only
+	// the clearest moves are seen, so they stand for several times as many.
+	fullMoved = 0.2
 )
 
 // A Tally counts new rows by the bins of a profile.
@@ -75,6 +81,21 @@ func (t *Tally) Moves(views int) (moves []Move) {
 	}
 	slices.SortStableFunc(moves, func(a, b Move) int { return cmp.Compare(b.Strays, a.Strays) })
 	return moves
+}
+
+// Doubt returns how far the given moves spoil the view, from 0 to 1. A missing feature
+// takes only its own part of the view with it, and a summary speaks for all of it.
+func (p *Profile) Doubt(moves []Move) (doubt float64) {
+	for _, move := range moves {
+		part := 1 / float64(len(p.Columns))
+		if move.Feature >= len(p.Columns) {
+			part = 1
+		} else if !move.Missing {
+			part /= fullMoved
+		}
+		doubt += part * min(move.Strays/fullStrays, 1)
+	}
+	return min(doubt, 1)
 }
 
 // divergence is Kullback and Leibler's between two shares, of which the first is greater.
