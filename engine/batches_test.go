@@ -111,7 +111,7 @@ func TestBatchEffectsAreRemoved(t *testing.T) {
 func TestUnevenBatchesAreLeftAlone(t *testing.T) {
 	changed := 0
 	for seed := range uint64(10) {
-		s := newPlateStudy(seed, 16, 1.2, plate{120, 100, 0.5, 0}, plate{120, 0, 0.05, 0}, plate{120, 0, 0.9, 0})
+		s := newPlateStudy(seed, 8, 0.6, plate{500, 500, 0.5, 0}, plate{500, 0, 0.05, 0}, plate{500, 0, 0.9, 0})
 		changed += s.fit(t, s.told()).Alignment.Views[0].Batches
 	}
 	if changed > 2 {
@@ -135,7 +135,7 @@ func TestConfoundingIsWarnedOf(t *testing.T) {
 	for _, c := range []struct {
 		share            float64
 		warned, examined bool
-	}{{0.45, false, true}, {0.1, true, true}, {0, true, false}} {
+	}{{0.3, false, true}, {0.1, true, true}, {0, true, false}} {
 		s := newPlateStudy(3, 30, 0.8, plate{200, 80, c.share, 1}, plate{200, 80, 1 - c.share, 1})
 		r := s.fit(t, s.told())
 		if mentions(r.Warnings, "confounded") != c.warned || r.Alignment.Views[0].Examined != c.examined || s.accuracy(r.Labels) < 0.9 {

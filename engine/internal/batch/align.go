@@ -12,8 +12,11 @@ import (
 
 const (
 	// startRounds and rounds are the passes that guess and that refine a batch's class
-	// shares. Three times as many change no accuracy by more than 0.03.
+	// shares. On real studies, three times as many refinements change accuracy by 0.03 at most.
 	startRounds, rounds = 5, 10
+	// clearlyLikelier is the lead in log likelihood per row that overturns the guess: the
+	// cost of telling two even classes apart.
+	clearlyLikelier = math.Ln2
 	// A sample of rows has about sampleCells cells, within these limits on its rows. Its
 	// means are then within a sixteenth of a standard deviation.
 	sampleCells                      = 1 << 18
@@ -39,9 +42,11 @@ func Align(ws *compute.Workspace, references []*Reference, views []blas.Matrix, 
 	}
 	m := newMixture(present, known)
 	if len(m.unknown) > 0 {
-		m.guess()
-		for range rounds {
-			m.refine(ws)
+		// An offset along the line between two classes makes the guess take one for the
+		// other. Even shares do not, but they are the worse start where classes overlap.
+		other := newMixture(present, known)
+		if even, guessed := other.fit(ws, other.even), m.fit(ws, m.guess()); even > guessed+clearlyLikelier {
+			m = other
 		}
 	}
 	for v, s := range samples {
@@ -80,10 +85,25 @@ func newMixture(samples []*sample, known []int) *mixture {
 	return m
 }
 
-// guess gives every unknown row the class shares that best explain the batch's means.
+// fit starts every unknown row at the given shares and refines the classes. It returns the
+// log likelihood per row.
+func (m *mixture) fit(ws *compute.Workspace, shares []float64) (likelihood float64) {
+	for _, i := range m.unknown {
+		copy(blas.Row(m.classes, int(i)), shares)
+	}
+	for range rounds {
+		m.refine(ws)
+	}
+	for _, s := range m.samples {
+		likelihood += s.logLikelihood(m.classes)
+	}
+	return likelihood / float64(m.classes.Rows)
+}
+
+// guess returns the shares of the unknown rows that best explain the batch's means.
 // What no shares explain is surely a batch effect. Its size says how much of the rest may
 // be one too, so a batch with no effect is explained by its shares alone.
-func (m *mixture) guess() {
+func (m *mixture) guess() []float64 {
 	count := len(m.even)
 	labelled := totalOf(m.classes, compute.UpTo(m.classes.Rows))
 	compute.Scale(labelled, 1/float64(m.classes.Rows))
@@ -116,9 +136,7 @@ func (m *mixture) guess() {
 		step.AddVec(&step, mat.NewVecDense(count, m.even))
 		compute.ProjectToSimplex(shares, step.RawVector().Data)
 	}
-	for _, i := range m.unknown {
-		copy(blas.Row(m.classes, int(i)), shares)
-	}
+	return shares
 }
 
 // contrasts returns each class's mean less that of the given shares, in the sample's features.

@@ -145,3 +145,21 @@ func (s *sample) addEvidence(ws *compute.Workspace, scores blas.Matrix, c prepro
 		blas.Axpy(-1, own, blas.Row(scores, int(i)))
 	}
 }
+
+// logLikelihood returns that of the corrected rows in their likeliest classes, up to a
+// constant. It takes the features as independent, and weighs them down to match.
+func (s *sample) logLikelihood(classes blas.Matrix) (total float64) {
+	c, logGains := s.correction(classes), make([]float64, s.x.Cols)
+	for j, gain := range c.Gain {
+		logGains[j] = math.Log(gain)
+	}
+	for _, i := range s.rows {
+		row, means := blas.Row(s.x, int(i)), blas.Row(s.Means, compute.Argmax(blas.Row(classes, int(i))))
+		for _, j := range s.features {
+			if apart := c.Apply(j, row[j]) - means[j]; !math.IsNaN(apart) {
+				total += logGains[j] - apart*apart/s.Variance[j]/2
+			}
+		}
+	}
+	return total * s.directions() / float64(len(s.features))
+}
