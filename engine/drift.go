@@ -41,7 +41,12 @@ func (d Drift) String() string {
 
 // A DriftCheck compares new rows as a whole with the rows of a model's fit, view by view.
 // It reads an even sample of a few hundred, so it costs little. It is not safe for
-// concurrent use.
+// concurrent use. With p the model's prediction for views, and errors left out:
+//
+//	check := model.NewDriftCheck(len(p.Labels))
+//	check.Add(views, 0)
+//	drifts := check.Drifts() // each prints as a sentence
+//	model.Doubt(ctx, p, views, drifts, 0)
 type DriftCheck struct {
 	model   *Model
 	rows    []int          // the sample
