@@ -116,19 +116,30 @@ func blank(values, sentinels []float64) {
 	}
 }
 
-// zeroRowWarnings point out rows that may have been meant to lack a view.
+// zeroRowWarnings point out views that look as if zeros stood for their missing rows.
 func zeroRowWarnings(d *dataset.Data) (warnings []string) {
 	for _, view := range d.Views {
-		zeros := 0
-		for i := 0; i < d.Rows() && len(d.Views) > 1 && len(view.Features) > 1; i++ {
-			if view.X == nil && view.Sparse.RowNNZ(i) == 0 && view.Has(i) ||
-				view.X != nil && !slices.ContainsFunc(view.X.RawRowView(i), func(x float64) bool { return x != 0 }) {
-				zeros++
-			}
+		if len(d.Views) == 1 || len(view.Features) == 1 {
+			continue
 		}
-		if zeros > 0 {
-			warnings = append(warnings, fmt.Sprintf("view %q has only zeros in %d rows, which were read as data; if they lack the view, make them NaN", view.Name, zeros))
+		if zeros := doubtfulZeroRows(view, d.Rows()); zeros > 0 {
+			warnings = append(warnings, fmt.Sprintf("view %q has only zeros for %d samples, which were read as data; if they lack the view, make them NaN", view.Name, zeros))
 		}
 	}
 	return warnings
+}
+
+// doubtfulZeroRows counts a view's rows of zeros. Where any row is marked as missing,
+// rows of zeros are data, and it returns 0.
+func doubtfulZeroRows(view dataset.View, rows int) (zeros int) {
+	for i := range rows {
+		switch {
+		case !view.Has(i):
+			return 0
+		case view.X == nil && view.Sparse.RowNNZ(i) == 0,
+			view.X != nil && !slices.ContainsFunc(view.X.RawRowView(i), func(x float64) bool { return x != 0 }):
+			zeros++
+		}
+	}
+	return zeros
 }

@@ -65,8 +65,19 @@ def test_sparse(sample: Sample, fitted: SSIMVClassifier) -> None:
 def test_rows_of_zeros_are_pointed_out(sample: Sample) -> None:
     for X in np.nan_to_num(sample.X), sparse.csr_matrix(
             np.nan_to_num(sample.X)):
-        with pytest.warns(SSIMVWarning, match="only zeros in 30 rows"):
+        with pytest.warns(SSIMVWarning, match="only zeros for 30 samples"):
             SSIMVClassifier([4, 3]).fit(X, sample.y)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csr_matrix])
+def test_zeros_are_data_in_a_view_that_marks_missing_rows(
+        sample: Sample, form: Callable[[np.ndarray], object]) -> None:
+    X = np.nan_to_num(sample.X)
+    X[290, :4] = np.nan
+    with pytest.warns(SSIMVWarning) as caught:
+        SSIMVClassifier({"a": 4, "b": 3}).fit(form(X), sample.y)
+    (said,) = [str(w.message) for w in caught if "zeros" in str(w.message)]
+    assert said.startswith('view "b" has only zeros for 30 samples')
 
 
 def test_frames_are_joined_by_index(sample: Sample) -> None:
