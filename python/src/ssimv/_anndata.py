@@ -37,6 +37,33 @@ def is_default(names: Index) -> bool:
         for i, name in enumerate(names))
 
 
+def stores_only_nan(matrix: Table) -> np.ndarray:
+    """Marks the rows of a CSR matrix that lack their view."""
+    stored = np.diff(matrix.indptr)
+    gaps = np.flatnonzero(np.isnan(matrix.data))
+    return (stored > 0) & (
+        np.diff(np.searchsorted(gaps, matrix.indptr)) == stored)
+
+
+def gather_sparse(matrix: Table, places: np.ndarray, alone: bool) -> Table:
+    """Takes columns so that the same rows have the view as before."""
+    rows = matrix.shape[0]
+    found, absent = np.flatnonzero(places >= 0), np.flatnonzero(places < 0)
+    taken = matrix[:, places[found]]
+    # A row that is left with nothing stores one cell. That is NaN if the row
+    # lacks the view, and otherwise 0, so that it does not store only NaN.
+    empty = np.flatnonzero(np.diff(taken.indptr) == 0)
+    marks = np.where(alone & stores_only_nan(matrix)[empty], np.nan, 0)
+    cells = taken.tocoo()
+    values = [cells.data, marks, np.full(rows * len(absent), np.nan)]
+    i = [cells.row, empty, np.repeat(np.arange(rows), len(absent))]
+    j = [found[cells.col], np.full(len(empty), found[0]),
+         np.tile(absent, rows)]
+    return sparse.csr_matrix(
+        (np.concatenate(values), (np.concatenate(i), np.concatenate(j))),
+        (rows, len(places)))
+
+
 @dataclass(eq=False)
 class Annotated:
     """An array or a CSR matrix, with DataFrames about its rows and columns.
@@ -66,6 +93,21 @@ class Annotated:
     def take_columns(self, chosen: slice | Sequence[int]) -> Annotated:
         return Annotated(self.matrix[:, chosen], self.obs,
                          self.var.iloc[chosen], self.named)
+
+    def gather(self, places: Sequence[int], alone: bool) -> Annotated:
+        """Returns some columns, with one of NaN for each place that is -1.
+
+        `alone` says that the matrix holds no other view.
+        """
+        at = np.asarray(places)
+        if sparse.issparse(self.matrix):
+            matrix = gather_sparse(self.matrix, at, alone)
+        else:
+            matrix = np.where(at < 0, np.nan, self.matrix[:, at])
+        var = self.var.iloc[at]
+        if at.min() < 0:  # Such a column has no name and no annotation.
+            var = self.var[[]].reset_index(drop=True).reindex(at)
+        return Annotated(matrix, self.obs, var, self.named)
 
     def take_rows(self, chosen: slice) -> Annotated:
         return Annotated(self.matrix[chosen], self.obs.iloc[chosen], self.var,

@@ -8,6 +8,7 @@ from typing import Sequence
 from ._columns import by_name, choose_columns, column_groups, runs
 from ._display import some, warn
 from ._features import View
+from ._matching import gather, in_order, surplus
 from ._tables import (Tables, column_names, has_index, is_frame, is_series,
                       take_columns)
 from ._types import Given, Table
@@ -23,6 +24,9 @@ class Layout:
     # The columns that held the labels or the like, and are never features.
     # Older pickles lack this attribute, and get the class's default.
     aside: tuple[str, ...] = ()
+    # Whether `views` left columns out, so that others in new data are no
+    # surprise. Older pickles lack this attribute too.
+    selective: bool = False
 
     @staticmethod
     def find(tables: Tables, views: Given, aside: tuple[str, ...]
@@ -31,6 +35,9 @@ class Layout:
         if tables.whole is None:
             parts = name_parts(tables, views, aside)
             width, places = 0, None
+            given = sum(len(features_of(part, aside))
+                        for part in tables.parts.values())
+            selective = sum(part.shape[1] for part in parts.values()) < given
         else:
             whole = only_features(tables.whole, aside)
             chosen = choose_columns(
@@ -38,13 +45,15 @@ class Layout:
             parts = {name: take_columns(whole, columns)
                      for name, columns in chosen.items()}
             width, places = whole.shape[1], [list(c) for c in chosen.values()]
+            selective = len({j for place in places for j in place}) < width
             if places == [list(run) for run in runs(list(map(len, places)))]:
                 places = None
             if is_frame(whole) and column_names(whole) is None:
                 parts = {name: part.set_axis(range(part.shape[1]), axis=1)
                          for name, part in parts.items()}
         found = [View.of_table(name, part) for name, part in parts.items()]
-        return Layout(found, width, places, aside), list(parts.values())
+        layout = Layout(found, width, places, aside, selective)
+        return layout, list(parts.values())
 
     def warn_of_features(self, per_row: dict[str, Given]) -> None:
         """Points out a Series, such as y, that seems also to be a feature."""
@@ -83,8 +92,21 @@ class Layout:
         for name in parts.keys() - known.keys():
             raise ValueError(f"the model has no view {name!r}; its views "
                              f"are {some(known)}")
-        return [(known[name], in_order(known[name], part))
+        return [self.match_alone(known[name], part)
                 for name, part in parts.items() if part is not None]
+
+    def match_alone(self, view: View, table: Table) -> tuple[View, Table]:
+        """Matches a table that holds no other view."""
+        extra = self.unexpected(table, view.columns)
+        return view, in_order(view, table, extra, alone=True)
+
+    def unexpected(self, table: Table, columns: list[str]) -> list[str]:
+        """Returns the names of a table's other columns, if they are news."""
+        if self.selective:
+            return []
+        known = set(columns)
+        return [name for name in column_names(table) or []
+                if name not in known]
 
     def match_whole(self, table: Table) -> list[tuple[View, Table]]:
         groups = column_groups(table)
@@ -116,6 +138,8 @@ class Layout:
 
     def match_names(self, table: Table, names: set[str]
                     ) -> list[tuple[View, Table]]:
+        if len(self.views) == 1:
+            return [self.match_alone(self.views[0], table)]
         columns = [column for view in self.views for column in view.columns]
         distinct = len(columns) if self.places is None else len(
             {j for place in self.places for j in place})
@@ -123,32 +147,11 @@ class Layout:
             raise ValueError("the model's views have columns of the same "
                              "name, so give X as a dict of views")
         views = [view for view in self.views if names & set(view.columns)]
-        return [(view, in_order(view, table)) for view in views or self.views]
-
-
-def in_order(view: View, table: Table) -> Table:
-    """Returns the view's columns of a table: by name, if both have names."""
-    names = column_names(table)
-    at = {name: j for j, name in enumerate(names or [])}
-    lacking = [c for c in view.columns if c not in at] if names else []
-    if names and not lacking:
-        if len(at) < len(names):
-            for column in view.columns:
-                if names.count(column) > 1:
-                    raise ValueError(f"X has two columns named {column!r}")
-        return take_columns(table, [at[column] for column in view.columns])
-    if names and view.named:
-        raise ValueError(
-            f"view {view.name!r} lacks the model's columns {some(lacking)}. "
-            "Name them as in the fit, with NaN for what was not measured")
-    if table.shape[1] != len(view.columns):
-        raise ValueError(
-            f"view {view.name!r} has {table.shape[1]} columns, but the "
-            f"model's has {len(view.columns)}")
-    if names or view.named:
-        warn(f"view {view.name!r} has column names in only one of X and the "
-             "model, so its columns are matched in order")
-    return table
+        pairs = [(view, in_order(view, table, [], alone=False))
+                 for view in views or self.views]
+        if extra := self.unexpected(table, columns):
+            warn(f"X {surplus(extra)}")
+        return pairs
 
 
 def features_of(table: Table, aside: tuple[str, ...]) -> Sequence[int]:
@@ -208,5 +211,6 @@ def name_parts(tables: Tables, views: Given, aside: tuple[str, ...]
     for name, view in wanted.items():
         part = parts[name]
         columns = choose_columns(part, {name: view}, features_of(part, aside))
-        chosen[name] = take_columns(only_features(part, aside), columns[name])
+        chosen[name] = gather(
+            only_features(part, aside), columns[name], alone=True)
     return chosen

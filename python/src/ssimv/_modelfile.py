@@ -47,6 +47,7 @@ def notes(layout: Layout, classes: np.ndarray) -> Message:
             {"views": [view.record() for view in layout.views]}),
         "layout": json.dumps({"width": layout.width, "places": layout.places,
                               "aside": layout.aside,
+                              "selective": layout.selective,
                               "dtype": classes.dtype.str}),
     }
 
@@ -59,5 +60,6 @@ def recall(outline: Message) -> tuple[Layout, np.ndarray]:
     views = [View.of_model(name, features, categories.get(name, {}))
              for name, features in zip(outline["views"], outline["features"])]
     layout = Layout(views, noted.get("width", 0), noted.get("places"),
-                    tuple(noted.get("aside", ())))
+                    tuple(noted.get("aside", ())),
+                    noted.get("selective", False))
     return layout, _labels.restore(outline["classes"], noted.get("dtype"))
