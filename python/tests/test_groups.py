@@ -71,6 +71,27 @@ def test_tuning_holds_out_whole_subjects():
     assert model.tuning_["accuracy"] < 0.7
 
 
+def test_groups_bring_the_estimate_down():
+    # The labels are random by patient. A patient's other rows give a held-out
+    # label away, but nothing predicts the label of a new patient.
+    rng = np.random.default_rng(0)
+    patient = np.arange(600) // 10
+    X = rng.normal(size=(60, 20))[patient] + 0.8 * rng.normal(size=(600, 20))
+    truth = rng.integers(2, size=60)[patient]
+    y = np.where(np.arange(600) % 10 < 5, truth, -1)
+    untold = SSIMVClassifier().fit(X, y).estimate_
+    told = SSIMVClassifier().fit(X, y, groups=patient).estimate_
+    assert (untold.groups, told.groups) == (0, 60)
+    assert untold.accuracy.low > 0.85
+    assert told.accuracy.low < 0.5 and told.accuracy.high < 0.75
+
+
+def test_a_class_of_one_subject_is_unjudged(study):
+    kind = study.kind.mask(study.patient == "p0", "rare")
+    model = SSIMVClassifier().fit(study[FEATURES], kind, study.patient)
+    assert model.estimate_.unjudged == ["rare"]
+
+
 def test_a_batch_effect_is_removed(study):
     with pytest.warns(SSIMVWarning, match="was aligned"):
         model = SSIMVClassifier().fit(

@@ -83,8 +83,10 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         unlabelled rows, that of `predict` on `new_rows`, and each class's
         `recall` (a `value` with its 95% interval, `low` to `high`), the
         accuracy of guessing the `largest_class`, the `confusion` of the
-        held-out `rows`, and the accuracy `without_view`, by name. It is None
-        with too few labels, or a random start.
+        held-out `rows`, and the accuracy `without_view`, by name. `groups`
+        counts the subjects, batches or clusters that were held out whole, or
+        is 0, and `unjudged` lists the classes of which no label could be
+        held out. It is None with too few labels, or a random start.
     class_shares_ : array
         Each class's share of the unlabelled rows.
     doubts_ : array
@@ -197,7 +199,9 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     def predict(self, X: Given) -> np.ndarray:
         """Returns each row's class, or -1 or None if it has no view.
 
-        X may lack views, and columns with names may come in any order.
+        X may lack views, and columns with names may come in any order. A
+        view may lack up to a fifth of its named features, which are read as
+        missing. Columns that the model does not know are ignored.
         """
         return self._predict(X).label
 

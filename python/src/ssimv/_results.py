@@ -30,7 +30,8 @@ def of_fit(reply: Message, classes: np.ndarray, views: list[str]
         "label_distributions_": rows.probabilities,
         "far_": rows.far,
         "view_weights_": dict(zip([*views, "(joined)"], fit["view_weights"])),
-        "estimate_": fit["estimate"] and estimate(fit["estimate"], views),
+        "estimate_": fit["estimate"] and estimate(
+            fit["estimate"], classes, views),
         "class_shares_": np.array(fit["shares"]),
         "doubts_": np.array(fit["doubts"] or [], np.intp),
         "label_next_": np.array(fit["label_next"] or [], np.intp),
@@ -41,10 +42,12 @@ def of_fit(reply: Message, classes: np.ndarray, views: list[str]
     }
 
 
-def estimate(found: Message, views: list[str]) -> Bunch:
+def estimate(found: Message, classes: np.ndarray, views: list[str]) -> Bunch:
     return Bunch(
         accuracy=Bunch(**found["accuracy"]), rows=found["rows"],
         new_rows=Bunch(**found["new_rows"]),
+        groups=found.get("groups", 0),
+        unjudged=classes[found.get("unjudged", [])].tolist(),
         largest_class=found["largest_class"],
         recall=[Bunch(**recall) for recall in found["recall"]],
         confusion=np.array(found["confusion"]),
