@@ -152,9 +152,8 @@ def test_bad_parameters(sample: Sample, params: dict[str, Any],
 
 
 def test_warnings_point_at_the_caller(sample: Sample) -> None:
-    X = sample.X.copy()
-    X[1, 0] = np.nan
-    with pytest.warns(SSIMVWarning, match="missing") as caught:
+    X = np.nan_to_num(sample.X)
+    with pytest.warns(SSIMVWarning, match="only zeros") as caught:
         SSIMVClassifier([4, 3]).fit(X, sample.y)
     assert caught[0].filename == __file__
 

@@ -64,6 +64,11 @@ def test_calls_keep_their_meaning(release):
 def test_fits_keep_their_attributes_and_keys(release):
     fits = released.fit_all(FOLDER / release).values()
     offered = set().union(*(released.keys(seen) for _, seen in fits))
+    # The key that marks a category is there only if the rules read one, and
+    # compact rules need not.
+    parameters, X, y = released.studies(FOLDER / release)["table"]
+    full = SSIMVClassifier(parameters["views"]).fit(X, y)
+    offered |= released.keys(released.observe(full, X, y))
     assert not set(promised(release, "keys")) - offered
 
 
