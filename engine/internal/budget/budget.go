@@ -80,22 +80,9 @@ func (l Limits) Factors(rows, columns int, sparse bool) bool {
 	return min(rows, columns) <= l.Factored
 }
 
-// ConvergedChange returns the change in pseudo labels at which the loop stops. Below
-// 0.015 further passes alter next to no label, and many labels settle them sooner.
-func (b Budget) ConvergedChange() float64 {
-	if b.Labelled >= b.Evidence/2 {
-		return 0.03
-	}
-	return 0.015
-}
-
 // Chooses reports whether so many held-out labels may change a weight of the loop. Fewer
 // would not give a standard error that can be trusted.
 func (l Limits) Chooses(heldOut int) bool { return heldOut >= l.Choosing }
-
-// RepeatsChoices reports whether every pass can afford to try other weights for the
-// graph, even after a pass in which none did better.
-func (b Budget) RepeatsChoices() bool { return !b.large() }
 
 // ComparesAllPairs reports whether a search among so many rows compares every pair.
 // indexed says whether their missing views allow package knn's indexes.

@@ -40,6 +40,9 @@ func (c *choice) chosen() (weights []float64) {
 // improve moves each run's weight up, or else down, while that clearly lowers the loss. heldOut
 // gives the hidden rows' outputs for a weight in each run.
 func (c *choice) improve(e *env, l *labels, heldOut func(weights []float64) blas.Matrix) {
+	if !e.budget.Chooses(len(e.folds.Hidden)) {
+		return
+	}
 	known := make([][]float64, len(c.values))
 	lossesAt := func(at int) []float64 {
 		if known[at] == nil {
@@ -55,9 +58,6 @@ func (c *choice) improve(e *env, l *labels, heldOut func(weights []float64) blas
 					c.at[run] = next
 				}
 			}
-		}
-		if !e.budget.Chooses(len(rows)) {
-			continue
 		}
 		if search(1, strong); c.at[run] == start {
 			search(-1, c.toFall)

@@ -114,7 +114,7 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 			compute.Scatter(e.folds.Block(smoothed, run), compute.UpTo(smoothed.Rows), e.folds.Block(solve(multiple), run))
 		}
 	}
-	s.settled = slices.Equal(before, slices.Concat(s.multiple.at, s.poissonShare.at)) && !e.budget.RepeatsChoices()
+	s.settled = slices.Equal(before, slices.Concat(s.multiple.at, s.poissonShare.at))
 	for i := range smoothed.Rows { // Yᵀ L Y = Yᵀ(F − Y)
 		y := blas.Row(smoothed, i)[:e.classes]
 		it.LabelSmoothness += blas.Dot(y, blas.Row(known, i)[:e.classes]) - blas.Dot(y, y)

@@ -13,10 +13,6 @@ const (
 	// identity in Poisson learning. A label spreads about its root in edges, and must
 	// span the gap to the next label even along a curve.
 	leastReach, mostReach = 30, 1e4
-	// dominant is the share of the first rules' held-out loss under which Poisson learning
-	// keeps its say in later passes. Rules that cannot follow the classes would otherwise
-	// wear good pseudo labels away.
-	dominant = 0.3
 )
 
 // newPoissonShare returns the share of Poisson learning in the outputs, starting from the
@@ -71,18 +67,4 @@ func mixReached(outputs blas.Matrix, shares []float64, poisson blas.Matrix) blas
 		}
 	}
 	return m
-}
-
-// mixFirst is mixPoisson for the first outputs, in which Poisson learning has the larger say.
-func (s *smoother) mixFirst(e *env, l *labels, outputs blas.Matrix) blas.Matrix {
-	first := newPoissonShare(e, 2)
-	ofRules, own := losses(e, l, e.folds.HeldOut(outputs)), losses(e, l, e.folds.HeldOut(s.poisson))
-	for run := range e.folds.Runs() {
-		rows := e.folds.Advisers(run)
-		ofRules, own := compute.Pick(ofRules, rows), compute.Pick(own, rows)
-		if e.budget.Chooses(len(rows)) && compute.Improvement(own, ofRules) > strong && compute.Sum(own) < dominant*compute.Sum(ofRules) {
-			s.poissonShare.at[run] = first.at[run]
-		}
-	}
-	return s.mixPoisson(e, l, outputs, &first)
 }

@@ -6,6 +6,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// convergedChange is the change in pseudo labels below which further passes alter next to no label.
+const convergedChange = 0.03
+
 // Run labels every row, from the placed rules on.
 func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, error) {
 	e := newEnv(pool, log, in, config)
@@ -28,7 +31,7 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		steps.run(trace.Weights, func() error { outputs = vote.viewWeights(e, it, bases, l); return nil })                // a
 		steps.run(trace.Labels, func() (err error) { smoothed, err = graph.smoothLabels(e, it, outputs, l); return err }) // (24)
 		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, smoothed); return nil })                    // Y
-		r.Converged = len(r.History) > 1 && it.Change < e.budget.ConvergedChange()
+		r.Converged = len(r.History) > 1 && it.Change < convergedChange
 		steps.endIteration(in.Data, l)
 	}
 	steps.run(trace.Model, func() error { r.finish(e, in, bases, vote, outputs, l); return nil })

@@ -20,7 +20,7 @@ func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, 
 	outputs := vote.first(e, bases, l)
 	if graph.poisson.Rows > 0 {
 		toSimplex(e, outputs)
-		outputs = graph.mixFirst(e, l, outputs)
+		outputs = graph.mixPoisson(e, l, outputs, new(newPoissonShare(e, 2))) // it starts with the larger say
 	}
 	pseudoLabels(e, l, outputs)
 	return nil

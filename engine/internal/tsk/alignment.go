@@ -15,9 +15,6 @@ const (
 	// Every view is credited with credit times the variance of its alignment, up to
 	// mostCredit, so that a few labels leave the weights nearly equal.
 	credit, mostCredit = 20, 0.3
-	// Where one view's alignment is clearAlignment standard errors, the labels are enough
-	// to show signal, and one under chanceAlignment counts as none.
-	clearAlignment, chanceAlignment = 8, 3.5
 	// leastWeight keeps every view's weight positive.
 	leastWeight = 1e-6
 )
@@ -27,9 +24,6 @@ const (
 type alignment struct {
 	value, variance float64
 }
-
-// clear reports whether the alignment cannot be chance, even among many views.
-func (a alignment) clear() bool { return a.value > clearAlignment*math.Sqrt(a.variance) }
 
 // align measures the alignment of q, whose rows are the given ones, with each of some sets
 // of labels. A row is not paired with itself, nor with another of its group.
@@ -98,11 +92,8 @@ func alignLabels(kernel blas.Matrix, class []int, classes int, group []int) alig
 // weighViews solves (15) with −log alignment as a view's loss, so a weight is in
 // proportion to alignment^(1/β2).
 func weighViews(alignments []alignment, beta2 float64) []float64 {
-	weights, telling := make([]float64, len(alignments)), slices.ContainsFunc(alignments, alignment.clear)
+	weights := make([]float64, len(alignments))
 	for v, a := range alignments {
-		if telling && a.value < chanceAlignment*math.Sqrt(a.variance) {
-			a.value = 0
-		}
 		weights[v] = max(a.value, 0) + min(credit*a.variance, mostCredit)
 	}
 	best := slices.Max(weights)
