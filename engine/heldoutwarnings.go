@@ -19,13 +19,19 @@ func warnOfGrouping(log *trace.Log, g *holdout.Grouping, views preprocess.Views)
 	if g.Copies > 0 {
 		log.Warnf("%d labelled rows are copies of other labelled rows; copies were held out together, but they still count twice in the fit, so remove them if they are duplicates", g.Copies)
 	}
+	if g.Familiar > 0.5 {
+		log.Warnf("%.0f%% of the unlabelled rows are of subjects that have labels; the fit was chosen and judged for new subjects, so its estimate is likely too low for those rows, and without the subjects option it may label them better", 100*g.Familiar)
+	}
+	if g.Lone {
+		log.Warnf("all labels are from one subject or batch, so no held-out labels can show how the fit does on the others; the estimate takes them to be alike, and its interval was lowered to a guess's; label some rows of another")
+	}
 	if g.Shift.Share == 0 {
 		return
 	}
 	names := convert(g.Shift.Views, func(v int) string { return views[v].Name })
 	farther := fmt.Sprintf("about %.0f%% of the unlabelled rows lie farther from the labels than labelled rows lie from each other, in %s", 100*g.Shift.Share, named("view", "views", names))
 	tell := ""
-	if g.Subjects+g.Batches == 0 {
+	if g.Told == 0 && !g.Lone {
 		tell = "; if rows come in subjects or batches, give the subjects option or the batches option"
 	}
 	if g.Shift.Unmatched == 0 {

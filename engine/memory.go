@@ -21,7 +21,7 @@ func EstimateMemory(rows int, features []int, classes int, options Options) int6
 		return 0
 	}
 	b := budget.Budget{Limits: budget.Usual(), Rows: rows, Labelled: min(cmp.Or(options.Labelled, rows/10+1), rows), Classes: classes}
-	fit := budget.Fit{Views: len(features), Neighbours: s.Neighbours, Sample: s.Sample, Impute: options.Impute}
+	fit := budget.Fit{Views: len(features), Neighbours: s.Neighbours, Sample: s.Sample, Impute: options.Impute, Batches: options.Batches != nil}
 	joined := budget.Planned{Rules: s.Rules}
 	for v, d := range features {
 		view := budget.Planned{Features: d, Words: float64(d), Rules: s.Rules}

@@ -126,3 +126,26 @@ func TestBatchesAreHeldOutWholeOnlyIfTheRowsToPredictAreInOthers(t *testing.T) {
 		t.Errorf("%d and %d batches were held out whole", a, b)
 	}
 }
+
+func TestGroupsThatTheFoldsCannotMirrorAreToldOf(t *testing.T) {
+	d, lone := newToy(600, 2, 1, 4), make([]int, 600)
+	for i, label := range d.Labels {
+		lone[i] = int(oneIf(label == NoLabel))
+	}
+	if r := d.fit(t, Options{Subjects: lone}); !warns(r, "all labels are from one subject") || r.Estimate.Accuracy.Low > 0.5 {
+		t.Errorf("with one labelled subject the estimate is %v, and the warnings %q", r.Estimate.Accuracy, r.Warnings)
+	}
+	if r := d.fit(t, Options{Subjects: inTurn(600, 30, 20)}); !warns(r, "100% of the unlabelled rows are of subjects that have labels") {
+		t.Errorf("with labels in every subject the warnings are %q", r.Warnings)
+	}
+}
+
+func TestARowThatEverySubjectHasDoesNotJoinThemAll(t *testing.T) {
+	d, subjects := newSubjects(rand.New(rand.NewPCG(1, 2)))
+	for v := range d.Views {
+		d.Edit(v, func(i, _ int, x float64) float64 { return x * oneIf(i%8 > 0) })
+	}
+	if e := d.fit(t, Options{Subjects: subjects}).Estimate; e == nil || e.Groups != 24 {
+		t.Errorf("the estimate is %+v", e)
+	}
+}

@@ -4,9 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/engine"
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
-	"github.com/ssimv-tsk/ssimv/internal/grouping"
 )
 
 // This file holds out whole subjects or batches, and counts them in place of rows.
@@ -16,30 +14,6 @@ type Tally struct {
 	// Rows is the number of its hidden labels, and Wrong how many of them were missed.
 	Rows  int `json:"rows"`
 	Wrong int `json:"wrong,omitempty"`
-}
-
-// groupsToHoldOut returns each row's group, or nil if every row stands alone. Batches
-// count only if most rows to label are from batches that have no label, since only then
-// is a held-out batch like them.
-func groupsToHoldOut(labels []int, options engine.Options) []int {
-	labelled := map[int]bool{}
-	for i, batch := range options.Batches {
-		labelled[batch] = labelled[batch] || labels[i] != engine.NoLabel
-	}
-	unlabelled, apart := 0, 0
-	for i, batch := range options.Batches {
-		if labels[i] == engine.NoLabel {
-			unlabelled++
-		}
-		if batch >= 0 && !labelled[batch] {
-			apart++
-		}
-	}
-	if 2*apart < unlabelled {
-		options.Batches = nil
-	}
-	groups, _ := grouping.Groups(options.Subjects, options.Batches)
-	return groups
 }
 
 // dealGroups deals labelled rows into folds by whole groups. If a fold would hide every
@@ -52,17 +26,10 @@ func (j *judge) dealGroups(rows []int, random *rand.Rand) [][]int {
 	}
 	dealt := holdout.Deal(class, group, foldCount)
 
-	first, spread := map[int]int{}, map[int]bool{} // each class's first row, and whether it is in several folds
-	for at, c := range class {
-		if _, seen := first[c]; !seen {
-			first[c] = at
-		}
-		spread[c] = spread[c] || dealt[at] != dealt[first[c]]
-	}
-	keptOut := map[int]bool{}
-	for c, at := range first {
-		if !spread[c] {
-			keptOut[group[at]] = true
+	spread, keptOut := holdout.Spread(class, dealt, slices.Max(j.labels)+1), map[int]bool{}
+	for c, apart := range spread {
+		if first := slices.Index(class, c); first >= 0 && !apart {
+			keptOut[group[first]] = true
 		}
 	}
 	folds := make([][]int, foldCount)

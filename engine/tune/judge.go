@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssimv-tsk/ssimv/engine"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
 
@@ -38,7 +39,7 @@ func newJudge(ctx context.Context, views []mat.Matrix, labels []int, options eng
 	if err := engine.Check(views, labels, options); err != nil {
 		return nil, err
 	}
-	j = &judge{ctx: ctx, views: views, labels: labels, options: options, groups: groupsToHoldOut(labels, options)}
+	j = &judge{ctx: ctx, views: views, labels: labels, options: options, groups: holdout.Told(labels, options.Subjects, options.Batches)}
 	j.deal()
 	return j, nil
 }

@@ -20,6 +20,8 @@ type Fit struct {
 	// Neighbours and Sample are as in engine.Settings.
 	Neighbours, Sample int
 	Impute             bool
+	// Batches says that the fit may hold a second copy of the views, without batch effects.
+	Batches bool
 }
 
 // Planned is a rule base before its rules are placed.
@@ -77,6 +79,9 @@ func (b Budget) Memory(f Fit) float64 {
 		}
 		passing = max(passing, 2*p*columns, 3*min(n, 4096)*base.Words)
 	}
+	if f.Batches {
+		held += n * row
+	}
 	// The input is let go once it is scaled, unless it is to be imputed.
 	input, results := n*row, n*(2*c+8+1.5*float64(f.Views))
 	if f.Impute {
@@ -110,6 +115,9 @@ func (b Budget) ImputedMemory(f Fit, search float64) float64 {
 	// a row, each an index and a weight.
 	held := 2*n*float64(features) + 9*n*c + float64(f.Views+1)*n*(3.2*k+4) + search + b.classMatrices()
 	if f.Impute {
+		held += n * float64(features)
+	}
+	if f.Batches {
 		held += n * float64(features)
 	}
 	passing := 0.0

@@ -64,7 +64,7 @@ func (ev *Evidence) Estimate(labels *preprocess.Labels, target Target) *Estimate
 		if loss := lackingLoss(target.Views, labels, worths); loss > 0 {
 			v.Accuracy = v.Accuracy.loweredTo(max(own.accuracy()-loss, e.guess()))
 		}
-		if target.Grouping.Shift.Share > 0 { // the shares may be anywhere from the labels' to equal
+		if target.Grouping.Shifted() { // the shares may be anywhere from the labels' to equal
 			for _, shares := range [][]float64{labels.ClassSize, assess.EqualShares(labels.ClassSize).Mean} {
 				other := newOutcomes(outputs, class, shares)
 				v.Accuracy = v.Accuracy.widenedTo(wilson(other.accuracy(), other.size(group)))
@@ -120,6 +120,9 @@ func (e *Estimate) onAllRows(p Proportion) Proportion {
 	if shift := e.target.Grouping.Shift; shift.Unmatched > 0 {
 		p.Value += e.unmatched() * (e.unmatchedChance(p.Value) - p.Value)
 		p.Low *= 1 - shift.Most
+	}
+	if e.target.Grouping.Lone {
+		p.Low = min(p.Low, e.guess())
 	}
 	return p.With(e.target.Far, unknown(e.guess()))
 }

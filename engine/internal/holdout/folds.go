@@ -31,7 +31,7 @@ type Folds struct {
 func NewFolds(labels *preprocess.Labels, group []int, runs, mostRows int) *Folds {
 	class, group := compute.Pick(labels.Class, labels.Labelled), compute.Pick(group, labels.Labelled)
 	dealt := Deal(class, group, min(max(budget.Folds, len(class)/mostRows), mostFolds))
-	spread := spreadClasses(class, dealt, labels.Classes())
+	spread := Spread(class, dealt, labels.Classes())
 	f, used := &Folds{Visible: []*preprocess.Labels{labels}}, make(map[int]int)
 	for at, fold := range dealt {
 		if fold >= runs || !spread[class[at]] {
@@ -57,8 +57,8 @@ func NewFolds(labels *preprocess.Labels, group []int, runs, mostRows int) *Folds
 // mostFolds bounds the cost of dealing a million labels.
 const mostFolds = 64
 
-// spreadClasses reports, for each class, whether it has rows in more than one fold.
-func spreadClasses(class, dealt []int, classes int) []bool {
+// Spread reports, for each class, whether it has rows in more than one fold.
+func Spread(class, dealt []int, classes int) []bool {
 	spread, first := make([]bool, classes), slices.Repeat([]int{-1}, classes)
 	for at, c := range class {
 		if first[c] < 0 {

@@ -3,6 +3,8 @@ package holdout
 import (
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/internal/grouping"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
@@ -14,9 +16,15 @@ import (
 type Grouping struct {
 	// Group has a number for each row, as for [Deal]. It is nil if every row stands alone.
 	Group []int
-	// Subjects, Batches and Clusters count the groups of each kind that are kept whole.
-	// Clusters are found from the distances between rows.
-	Subjects, Batches, Clusters int
+	// Told counts the subjects or batches that are kept whole, and Clusters the groups that
+	// were found from the distances between rows.
+	Told, Clusters int
+	// Lone says that all labels are of one subject or batch, and most rows to predict of
+	// others. No fold can then stand for those.
+	Lone bool
+	// Familiar is the share of the rows to predict whose subjects have labels. They are
+	// easier than any held-out row.
+	Familiar float64
 	// Copies is the number of labelled rows that repeat another, if that is notable.
 	Copies int
 	Shift  Shift
@@ -25,23 +33,27 @@ type Grouping struct {
 // Dependent returns Group if rows are alike within their groups by design, so that
 // leaving out one row at a time would flatter a fit, and nil if not.
 func (g *Grouping) Dependent() []int {
-	if g.Subjects+g.Batches+g.Clusters+g.Copies == 0 {
+	if g.Told+g.Clusters+g.Copies == 0 {
 		return nil
 	}
 	return g.Group
 }
+
+// Shifted reports whether the rows to predict differ from the labelled ones by more than the
+// told groups do from each other, or may do.
+func (g *Grouping) Shifted() bool { return g.Lone || g.Shift.Share > 0 }
 
 // LikelyShares returns a guess at the class shares of rows that differ from the labelled
 // ones, or nil if they are drawn alike. Their shares cannot be estimated, since a shift in
 // the features looks like one in the classes. Other subjects are taken to have the labels'
 // shares. Rows that lie farther away are taken to be halfway from those to equal ones.
 func (g *Grouping) LikelyShares(labels *preprocess.Labels) []float64 {
-	if g.Subjects+g.Batches == 0 && g.Shift.Share == 0 {
+	if g.Told == 0 && !g.Shifted() {
 		return nil
 	}
 	shares := slices.Clone(labels.ClassSize)
 	compute.Scale(shares, 1/compute.Sum(shares))
-	if g.Shift.Share > 0 {
+	if g.Shifted() {
 		blas.Axpy(1, assess.EqualShares(labels.ClassSize).Mean, shares)
 		compute.Scale(shares, 0.5)
 	}
@@ -53,17 +65,19 @@ func (g *Grouping) LikelyShares(labels *preprocess.Labels) []float64 {
 // are measured to, ascending.
 func NewGrouping(pool *compute.Pool, views preprocess.Views, labels *preprocess.Labels, anchors []int32, subjects, batches []int) *Grouping {
 	g, sets := new(Grouping), newSets(len(labels.Labelled))
-	if count := distinct(subjects, labels.Labelled); count > 1 {
-		g.Subjects = count
-		sets.joinAlike(compute.Pick(subjects, labels.Labelled))
+	told := Told(labels.Class, subjects, batches)
+	if count := distinct(told, labels.Labelled); count > 1 {
+		g.Told, g.Familiar = count, familiar(labels.Class, subjects)
+		sets.joinAlike(compute.Pick(told, labels.Labelled))
+	} else if count == 1 {
+		g.Lone = len(labels.Unlabelled) > 0 && familiar(labels.Class, told) <= 0.5
 	}
-	if count := distinct(batches, labels.Labelled); count > 1 && mostlyElsewhere(batches, labels) {
-		g.Batches = count
-		sets.joinAlike(compute.Pick(batches, labels.Labelled))
+	copies, notable := findCopies(pool, views, labels)
+	joined := slices.Clone(sets)
+	// Rows that repeat across many subjects would chain them all into one group.
+	if joined.joinAlike(copies); 2*len(members(len(joined), joined.roots())) > g.Told {
+		sets, g.Copies = joined, notable
 	}
-	var copies []int
-	copies, g.Copies = findCopies(pool, views, labels)
-	sets.joinAlike(copies)
 
 	g.Group = sets.groups(labels)
 	var clusters []int
@@ -83,13 +97,30 @@ func distinct(group []int, rows []int32) int {
 	return len(members(len(rows), compute.Pick(group, rows)))
 }
 
-// mostlyElsewhere reports whether most unlabelled rows, if there are any, are in batches
-// that have no label. If they share the labels' batches, so should the held-out rows.
-func mostlyElsewhere(batches []int, labels *preprocess.Labels) bool {
-	labelled := make(map[int]bool)
-	for _, i := range labels.Labelled {
-		labelled[batches[i]] = batches[i] >= 0
+// Told returns the group of each row by the subjects and batches that the user gave, or nil if
+// there is none. class is negative where it is unknown. Batches count only if most rows to
+// predict are in batches with no label, since only then is a held-out batch like them.
+func Told(class, subjects, batches []int) []int {
+	if familiar(class, batches) > 0.5 {
+		batches = nil
 	}
-	shared := compute.Filter(labels.Unlabelled, func(i int32) bool { return labelled[batches[i]] })
-	return 2*len(shared) <= len(labels.Unlabelled)
+	groups, _ := grouping.Groups(subjects, batches)
+	return groups
+}
+
+// familiar returns the share of the unlabelled rows whose group has a label.
+func familiar(class, group []int) float64 {
+	labelled := make(map[int]bool)
+	for i, g := range group {
+		labelled[g] = labelled[g] || class[i] >= 0 && g >= 0
+	}
+	var shared, unlabelled float64
+	for i, g := range group {
+		if class[i] < 0 {
+			if unlabelled++; labelled[g] {
+				shared++
+			}
+		}
+	}
+	return shared / max(unlabelled, 1)
 }

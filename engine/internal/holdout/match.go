@@ -98,7 +98,7 @@ func (s *survey) bestCut(group []int, merges []merge) cut {
 
 // judgesMost reports whether most anchors are of classes that lie in several folds.
 func (s *survey) judgesMost(folds []int) bool {
-	spread, judged := spreadClasses(s.class, folds, len(s.nearby)), 0
+	spread, judged := Spread(s.class, folds, len(s.nearby)), 0
 	for _, c := range s.class {
 		if spread[c] {
 			judged++

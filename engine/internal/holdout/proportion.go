@@ -14,7 +14,8 @@ func wilson(p, n float64) Proportion {
 	}
 	const z = 1.96
 	centre, half := p+z*z/(2*n), z*math.Sqrt(max(p*(1-p), 0)/n+z*z/(4*n*n))
-	return Proportion{p, max((centre-half)/(1+z*z/n), 0), min((centre+half)/(1+z*z/n), 1)}
+	low, high := (centre-half)/(1+z*z/n), (centre+half)/(1+z*z/n)
+	return Proportion{p, min(max(low, 0), p), max(min(high, 1), p)} // rounding must not leave p outside
 }
 
 // unknown is the accuracy on rows of which only a best guess can be made.
