@@ -13,8 +13,9 @@
 // from all views smooths. Time and memory grow about linearly with N. The equations,
 // and the paper's loop with a graph per view, are in docs/method.md.
 //
-// Copies of the fit that each hide some labels give [Result.Estimate], and
-// [Result.Warnings] says when the answer should not be trusted.
+// Runs of the fit that each lack some labels give [Result.Estimate], and
+// [Result.Warnings] says when the answer should not be trusted. If rows are repeated
+// measures, or were measured in batches, give [Options.Subjects] or [Options.Batches].
 //
 // [Result.Model] holds the rules. It predicts new rows from whichever views
 // they have, explains its answers, and can be saved and loaded.

@@ -52,7 +52,7 @@ func warnOfEstimate(t *task, e *holdout.Estimate) {
 			named("class", "classes", names))
 	}
 	if e.Fit.Easier > 0 {
-		t.log.Warnf("the labelled rows are easier to classify than the rest, as if the clearest had been picked: %.0f%% of the unlabelled rows are in more doubt than held-out ones; the estimate and its interval were lowered, and labelling some rows at random would give a better one",
+		t.log.Warnf("the labelled rows are easier to classify than the rest, as when only the clearest are picked, or the rest were measured otherwise: %.0f%% of the unlabelled rows are in more doubt than held-out ones; the estimate and its interval were lowered, and labelling some rows at random would give a better one",
 			100*e.Fit.Easier)
 	}
 }

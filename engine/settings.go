@@ -88,8 +88,7 @@ type Settings struct {
 	Smoothing string `json:"smoothing,omitempty"`
 	// LabelWeight raises the weight of the labelled rows until, together, they
 	// weigh this many times the unlabelled rows. It never lowers it. On the fused
-	// graph it leaves alone a sparse base of over 1,200 rows and features, and raises it
-	// further if there are 1,000 labels and held-out accuracy is under 0.6. 1; paper: 0.
+	// graph it leaves alone a sparse base of over 1,200 rows and features. 1; paper: 0.
 	LabelWeight *float64 `json:"label_weight,omitempty"`
 
 	// Start gives the first pseudo labels: "ridge", a fit on the labelled rows,
@@ -119,7 +118,8 @@ type Settings struct {
 	Power float64 `json:"power,omitempty"`
 	// Prior is the class shares that pseudo labels are drawn to: "estimated" from
 	// the unlabelled rows, "labelled" (those of the labelled rows), "uniform", "shares"
-	// or "off". "estimated", or "shares" if Shares is set; views: "labelled"; paper: "off".
+	// or "off". Where the unlabelled rows are of other subjects or batches, "estimated" cannot
+	// tell their shares, and only nudges them toward a guess. "estimated", or "shares" if Shares is set; views: "labelled"; paper: "off".
 	Prior string `json:"prior,omitempty"`
 	// Shares has a non-negative number per class, in any unit.
 	Shares []float64 `json:"shares,omitempty"`

@@ -1,4 +1,4 @@
-// Package assess turns the outputs of rules into answers, and says how far to
-// trust them: class scores ([Sharpening]), class shares ([Prior]), confidence
-// ([Calibration]) and the rows most worth labelling ([LabelNext]).
+// Package assess turns the outputs of rules into answers: class scores ([Sharpening]), class
+// shares ([Prior], [Balance], [EstimateShares]), confidence from a fitted curve ([Calibration]) and
+// the rows most worth labelling ([LabelNext]).
 package assess

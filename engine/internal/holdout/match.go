@@ -11,8 +11,12 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// cutStep is the ratio of the numbers of clusters in two cuts that are tried in turn.
-const cutStep = 0.75
+const (
+	// cutStep is the ratio of the numbers of clusters in two cuts that are tried in turn.
+	cutStep = 0.75
+	// fewestClusters gives each fold two. Coarser clusters tend to be the classes themselves.
+	fewestClusters = 2 * budget.Folds
+)
 
 // A Shift says how the rows to predict lie farther from the labels than held-out rows do.
 // It is zero if they lie as near as labelled rows do to those of other known groups.
@@ -80,7 +84,7 @@ func (s *survey) bestCut(group []int, merges []merge) cut {
 	best.mismatch = s.mismatch(best.folds)
 	anchors, sets := len(s.class), newSets(len(s.class))
 	sets.joinAlike(group)
-	for done, count := 0, int(cutStep*float64(anchors)); count >= budget.Folds; count = int(cutStep * float64(count)) {
+	for done, count := 0, int(cutStep*float64(anchors)); count >= fewestClusters; count = int(cutStep * float64(count)) {
 		for ; done < anchors-count; done++ {
 			sets.join(merges[done].a, merges[done].b)
 		}
