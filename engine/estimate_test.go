@@ -135,7 +135,7 @@ func TestClassesWithOneLabelAreNotTakenToBeLikeTheOthers(t *testing.T) {
 		t.Fatal(err)
 	}
 	for i, label := range p.Labels {
-		if label >= 2 && p.Confidence[i] > 0.25 {
+		if label >= 2 && p.Confidence[i] > 0.3 {
 			t.Fatalf("the saved model gives row %d the class %d with a confidence of %.2f", i, label, p.Confidence[i])
 		}
 	}

@@ -46,7 +46,7 @@ type Settings struct {
 	// per view, and one more if the joined base is wanted.
 	Bases []Base `json:"bases,omitempty"`
 	// Width is 2δ as a multiple of the mean squared distance to the nearest
-	// rule centre. With AutoRules it is where the search starts. 2.5; paper: 0.6.
+	// rule centre. 2.5; paper: 0.6.
 	Width float64 `json:"width,omitempty"`
 	// Relevance narrows the fuzzy sets of features that separate the labelled
 	// classes. It is the power of that evidence; 0 ignores it. 1; paper: 0.
@@ -88,7 +88,8 @@ type Settings struct {
 	Smoothing string `json:"smoothing,omitempty"`
 	// LabelWeight raises the weight of the labelled rows until, together, they
 	// weigh this many times the unlabelled rows. It never lowers it. On the fused
-	// graph it leaves alone a sparse base of over 1,200 rows and features. 1; paper: 0.
+	// graph it leaves alone a sparse base of over 1,200 rows and features, and raises it
+	// further if there are 1,000 labels and held-out accuracy is under 0.6. 1; paper: 0.
 	LabelWeight *float64 `json:"label_weight,omitempty"`
 
 	// Start gives the first pseudo labels: "ridge", a fit on the labelled rows,

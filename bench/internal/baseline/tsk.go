@@ -52,8 +52,7 @@ func newSupervised(ctx context.Context, views []mat.Matrix, labels []int, option
 			if err != nil {
 				return nil, err
 			}
-			predicted, _ := regression.Solve(t.pool, s.y, false)
-			loo[at] = blas.SqDist(predicted.Data, s.y.Data)
+			loo[at] = blas.SqDist(regression.LeaveOneOut(t.pool, s.y).Data, s.y.Data)
 		}
 		s.designs, s.loo = append(s.designs, r), append(s.loo, loo)
 	}

@@ -9,14 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-const (
-	// assumedRows is how many imaginary held-out rows each class has, which fare
-	// like the average one.
-	assumedRows = 1
-	// caution multiplies the variance that hard labels would have. The estimate is
-	// repeated on its own results, which would otherwise chase noise.
-	caution = 1.5
-)
+// assumedRows is how many imaginary held-out rows each class has, which fare like the
+// average one.
+const assumedRows = 1
 
 // Shares are the classes' shares of the unlabelled rows.
 type Shares struct {
@@ -75,21 +70,14 @@ func EstimateShares(mean []float64, n int, heldOut blas.Matrix, classes []int, s
 		column := mat.NewVecDense(count, blas.Row(m, c))
 		gap.AddScaledVec(gap, -share, column)
 		weight := share*share/seen[c] + share/float64(n)
-		addMultinomial(noise, caution*weight, blas.Row(m, c))
+		addMultinomial(noise, weight, blas.Row(m, c))
 	}
-	// In proportion, at random, and with a mild or a gross disregard of the shares.
-	draws := []draw{{0.5, 0, false}, {0.25, 1/labelled + 1/float64(n), false}, {0.1, 0.05, true}, {0.15, 0.5, true}}
+	// In proportion, at random, and with no regard to the shares.
+	draws := []draw{{0.5, 0, false}, {0.25, 1/labelled + 1/float64(n), false}, {0.25, 0.3, true}}
 	means, variances, logs := blas.New(len(draws), count), blas.New(len(draws), count), make([]float64, len(draws))
 	for at, d := range draws {
-		about := slices.Clone(prior)
-		for c := range about {
-			if d.shifted && sizes[c] > 0 { // a class with few labels may be large
-				about[c] = (about[c] + 1/float64(count)) / 2
-			}
-		}
-		compute.Scale(about, 1/compute.Sum(about))
 		covariance := mat.NewSymDense(count, nil)
-		addMultinomial(covariance, d.variance, about)
+		addMultinomial(covariance, d.variance, prior)
 		copy(blas.Row(means, at), prior)
 		logs[at] = math.Log(d.chance) + condition(blas.Row(means, at), blas.Row(variances, at), covariance, mat.NewDense(count, count, m.Data), noise, gap)
 	}

@@ -5,12 +5,11 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// notableCopies is the share of labelled rows that may repeat another without remark.
-// Rounded measurements give public tables up to 3%.
-const notableCopies = 0.05
+// chanceRows is the number of unlabelled rows that show how often rows repeat by chance.
+const chanceRows = 4096
 
 // findCopies numbers the labelled rows so that copies of a row share a number. It also
-// returns how many repeat an earlier one, if that is many, or more than rows repeat by
+// returns how many repeat an earlier one, if that is clearly more than rows repeat by
 // chance.
 //
 // Where features take few values, most unlabelled rows repeat a labelled one too. The
@@ -28,7 +27,7 @@ func findCopies(pool *compute.Pool, views preprocess.Views, labels *preprocess.L
 	if copies == 0 {
 		return nil, 0
 	}
-	others, byChance := compute.Sample(labels.Unlabelled, queryRows), 0.0
+	others, byChance := compute.Sample(labels.Unlabelled, chanceRows), 0.0
 	for _, hash := range views.Hashes(pool, others) {
 		if _, seen := number[hash]; seen {
 			byChance += 1 / float64(len(others))
@@ -37,8 +36,7 @@ func findCopies(pool *compute.Pool, views preprocess.Views, labels *preprocess.L
 	if byChance > 0.5 {
 		return nil, 0
 	}
-	labelled := float64(len(numbers))
-	if float64(copies) > min(notableCopies*labelled, 2*byChance*labelled)+2 {
+	if expected := (byChance + 1.0/chanceRows) * float64(len(numbers)); float64(copies) > 2*expected+2 {
 		notable = copies
 	}
 	return numbers, notable

@@ -136,10 +136,11 @@ func (e *Estimate) withUnjudged(p Proportion) Proportion {
 }
 
 // unjudgedChance returns the recall of a class that could not be judged, given that of the
-// others. A row of one may go to any of them or to a judged class, and Laplace's rule of
-// succession counts the class's own label as one row that went right.
+// others. A row of one may go to any of them, or to a judged class if it has no other rival.
+// Laplace's rule of succession counts the class's own label as one row that went right.
 func (e *Estimate) unjudgedChance(judged float64) float64 {
-	return max(min(2/float64(len(e.Unjudged)+2), judged), e.guess())
+	rivals := float64(max(len(e.Unjudged), 2))
+	return max(min(2/(rivals+1), judged), e.guess())
 }
 
 // unmatched returns the share of the rows that no folds match, among those that are not far.

@@ -31,6 +31,7 @@ type Folds struct {
 func NewFolds(labels *preprocess.Labels, group []int, runs, mostRows int) *Folds {
 	class, group := compute.Pick(labels.Class, labels.Labelled), compute.Pick(group, labels.Labelled)
 	dealt := Deal(class, group, min(max(budget.Folds, len(class)/mostRows), mostFolds))
+	bringForward(class, group, dealt, runs)
 	spread := Spread(class, dealt, labels.Classes())
 	f, used := &Folds{Visible: []*preprocess.Labels{labels}}, make(map[int]int)
 	for at, fold := range dealt {
@@ -52,6 +53,23 @@ func NewFolds(labels *preprocess.Labels, group []int, runs, mostRows int) *Folds
 		f.Visible = append(f.Visible, preprocess.NewLabels(visible, labels.Classes()))
 	}
 	return f
+}
+
+// bringForward moves a group of each rare class into the first fold, if none of the folds that
+// run has the class, so that it too is judged.
+func bringForward(class, group, dealt []int, runs int) {
+	judged := make(map[int]bool)
+	for at, fold := range dealt {
+		judged[class[at]] = judged[class[at]] || fold < runs
+	}
+	for _, rows := range members(len(class), group) {
+		if !slices.ContainsFunc(rows, func(at int) bool { return !judged[class[at]] }) {
+			continue
+		}
+		for _, at := range rows {
+			dealt[at], judged[class[at]] = 0, true
+		}
+	}
 }
 
 // mostFolds bounds the cost of dealing a million labels.
@@ -107,6 +125,18 @@ func (f *Folds) Losses(scores blas.Matrix) []float64 {
 		losses[at] = blas.Dot(row, row) - 2*row[class] + 1
 	}
 	return losses
+}
+
+// Accuracy returns the share of the hidden rows that their outputs get right. It counts one more
+// that is right, so it is never 0.
+func (f *Folds) Accuracy(heldOut blas.Matrix) float64 {
+	right := 1.0
+	for at, class := range f.Classes() {
+		if compute.Argmax(blas.Row(heldOut, at)) == class {
+			right++
+		}
+	}
+	return right / float64(len(f.Hidden)+1)
 }
 
 // Select returns the folds of some rows, numbered by their place in that list. It must

@@ -40,3 +40,10 @@ func TestAFoldOfManyLabelsIsCutShort(t *testing.T) {
 		t.Errorf("%d rows are hidden, and %d advise", len(f.Hidden), len(f.Advisers(1)))
 	}
 }
+
+func TestARareClassIsJudgedEvenIfOnlyOneFoldRuns(t *testing.T) {
+	class := append(slices.Repeat([]int{0}, 52), 1, 1)
+	if got := NewFolds(preprocess.NewLabels(class, 2), nil, 1, 100).Classes(); !slices.Equal(got[len(got)-2:], []int{0, 1}) {
+		t.Errorf("the hidden rows have the classes %v", got)
+	}
+}

@@ -23,7 +23,7 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		return firstLabels(e, l, bases, vote, graph, in.Rules.Evidence) // Y
 	})
 	for _, b := range bases {
-		steps.run(trace.Consequents, func() error { return factorise(e, b) })
+		steps.run(trace.Consequents, func() error { return factorise(e, b, labelWeight(e, l)) })
 	}
 	for steps.err == nil && len(r.History) < config.Iterations && !r.Converged {
 		it := steps.beginIteration(r)

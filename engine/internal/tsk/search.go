@@ -45,7 +45,7 @@ func newSearch(l *Learner, t lesson) *search {
 }
 
 // choose multiplies the rules, up to those allowed, while the loss falls, and then tries
-// a narrower width and a lower penalty. It keeps the simplest settings that no later trial
+// a lower penalty. It keeps the simplest settings that no later trial
 // clearly beats.
 func (s *search) choose(start Spec, allowed int) Spec {
 	limit := min(allowed, len(s.evidence)/labelsPerRule)
@@ -61,9 +61,6 @@ func (s *search) choose(start Spec, allowed int) Spec {
 	if s.best.spec.Rules <= start.Rules {
 		return start
 	}
-	narrower := s.best.spec
-	narrower.Width /= 2
-	s.try(narrower)
 	for range mostRidgeSteps {
 		lower := s.best.spec
 		if lower.Ridge /= step; !s.try(lower) {
