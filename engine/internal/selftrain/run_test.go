@@ -129,7 +129,45 @@ func TestPseudoLabelsThatMisleadAreNotTrusted(t *testing.T) {
 	if r.Trust == 1 || right < 0.88 {
 		t.Errorf("the trust is %v, and accuracy %.3f", r.Trust, right)
 	}
+	for i := 90; i < len(d.Labels); i++ {
+		d.Labels[i] = -1
+	}
+	f = newFit(t, d).choosing()
+	f.config.LabelWeight = 0
+	if r := f.run(t); r.Trust < 1 {
+		t.Errorf("%d labels brought the trust to %v", len(r.Evidence.Rows), r.Trust)
+	}
 	if r := newFit(t, enginetest.NewToy(600, 3, 0.5, 30)).choosing().run(t); r.Trust < 1 {
 		t.Errorf("on plain classes the trust is %v", r.Trust)
+	}
+}
+
+func TestTheJoinedBaseGivesWayWhereItsViewsAreMostlyNoise(t *testing.T) {
+	d := enginetest.NewToy(400, 2, 0, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3)
+	d.Edit(0, func(i, _ int, noise float64) float64 { return 2*float64(d.Truth[i]) + noise })
+	if bases := newFit(t, d).choosing().run(t).Bases; bases[12].Weight >= 0.5 {
+		t.Errorf("the joined base weighs %v", bases[12].Weight)
+	}
+}
+
+func TestManyLabelsOutweighPseudoLabelsThatAreMostlyWrong(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(400, 4, 1, 2))
+	f.run(t)
+	for _, c := range []struct {
+		evidence int
+		right    bool
+		raised   bool
+	}{{100, false, true}, {100, true, false}, {2000, false, false}} {
+		f.in.Budget.Evidence = c.evidence
+		e := newEnv(f.pool, f.log, f.in, f.config)
+		l := newLabels(e, f.in.Shares) // whose outputs of 0 give every row the first class
+		for at, i := range e.folds.Hidden {
+			if c.right {
+				blas.Row(e.folds.Block(l.voted, e.folds.HiddenFrom[at]), int(i))[e.folds.Classes()[at]] = 1
+			}
+		}
+		if weight := labelWeight(e, l); (weight > 4) != c.raised {
+			t.Errorf("%+v: one label among five rows weighs %v", c, weight)
+		}
 	}
 }

@@ -9,14 +9,17 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// fewestToDistrust is the fewest held-out labels that may set pseudo labels aside. Fewer labels
+// gain the most from them, and would now and then lose it all to a false alarm.
+const fewestToDistrust = 20
+
 // A vote decides how the bases' outputs are averaged.
 type vote struct {
 	// views has, for each run, the views' parts of the weight that the joined base leaves.
 	views  [][]float64
 	joined choice
 	// trust is the share of a base's outputs that was learned from pseudo labels. The rest
-	// is from its fit to the labelled rows alone. It falls only on clear evidence, since the
-	// few labels that gain most from the other rows also judge that worst.
+	// is from its fit to the labelled rows alone.
 	trust choice
 }
 
@@ -49,7 +52,9 @@ func (v *vote) chosen(bases int) [][]float64 { return v.weights(bases, v.joined.
 func (v *vote) viewWeights(e *env, it *trace.Iteration, bases []*base, l *labels) blas.Matrix {
 	v.chooseJoined(e, bases, l, v.trust.chosen())
 	a := v.chosen(len(bases))
-	v.trust.improve(e, l, func(trust []float64) blas.Matrix { return heldOutVote(e, bases, a, trust) })
+	if len(e.folds.Hidden) >= fewestToDistrust {
+		v.trust.improve(e, l, func(trust []float64) blas.Matrix { return heldOutVote(e, bases, a, trust) })
+	}
 	it.ViewWeights = a[0]
 	for _, weight := range a[0] {
 		it.Entropy += e.config.Beta2 * weight * math.Log(weight)
