@@ -46,7 +46,7 @@ type Settings struct {
 	// per view, and one more if the joined base is wanted.
 	Bases []Base `json:"bases,omitempty"`
 	// Width is 2δ as a multiple of the mean squared distance to the nearest
-	// rule centre. 2.5; paper: 0.6.
+	// rule centre. 3.5; views: 2.5; paper: 0.6.
 	Width float64 `json:"width,omitempty"`
 	// Relevance narrows the fuzzy sets of features that separate the labelled
 	// classes. It is the power of that evidence; 0 ignores it. 1; paper: 0.
@@ -149,7 +149,7 @@ const (
 func (s *Settings) preset() Settings {
 	p := viewsPreset(s.Preset)
 	if s.Graph == "fused" || s.Graph == "" && s.Preset != "paper" && s.needsViews() == "" {
-		p.Graph, p.Iterations, p.Prior = "fused", 10, "estimated"
+		p.Graph, p.Iterations, p.Prior, p.Width = "fused", 10, "estimated", 3.5
 		p.Beta3, p.Beta4, p.Beta5, p.Anchor = new(0.0), new(0.03), new(0.0), new(0.06)
 		if s.Beta4 == nil && s.Anchor == nil {
 			p.Smoothing = "auto"
