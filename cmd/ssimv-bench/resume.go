@@ -21,16 +21,31 @@ var firstPresets = map[string]string{
 		"unlabelled_graph":"own","graph_space":"fuzzy","power":1,"prior":"off"}`,
 }
 
+// mayDiffer ends the warning about a study of an earlier version.
+const mayDiffer = "New trials may still differ from that version's; give another --out to start afresh"
+
 // noTransforms leave "auto" scaling as the first release had it.
 var noTransforms = engine.Transforms{Words: "off", Sparse: "off", Sentinels: "off", Sizes: "off", Fill: "mean", Log: "off", Clip: "off"}
 
+// secondWidth is the default width of the fused graph in the journals of model format 2.
+const secondWidth = 2.5
+
 // resumedStudy returns the study for [openJournal], which study makes of any settings, and
 // the settings to run with. They are current, today's reading of the given ones, unless
-// the folder has a journal that the first release began with the same command.
+// the folder has a journal that an earlier release began with the same command.
 func resumedStudy[S any](f *shardFlags, command string, given, current engine.Settings, stderr io.Writer, study func(engine.Settings) S) (S, engine.Settings) {
 	suits := func(s engine.Settings) bool {
 		header, err := journal.NewHeader(command, f.shard, "", study(s))
 		return err == nil && journal.CheckFolder(f.out, header) == nil
+	}
+	if suits(current) {
+		return study(current), current
+	}
+	if second := current; given.Width == 0 && current.Graph == "fused" {
+		if second.Width = secondWidth; suits(second) {
+			printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's width of the fuzzy sets. "+mayDiffer)
+			return study(second), second
+		}
 	}
 	var old engine.Settings
 	flags, err := json.Marshal(given)
@@ -38,11 +53,10 @@ func resumedStudy[S any](f *shardFlags, command string, given, current engine.Se
 	if old.Shares != nil {
 		old.Prior = "shares"
 	}
-	if err != nil || suits(current) || !suits(old) {
+	if err != nil || !suits(old) {
 		return study(current), current
 	}
-	printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's settings, with a graph per view and no transforms. "+
-		"New trials may still differ from that version's; give another --out to start afresh")
+	printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's settings, with a graph per view and no transforms. "+mayDiffer)
 	run := old
 	if run.Graph = "views"; run.Scaling == "auto" {
 		run.Transforms = noTransforms

@@ -24,8 +24,8 @@ func rowKeys(t *testing.T, n int, path ...string) (rows []string) {
 
 func TestScaleSweeps(t *testing.T) {
 	for flags, want := range map[string][]string{
-		"--rows 300,100,200 --all-pairs-rows 200": {
-			"rows ssimv 100 3 4", "rows all-pairs 100 3 4", "rows ssimv 200 3 4", "rows all-pairs 200 3 4", "rows ssimv 300 3 4"},
+		"--rows 300,100,200 --all-pairs-rows 200 --iterations 2": {
+			"rows ssimv 100 3 2", "rows all-pairs 100 3 2", "rows ssimv 200 3 2", "rows all-pairs 200 3 2", "rows ssimv 300 3 2"},
 		"--rows 90 --views 2,4 --iterations 1 --all-pairs-rows 0 --repeats 2": {"views ssimv 90 2 1", "views ssimv 90 4 1"},
 		"--rows 90 --views 2 --all-pairs-rows 0 --graph views": { // the fused loop converges before its eighth pass
 			"iterations ssimv 90 2 1", "iterations ssimv 90 2 2", "iterations ssimv 90 2 4", "iterations ssimv 90 2 8"},

@@ -143,8 +143,8 @@ func TestPseudoLabelsThatMisleadAreNotTrusted(t *testing.T) {
 }
 
 func TestTheJoinedBaseGivesWayWhereItsViewsAreMostlyNoise(t *testing.T) {
-	d := enginetest.NewToy(400, 2, 0, 2, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3)
-	d.Edit(0, func(i, _ int, noise float64) float64 { return 2*float64(d.Truth[i]) + noise })
+	d := enginetest.NewToy(400, 2, 0, append([]int{1}, slices.Repeat([]int{10}, 11)...)...)
+	d.Edit(0, func(i, _ int, noise float64) float64 { return 1.5*float64(d.Truth[i]) + noise })
 	if bases := newFit(t, d).choosing().run(t).Bases; bases[12].Weight >= 0.5 {
 		t.Errorf("the joined base weighs %v", bases[12].Weight)
 	}

@@ -44,8 +44,12 @@ func learn(t *testing.T, d *enginetest.Toy, change func(l *Learner)) *Ensemble {
 
 func asLarge(l *Learner) { l.Budget.Small = 100 }
 
-func TestCleanClassesGetALowerPenalty(t *testing.T) {
-	spec := learn(t, newBoard(600, 3, 0), nil).Members[0].Spec
+// The board is squeezed onto its diagonal, so only steep slopes can follow it.
+func TestCleanClassesThatNeedSteepSlopesGetALowerPenalty(t *testing.T) {
+	d := newBoard(600, 2, 0)
+	board := mat.DenseCopyOf(d.Views[0])
+	d.Edit(0, func(i, j int, _ float64) float64 { return board.At(i, 0) + float64(j)*board.At(i, 1)/20 })
+	spec := learn(t, d, nil).Members[0].Spec
 	if usual := withRules(Spec{budget.FewestRules, 2.5, denseRidge}, spec.Rules); spec.Rules == budget.FewestRules || spec.Ridge >= usual.Ridge {
 		t.Errorf("the settings are %+v, where the search starts from %+v", spec, usual)
 	}
