@@ -35,7 +35,7 @@ func warnOfGrouping(log *trace.Log, g *holdout.Grouping, views preprocess.Views)
 		tell = "; if rows come in subjects or batches, give the subjects option or the batches option"
 	}
 	if g.Shift.Unmatched == 0 {
-		log.Warnf("%s, as if they were of other subjects or batches; the labels were held out in %d clusters to match, and the class shares were not estimated%s", farther, g.Clusters, tell)
+		log.Warnf("%s, as when they are of other subjects or batches, or the labels were not picked at random; the labels were held out in %d clusters to match, and the class shares were not estimated%s", farther, g.Clusters, tell)
 		return
 	}
 	log.Warnf("%s, and no held-out labels can match that: those rows form clusters with no label, as other subjects or batches do, or a class that has no label; their accuracy is unknown, so the estimate, its interval and the confidence were lowered; label some of them%s", farther, tell)

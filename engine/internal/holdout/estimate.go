@@ -119,7 +119,7 @@ func (e *Estimate) onAllRows(p Proportion) Proportion {
 	p = e.withUnjudged(p)
 	if shift := e.target.Grouping.Shift; shift.Unmatched > 0 {
 		p.Value += e.unmatched() * (e.unmatchedChance(p.Value) - p.Value)
-		p.Low, p.High = p.Low*(1-shift.Most), p.High+e.unmatched()*(1-p.High)
+		p.Low, p.High = p.Low*(1-shift.Most), p.High+shift.Most*(1-p.High)
 	}
 	if e.target.Grouping.Lone {
 		p.Low = min(p.Low, e.guess())

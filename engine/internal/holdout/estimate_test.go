@@ -44,7 +44,7 @@ func TestOneEstimateCoversEveryKindOfRow(t *testing.T) {
 		"half far":          {Target{Shares: even, Grouping: alone, Far: 0.5}, Proportion{0.6167, 0.4253, 0.9672}},
 		"the rest by rules": {Target{Shares: even, Grouping: alone, Far: 0.5, RulesOnly: 0.5}, Proportion{0.5167, 0.3166, 0.8796}},
 		"half unjudged":     {Target{Shares: []float64{0.25, 0.25, 0.5}, Grouping: alone}, Proportion{0.7833, 0.4253, 0.9672}},
-		"half unmatched":    {Target{Shares: even, Grouping: &Grouping{Shift: Shift{Share: 0.5, Most: 0.6, Unmatched: 0.5}}}, Proportion{0.7583, 0.3402, 0.9672}},
+		"half unmatched":    {Target{Shares: even, Grouping: &Grouping{Shift: Shift{Share: 0.5, Most: 0.6, Unmatched: 0.5}}}, Proportion{0.7583, 0.3402, 0.9737}},
 	} {
 		if e := evidence.Estimate(labels, c.target); !near(e.Accuracy, c.want) || !slices.Equal(e.Unjudged, []int{2}) {
 			t.Errorf("%s: the estimate is %.4f, and the classes %v are unjudged; want %v", name, e.Accuracy, e.Unjudged, c.want)
