@@ -92,7 +92,7 @@ func TestTheIntervalHoldsTheTruthAsOftenAsItSays(t *testing.T) {
 	for _, r := range m.results {
 		width += (r.Estimate.Accuracy.High - r.Estimate.Accuracy.Low) / float64(len(m.results))
 	}
-	if alarms := m.warned("farther") + m.warned("easier") + m.warned("copies"); alarms >= 0.05 || width > 0.2 {
+	if alarms := m.warned("farther") + m.warned("easier") + m.warned("copies") + m.warned("confounded"); alarms >= 0.05 || width > 0.2 {
 		t.Errorf("%.2f of the fits raise an alarm, and the intervals are %.2f wide", alarms, width)
 	}
 }

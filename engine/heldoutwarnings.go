@@ -41,6 +41,16 @@ func warnOfGrouping(log *trace.Log, g *holdout.Grouping, views preprocess.Views)
 	log.Warnf("%s, and no held-out labels can match that: those rows form clusters with no label, as other subjects or batches do, or a class that has no label; their accuracy is unknown, so the estimate, its interval and the confidence were lowered; label some of them%s", farther, tell)
 }
 
+// warnOfConfounding tells that the classes look different among the labels, in a fit that was
+// or was not given batches.
+func warnOfConfounding(log *trace.Log, batches bool) {
+	remedy := "give the batches option, or label rows at random"
+	if batches {
+		remedy = "label rows at random"
+	}
+	log.Warnf("the classes look different among the labelled rows than among the rest, as when a plate, site or other batch is confounded with the class; the fit may have learned that, so the estimate may be far too high and its interval was lowered; %s", remedy)
+}
+
 // warnOfEstimate tells of what the estimate had to allow for.
 func warnOfEstimate(t *task, e *holdout.Estimate) {
 	if e == nil {

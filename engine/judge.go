@@ -44,6 +44,14 @@ func (p *Problem) estimate(t *task, s *solution, shares []float64) *holdout.Esti
 		target.Far = float64(len(t.far)) / held // as among the streamed rows
 		target.RulesOnly = max(1-target.Far-float64(len(s.looped))/(held+float64(p.options.Streamed)), 0)
 	}
+	// A shift of the rows or of the class shares is known already, and would look the same.
+	if t.grouping.Dependent() == nil && !t.grouping.Shifted() && s.shares.Shifted < clearShift {
+		predicted := func(i int32) int { return compute.Argmax(blas.Row(s.scores, int(i))) }
+		target.Confounded = s.evidence.Confounded(p.data.Views, t.labels, predicted)
+	}
+	if target.Confounded {
+		warnOfConfounding(t.log, p.options.Batches != nil)
+	}
 	return s.evidence.Estimate(t.labels, target)
 }
 

@@ -149,3 +149,19 @@ func TestARowThatEverySubjectHasDoesNotJoinThemAll(t *testing.T) {
 		t.Errorf("the estimate is %+v", e)
 	}
 }
+
+// Nine in ten labelled rows of a class ran on that class's plate, and the other rows on either.
+func TestAPlateThatGoesWithTheClassOnlyAmongTheLabelsIsNoticed(t *testing.T) {
+	m := fitDraws(t, 3, func(random *rand.Rand) (*toy, Options) {
+		truth, plate := inTurn(700, 2, 1), inTurn(700, 2, 2)
+		for i := range 200 {
+			plate[i] = truth[i] ^ int(oneIf(i/2%10 == 0))
+		}
+		return drawn(truth, 200, []int{60}, func(_, i, j int) float64 {
+			return 0.4*oneIf(j < 30)*float64(truth[i]) + 1.5*oneIf(j >= 30)*float64(plate[i]) + random.NormFloat64()
+		}), Options{}
+	})
+	if m.warned("confounded with the class") < 1 || m.held < 0.99 {
+		t.Errorf("the interval misses, or the warnings are %q", m.results[0].Warnings)
+	}
+}

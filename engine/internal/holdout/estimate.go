@@ -18,6 +18,8 @@ type Target struct {
 	// share about which no label says anything. Far rows are not among the first.
 	RulesOnly, Far float64
 	Grouping       *Grouping
+	// Confounded is as [Evidence.Confounded] reports.
+	Confounded bool
 	// Views are needed if the evidence has Without.
 	Views preprocess.Views
 }
@@ -121,7 +123,7 @@ func (e *Estimate) onAllRows(p Proportion) Proportion {
 		p.Value += e.unmatched() * (e.unmatchedChance(p.Value) - p.Value)
 		p.Low, p.High = p.Low*(1-shift.Most), p.High+shift.Most*(1-p.High)
 	}
-	if e.target.Grouping.Lone {
+	if e.target.Grouping.Lone || e.target.Confounded {
 		p.Low = min(p.Low, e.guess())
 	}
 	return p.With(e.target.Far, unknown(e.guess()))
