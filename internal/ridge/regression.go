@@ -25,16 +25,21 @@ type Regression struct {
 	slack   []float64 // 1 − leverage, found on first use
 }
 
-// LeaveOneOut returns, for each row, the outputs of the fit to the other rows.
-func (r *Regression) LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+// Solve returns, for each row, the outputs of the fit to the other rows. If asked, it
+// also returns P.
+func (r *Regression) Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix) {
 	if !r.dual {
-		return LeaveOut(y, Residuals(pool, r.x, r.Consequents(pool, y), y), r.Slack(pool))
+		p = r.Consequents(pool, y)
+		return LeaveOut(y, Residuals(pool, r.x, p, y), r.Slack(pool)), p
 	}
 	residual := r.inverse.mul(pool, Scaled(y, r.root))
+	if consequents {
+		p = TransposedTimes(pool, r.x, Scaled(residual, r.root))
+	}
 	for i, root := range r.root {
 		compute.Scale(blas.Row(residual, i), r.inverse.lambda/root)
 	}
-	return LeaveOut(y, residual, r.Slack(pool))
+	return LeaveOut(y, residual, r.Slack(pool)), p
 }
 
 // Consequents returns P.

@@ -25,7 +25,7 @@ func TestLeaveOneOutMatchesRefitting(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := r.LeaveOneOut(pool, y.RawMatrix())
+		got, _ := r.Solve(pool, y.RawMatrix(), false)
 		for i := range rows {
 			others := mat.DenseCopyOf(x)
 			others.SetRow(i, make([]float64, columns))

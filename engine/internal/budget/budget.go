@@ -27,7 +27,7 @@ type Limits struct {
 	// Sampled is the number of unlabelled rows that always take part in the loop.
 	Sampled int
 	// Work is the multiply-adds that any fit may spend on fitting rules to unlabelled
-	// rows, and again on passing over them. WorkPerRow adds to it.
+	// rows, and twice over on passing over them. WorkPerRow adds to it.
 	Work, WorkPerRow float64
 	// Leaf is the most rows for which comparing every pair beats any index, and
 	// AllPairs the most for which it beats random trees.
@@ -39,7 +39,7 @@ type Limits struct {
 func Usual() Limits {
 	return Limits{
 		Small: 5000, Factored: 5000, FactoredSparse: 1200, Evidence: 2000, HeldOut: 400, Choosing: 10,
-		Sampled: 4096, Work: 4e10, WorkPerRow: 6e4, Leaf: 4096, AllPairs: 12288,
+		Sampled: 4096, Work: 2e10, WorkPerRow: 3e4, Leaf: 4096, AllPairs: 12288,
 	}
 }
 

@@ -21,20 +21,19 @@ func TestFoldsRunUntilEnoughLabelsAreHeldOut(t *testing.T) {
 
 func TestOnlyLargeDenseDataIsSampledUnasked(t *testing.T) {
 	bases, large := []Base{{Columns: 1000, Read: 1}}, shaped(1e6, 1e4)
-	for name, c := range map[string]struct{ got, want int }{
-		"small":     {shaped(5000, 100).Sample(0, bases, 100), 4900},
-		"sparse":    {large.Sample(0, nil, 0), 990000},
-		"all":       {large.Sample(-1, bases, 100), 990000},
-		"asked":     {large.Sample(50, bases, 100), 50},
-		"very wide": {large.Sample(0, bases, 1e5), 4096},
+	for name, c := range map[string]struct{ got, want Sample }{
+		"small":     {shaped(5000, 100).Sample(0, bases, 100), Sample{4900, 4900}},
+		"sparse":    {large.Sample(0, nil, 0), Sample{990000, 990000}},
+		"all":       {large.Sample(-1, bases, 100), Sample{990000, 990000}},
+		"asked":     {large.Sample(50, bases, 100), Sample{50, 50}},
+		"very wide": {large.Sample(0, bases, 1e5), Sample{4096, 4096}},
 	} {
 		if c.got != c.want {
-			t.Errorf("%s: the sample is %d; want %d", name, c.got, c.want)
+			t.Errorf("%s: the sample is %+v; want %+v", name, c.got, c.want)
 		}
 	}
-	narrow, wide := large.Sample(0, bases, 100), large.Sample(0, []Base{{Columns: 2500, Read: 1}}, 100)
-	if wide <= 4096 || narrow <= wide || narrow > 1e5 {
-		t.Errorf("a million rows give samples of %d for a narrow base, and %d for a wide one", narrow, wide)
+	if s := large.Sample(0, []Base{{Columns: 2500, Read: 1}}, 100); s.Fitted <= 4096 || s.Loop <= s.Fitted || s.Loop > 1e5 {
+		t.Errorf("a million rows give the sample %+v", s)
 	}
 }
 

@@ -63,8 +63,8 @@ func (b Budget) Memory(f Fit) float64 {
 			dense = append(dense, Base{rules[v] * float64(base.Features+1), 1})
 		}
 	}
-	rows := b.Labelled + b.Sample(f.Sample, dense, features)
-	loop := float64(rows)
+	sample := b.Sample(f.Sample, dense, features)
+	loop, fitted := float64(b.Labelled+sample.Loop), b.Labelled+sample.Fitted
 	columns := float64(1+b.FoldsRun(!sparse)) * c
 	// The loop has a dozen matrices of its rows' pseudo labels, a graph, and each base's
 	// inputs, strengths, outputs and factor.
@@ -72,7 +72,7 @@ func (b Budget) Memory(f Fit) float64 {
 	for v, base := range f.Bases {
 		p := rules[v] * float64(base.Features+1)
 		held += loop*(base.Words+rules[v]+2*columns) + p*columns + 3*p*c + 6*p
-		if order := min(loop, p); b.Factors(rows, int(order), base.Sparse) {
+		if order := min(float64(fitted), p); b.Factors(fitted, int(order), base.Sparse) {
 			held += order * order
 		} else {
 			held += loop*base.Words + 4*p*columns

@@ -22,16 +22,22 @@ type Base struct {
 	Read float64
 }
 
-// Sample returns how many unlabelled rows the work allows in the default loop, for the dense
-// bases of a fit whose dense views have so many features. asked is as Settings.Sample. Sparse views count as
+// A Sample says how many unlabelled rows take part in the default loop.
+type Sample struct {
+	// Loop rows are in the graph, and the rules are fitted to Fitted of those.
+	Loop, Fitted int
+}
+
+// Sample returns the sample that the work allows, for the dense bases of a fit whose
+// dense views have so many features. asked is as Settings.Sample. Sparse views count as
 // free, since their cost follows their non-zeros, and their rare features need every row.
-func (b Budget) Sample(asked int, dense []Base, features int) int {
+func (b Budget) Sample(asked int, dense []Base, features int) Sample {
 	unlabelled := b.Rows - b.Labelled
 	switch {
 	case asked > 0:
-		return min(asked, unlabelled)
+		return Sample{min(asked, unlabelled), min(asked, unlabelled)}
 	case asked < 0 || !b.large() || len(dense) == 0:
-		return unlabelled
+		return Sample{unlabelled, unlabelled}
 	}
 	columns := float64((1 + b.FoldsRun(true)) * b.Classes)
 	perRow := labelCost*columns + searchCost*float64(features)
@@ -45,6 +51,7 @@ func (b Budget) Sample(asked int, dense []Base, features int) int {
 		return total
 	}
 	work := b.Work + b.WorkPerRow*float64(b.Rows)
-	affordable := sort.Search(int(work/perRow), func(rows int) bool { return factoring(rows)-factoring(0) > work })
-	return min(max(affordable, b.Sampled), unlabelled)
+	loop := max(int(2*work/perRow), b.Sampled)
+	fitted := sort.Search(loop, func(rows int) bool { return factoring(rows)-factoring(0) > work })
+	return Sample{min(loop, unlabelled), min(max(fitted, b.Sampled), unlabelled)}
 }

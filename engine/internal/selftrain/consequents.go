@@ -15,10 +15,10 @@ import (
 const soundAccuracy = 0.6
 
 // labelWeight returns the factor on the weight of a labelled row, which makes them together
-// weigh LabelWeight times the others. If the first pseudo labels are mostly wrong, and there are
+// weigh LabelWeight times the other fitted rows. If the first pseudo labels are mostly wrong, and there are
 // enough labels to learn from alone, those weigh more still.
 func labelWeight(e *env, l *labels) float64 {
-	weight := e.config.LabelWeight * float64(len(e.unlabelled)) / float64(len(e.labelled))
+	weight := e.config.LabelWeight * float64(len(e.unlabelled)-len(e.unfitted)) / float64(len(e.labelled))
 	if e.budget.HasManyLabels() {
 		weight *= math.Pow(max(1, soundAccuracy/e.folds.Accuracy(e.folds.HeldOut(l.voted))), 2)
 	}
@@ -27,7 +27,7 @@ func labelWeight(e *env, l *labels) float64 {
 
 // factorise raises the weight of b's labelled rows, and sets its regression.
 func factorise(e *env, b *base, labelWeight float64) (err error) {
-	direct := e.budget.Factors(len(b.rows), b.q.Width(), b.Sparse())
+	direct, q := e.budget.Factors(b.fitted, b.q.Width(), b.Sparse()), b.q.Slice(0, b.fitted)
 	heavy := e.labelled
 	switch {
 	case !direct && b.Sparse():
@@ -35,26 +35,26 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	case !direct:
 		heavy = compute.Without(heavy, e.folds.Hidden) // rough leverages could not undo a heavy row's pull on itself
 	}
-	b.raised = slices.Clone(b.w2)
+	b.raised, b.outputs = slices.Clone(b.w2[:b.fitted]), blas.New(len(b.rows), b.supervised.Cols)
 	for _, i := range heavy {
-		if at, reads := slices.BinarySearch(b.rows, i); reads {
+		if at, reads := slices.BinarySearch(b.rows[:b.fitted], i); reads {
 			b.raised[at] *= labelWeight
 		}
 	}
 	switch {
-	case len(b.rows) == 0:
+	case b.fitted == 0:
 	case direct:
-		b.regression, err = ridge.NewEquations(e.pool, b.q, b.raised).Factor(e.pool, b.Lambda)
+		b.regression, err = ridge.NewEquations(e.pool, q, b.raised).Factor(e.pool, b.Lambda)
 	default:
-		b.regression = tsk.NewIterative(e.pool, b.q, b.raised, b.Lambda, e.config.Tolerance)
+		b.regression = tsk.NewIterative(e.pool, q, b.raised, b.Lambda, e.config.Tolerance)
 	}
 	return err
 }
 
 // targets returns the rows of y that b is fitted to.
 func (b *base) targets(e *env, y blas.Matrix) blas.Matrix {
-	own := blas.New(len(b.rows), y.Cols)
-	e.pool.Gather(own, y, b.rows)
+	own := blas.New(b.fitted, y.Cols)
+	e.pool.Gather(own, y, b.rows[:b.fitted])
 	return own
 }
 
@@ -67,10 +67,14 @@ func consequents(e *env, it *trace.Iteration, bases []*base, vote *vote, y blas.
 			continue
 		}
 		targets := b.targets(e, y)
-		b.outputs = b.regression.LeaveOneOut(e.pool, targets)
+		leftOut, p := b.regression.Solve(e.pool, targets, b.fitted < len(b.rows))
+		copy(b.outputs.Data, leftOut.Data)
+		if n := len(b.rows); b.fitted < n {
+			b.q.Slice(b.fitted, n).Mul(e.pool, blas.Rows(b.outputs, b.fitted, n), p)
+		}
 		// The fit's residual is slack times the left-out one, and λ‖P‖² = Σ w² F·(Y − F).
 		slack, terms := b.regression.Slack(e.pool), make([]float64, 2)
-		e.pool.Sum(terms, len(b.rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
+		e.pool.Sum(terms, b.fitted, compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
 			for at := lo; at < hi; at++ {
 				for c, label := range blas.Row(targets, at)[:e.classes] {
 					residual := slack[at] * (label - blas.Row(b.outputs, at)[c])

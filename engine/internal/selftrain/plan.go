@@ -18,17 +18,21 @@ type plan struct {
 	folds *holdout.Folds
 	// labelled and unlabelled are those of run 0.
 	labelled, unlabelled []int32
-	classes              int
+	// unfitted are the unlabelled rows that are in the graph, but to which no rules are fitted.
+	// A row costs far less there, and still gains from its neighbours.
+	unfitted []int32
+	classes  int
 }
 
 func newPlan(in Input, config Config) *plan {
 	labels := in.Folds.Visible[0]
 	sample := in.Budget.Sample(config.Sample, denseBases(in), denseFeatures(in))
 	p := &plan{classes: labels.Classes()}
-	p.rows = slices.Concat(labels.Labelled, compute.Sample(compute.Filter(in.Rows, labels.Unknown), sample))
+	p.rows = slices.Concat(labels.Labelled, compute.Sample(compute.Filter(in.Rows, labels.Unknown), sample.Loop))
 	slices.Sort(p.rows)
 	p.folds = in.Folds.Select(p.rows)
 	p.labelled, p.unlabelled = p.folds.Visible[0].Labelled, p.folds.Visible[0].Unlabelled
+	p.unfitted = compute.Without(p.unlabelled, compute.Sample(p.unlabelled, sample.Fitted))
 	return p
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/enginetest"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"gonum.org/v1/gonum/floats"
 )
@@ -169,5 +170,23 @@ func TestManyLabelsOutweighPseudoLabelsThatAreMostlyWrong(t *testing.T) {
 		if weight := labelWeight(e, l); (weight > 4) != c.raised {
 			t.Errorf("%+v: one label among five rows weighs %v", c, weight)
 		}
+	}
+}
+
+func TestRowsThatAreOnlyInTheGraphGetTheOutputsOfTheRules(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(300, 3, 1, 3, 3))
+	f.run(t)
+	e := newEnv(f.pool, f.log, f.in, f.config)
+	e.unfitted = e.unlabelled[:100]
+	bases, l, vote := newBases(e, f.in.Rules.Members), newLabels(e, f.in.Shares), newVote(e, f.in.Rules.Weights)
+	b := bases[0]
+	enginetest.Steps(t,
+		func() error { return firstLabels(e, l, bases, vote, newSmoother(e), f.in.Rules.Evidence) },
+		func() error { return factorise(e, b, 1) })
+	consequents(e, new(trace.Iteration), bases, vote, l.y)
+	want := blas.New(len(b.rows), l.y.Cols)
+	b.q.Mul(e.pool, want, b.regression.Consequents(e.pool, b.targets(e, l.y)))
+	if n := len(b.rows); b.fitted == n || !floats.EqualApprox(compute.Span(b.outputs, b.fitted, n), compute.Span(want, b.fitted, n), 1e-9) {
+		t.Errorf("the rules are fitted to %d of %d rows, or give the others other outputs", b.fitted, n)
 	}
 }

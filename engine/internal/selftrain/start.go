@@ -29,7 +29,7 @@ func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, 
 // fitLabelled sets b.supervised and its outputs from a ridge fit, in each run, to the rows of
 // evidence whose labels that run sees.
 func fitLabelled(e *env, b *base, evidence []int32) error {
-	chosen := compute.Filter(compute.UpTo(len(b.rows)), func(at int32) bool {
+	chosen := compute.Filter(compute.UpTo(b.fitted), func(at int32) bool {
 		_, found := slices.BinarySearch(evidence, e.rows[b.rows[at]])
 		return found
 	})

@@ -1,6 +1,8 @@
 package selftrain
 
 import (
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
@@ -43,16 +45,17 @@ func (e *env) clamp(m blas.Matrix) {
 // A regression is [ridge.Regression] or [tsk.Iterative].
 type regression interface {
 	Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix
-	LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix
+	Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix)
 	Slack(pool *compute.Pool) []float64
 }
 
 // A base is one member of the ensemble, on the loop's rows that it reads.
 type base struct {
 	*tsk.Member
-	rows       []int32
+	rows       []int32   // those that it is fitted to, then the others
+	fitted     int       // the number of the first
 	w2         []float64 // W², before labelled rows are raised
-	raised     []float64 // and after
+	raised     []float64 // and after, for the fitted rows
 	q          *tsk.Q
 	reach      float64 // how remote from the rules its most remote row is
 	regression regression
@@ -65,7 +68,8 @@ type base struct {
 func newBases(e *env, members []*tsk.Member) (bases []*base) {
 	for _, m := range members {
 		reads := func(i int32) bool { return m.Reads(e.rows[i]) }
-		b := &base{Member: m, rows: compute.Filter(compute.UpTo(len(e.rows)), reads)}
+		fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.unfitted), reads)
+		b := &base{Member: m, rows: slices.Concat(fitted, compute.Filter(e.unfitted, reads)), fitted: len(fitted)}
 		sources := compute.Pick(e.rows, b.rows)
 		for _, i := range sources {
 			b.w2 = append(b.w2, m.RowWeight(i))

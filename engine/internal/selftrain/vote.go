@@ -103,7 +103,7 @@ func heldOutVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Mat
 	for n, i := range e.folds.Hidden {
 		run, row, total := e.folds.HiddenFrom[n], blas.Row(outputs, n), 0.0
 		for v, b := range bases {
-			if at, reads := slices.BinarySearch(b.rows, i); reads {
+			if at, reads := slices.BinarySearch(b.rows[:b.fitted], i); reads {
 				total += b.addOutputs(row, at, run, a[run][v], trust[run])
 			}
 		}

@@ -107,11 +107,11 @@ func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
 	return r.p
 }
 
-// LeaveOneOut takes a few steps toward P, and returns about the outputs of each row from the
-// fit to the others.
-func (r *Iterative) LeaveOneOut(pool *compute.Pool, y blas.Matrix) blas.Matrix {
+// Solve takes a few steps toward P. It returns about the outputs of each row from the
+// fit to the others, and P.
+func (r *Iterative) Solve(pool *compute.Pool, y blas.Matrix, _ bool) (leftOut, p blas.Matrix) {
 	r.solve(pool, y, interimSteps)
-	return ridge.LeaveOut(y, ridge.Residuals(pool, r.equations.q, r.p, y), r.slack)
+	return ridge.LeaveOut(y, ridge.Residuals(pool, r.equations.q, r.p, y), r.slack), r.p
 }
 
 // Slack returns the estimate of 1 − leverage for each row.

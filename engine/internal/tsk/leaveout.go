@@ -17,7 +17,8 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 		if err != nil {
 			return blas.Matrix{}, err
 		}
-		return fit.LeaveOneOut(l.Pool, l.Labels.Targets(rows, nil)), l.Pool.Ctx.Err()
+		outputs, _ := fit.Solve(l.Pool, l.Labels.Targets(rows, nil), false)
+		return outputs, l.Pool.Ctx.Err()
 	}
 	outputs, all := blas.New(len(rows), l.Labels.Classes()), compute.UpTo(len(rows))
 	dealt := holdout.Deal(compute.Pick(l.Labels.Class, rows), compute.Pick(l.Group, rows), budget.Folds)
