@@ -111,8 +111,8 @@ func (f *Folds) HeldOut(outputs blas.Matrix) blas.Matrix {
 func (f *Folds) Classes() []int { return compute.Pick(f.Visible[0].Class, f.Hidden) }
 
 // Advisers returns the places in Hidden of the rows that may choose a run's weights: those
-// that other runs hide. A lone fold has to choose for itself. It is run alone only if it has
-// a hundred rows or more, which are too many to be suited by chance.
+// that other runs hide. A lone fold has to choose for itself. The budget runs one alone only
+// if it has a hundred rows or more, which are too many to be suited by chance.
 func (f *Folds) Advisers(run int) []int32 {
 	return compute.Filter(compute.UpTo(len(f.Hidden)), func(at int32) bool { return f.HiddenFrom[at] != run || f.Runs() == 2 })
 }

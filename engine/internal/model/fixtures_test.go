@@ -95,6 +95,8 @@ func TestCompactVersion2Opens(t *testing.T) {
 	wantCovered(t, d.Bases[3].Rules, 40, 111, 72, 157)
 }
 
+func TestAModelWithCeilingsOpens(t *testing.T) { openFixture(t, "version2-ceilings", "ceilings") }
+
 func wantCovered(t *testing.T, rules []engine.Rule, want ...int) {
 	t.Helper()
 	var rows []int

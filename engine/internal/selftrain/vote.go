@@ -9,9 +9,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// fewestToDistrust is the fewest held-out labels that may set pseudo labels aside. Fewer labels
+// fewestToFallBack is the fewest held-out labels that may set pseudo labels aside. Fewer labels
 // gain the most from them, and would now and then lose it all to a false alarm.
-const fewestToDistrust = 20
+const fewestToFallBack = 20
 
 // A vote decides how the bases' outputs are averaged.
 type vote struct {
@@ -52,7 +52,7 @@ func (v *vote) chosen(bases int) [][]float64 { return v.weights(bases, v.joined.
 func (v *vote) viewWeights(e *env, it *trace.Iteration, bases []*base, l *labels) blas.Matrix {
 	v.chooseJoined(e, bases, l, v.trust.chosen())
 	a := v.chosen(len(bases))
-	if len(e.folds.Hidden) >= fewestToDistrust {
+	if len(e.folds.Hidden) >= fewestToFallBack {
 		v.trust.improve(e, l, func(trust []float64) blas.Matrix { return heldOutVote(e, bases, a, trust) })
 	}
 	it.ViewWeights = a[0]
