@@ -70,6 +70,7 @@ var comparators = []struct {
 }{
 	{"imsf", baseline.IMSF}, {"mvl-svm", baseline.MVLSVM}, {"smgi", baseline.SMGI}, {"mlan", baseline.MLAN},
 	{"mvar", baseline.MVAR}, {"tmv-tsk", baseline.TMVTSK}, {"poisson", baseline.Poisson},
+	{"mmcl", baseline.MMCL}, {"mvar-weighted", baseline.MVARWeighted},
 }
 
 // Methods returns the names that [Classify] takes:
@@ -85,9 +86,11 @@ var comparators = []struct {
 //   - multi-view-tsk is the supervised multi-view system of the paper's equation 4.
 //   - label-spreading spreads labels over a neighbour graph of the joined views.
 //   - all-pairs is SSIMV_TSK with fixed settings and graphs from all N² distances.
-//   - imsf, mvl-svm, smgi, mlan, mvar and tmv-tsk are the paper's comparators, and
-//     poisson is Poisson learning. Each chooses its weights by cross-validation on
-//     the labelled rows.
+//   - imsf, mvl-svm, smgi, mlan, mvar, mmcl and tmv-tsk are the paper's comparators,
+//     and poisson is Poisson learning. Each chooses its weights by cross-validation
+//     on the labelled rows. mmcl refuses large data: see [CheckRows].
+//   - mvar-weighted is mvar with a start that weighs the labelled rows and penalises
+//     the intercept, which its authors' start does not.
 //
 // Those from single-view-tsk on first fill missing views from neighbours. Of the
 // settings, all-pairs reads Rules and Iterations, and the rest of them read none.
@@ -103,6 +106,17 @@ func Methods() []string {
 		names = append(names, c.name)
 	}
 	return names
+}
+
+// CheckRows returns an error if one of the [Methods] refuses data with so many rows.
+// Only mmcl does, above 5,000 rows, because its time grows with their cube.
+func CheckRows(method string, rows int) error {
+	for _, c := range comparators {
+		if err := c.CheckRows(rows); err != nil && c.name == method {
+			return fmt.Errorf("%s cannot run: %w", method, err)
+		}
+	}
+	return nil
 }
 
 // EstimateMemory is [engine.EstimateMemory] for one of the [Methods]. All but the
@@ -136,6 +150,9 @@ func Classify(ctx context.Context, method string, views []mat.Matrix, labels []i
 }
 
 func choose(ctx context.Context, method string, views []mat.Matrix, labels []int, options engine.Options) (*choice, error) {
+	if err := CheckRows(method, len(labels)); err != nil {
+		return nil, err
+	}
 	for _, v := range variants {
 		if v.name == method {
 			return variant(v.change)(ctx, views, labels, options)

@@ -123,6 +123,18 @@ func TestClassifyStopsAndRefuses(t *testing.T) {
 	}
 }
 
+func TestOnlyMMCLRefusesManyRows(t *testing.T) {
+	for _, method := range bench.Methods() {
+		if bench.CheckRows(method, 5000) != nil || (bench.CheckRows(method, 5001) != nil) != (method == "mmcl") {
+			t.Errorf("%s has the wrong limit", method)
+		}
+	}
+	split := hide(t, complete(t, 5001, 2), halfMissing, 0)
+	if _, err := bench.Classify(t.Context(), "mmcl", split.Views, split.Labels, engine.Options{}); err == nil {
+		t.Error("mmcl ran on 5,001 rows")
+	}
+}
+
 func TestTuningMendsAWildRow(t *testing.T) {
 	d := complete(t, 400, 1)
 	d.Views[0].SetRow(0, append(slices.Repeat([]float64{1e9}, 7), 0)) // flattens seven features unless it is clipped

@@ -229,6 +229,7 @@ func (c *evalCommand) runTrials(ctx context.Context) ([]study.Outcome, error) {
 	if err := c.memory.admit(c.hungriest, c.held+atOnce*c.trialBytes); err != nil {
 		return nil, err
 	}
+	c.study.ChooseMVARStart(c.shards.out)
 	plan, settings := resumedStudy(&c.shards, "eval", c.opts.Settings, c.study.Settings, c.bar, func(s engine.Settings) study.Plan {
 		plan := c.study.Plan
 		if plan.Settings = s; s.Graph == "fused" {
@@ -242,6 +243,7 @@ func (c *evalCommand) runTrials(ctx context.Context) ([]study.Outcome, error) {
 		return nil, err
 	}
 	defer j.Close()
+	printWarnings(c.bar, c.study.Warnings()...)
 	outcomes, pending := j.Done, c.study.Pending(c.shards.shard, j.Done)
 	total := len(outcomes) + len(pending)
 	show := func() {

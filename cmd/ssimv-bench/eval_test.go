@@ -154,6 +154,26 @@ func TestEvalResumesAndMergesAFirstReleaseJournal(t *testing.T) {
 	}
 }
 
+func TestEvalNeverMixesTheStartsOfMVAR(t *testing.T) {
+	const line = "eval --labelled 0.1 --missing 0.5 --meaning rows --repeats 6 --methods "
+	data := labelledData(t, "data")
+	trials := func(out string) string { return strings.ReplaceAll(readText(t, out, "trials.csv"), "-weighted", "") }
+	authors, weighted := into(t, line+"mvar", data), into(t, line+"mvar-weighted", data)
+	if trials(authors) == trials(weighted) || strings.Contains(readText(t, authors, "report.md"), "earlier version") {
+		t.Fatal("a new study of mvar has the weighted start")
+	}
+	// An earlier version called the weighted start mvar, and recorded no start.
+	lines := strings.SplitAfter(strings.Replace(readText(t, weighted, wholeJournal), "mvar-weighted", "mvar", 1), "\n")
+	out := writeFolder(t, map[string]string{wholeJournal: lines[0] + lines[1]})
+	wantText(t, mustRun(t, append(strings.Fields(line+"mvar"), data, "--out", out)...).stderr, "has 1 finished trials", "now called mvar-weighted")
+	if trials(out) != trials(weighted) {
+		t.Errorf("the resumed study has the trials\n%s", trials(out))
+	}
+	wantText(t, readText(t, out, "report.md"), "now called mvar-weighted")
+	wantText(t, mustRun(t, "merge", out).stderr, "now called mvar-weighted")
+	mustExit(t, exitFailure, "differs in: mvar_start)", "merge", out, authors, "--out", t.TempDir())
+}
+
 func TestEvalGivesAblationsTheDefaultsOfTheirLoop(t *testing.T) {
 	data := labelledData(t, "data")
 	trials := func(flags string) string {
@@ -239,6 +259,7 @@ func TestEvalRefusesBeforeWork(t *testing.T) {
 		"0 for data with one view":    {labelledData(t, "single", "--views", "1")},
 		"fewer than two rows":         {data, "--labelled", "0.999"},
 		"--max-memory allows":         {data, "--max-memory", "100kB"},
+		"at most 5000, and the data has 5001; leave it out of --methods": {labelledData(t, "long", "--rows", "5001"), "--methods", "ssimv,mmcl"},
 	} {
 		mustExit(t, exitFailure, message, slices.Concat([]string{"eval", "--out", out}, args)...)
 	}

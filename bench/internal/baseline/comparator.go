@@ -2,6 +2,7 @@ package baseline
 
 import (
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -32,6 +33,20 @@ type Comparator struct {
 	prepare func(*table) (model, error)
 	// width, if not nil, is the most columns that it makes of a view for a regression.
 	width func(features int) int
+	// cubic says that it factors N×N matrices, and so takes at most maxCubicRows rows.
+	cubic bool
+}
+
+// maxCubicRows bounds a comparator whose time grows as N³. At this size each view
+// holds a matrix of 200 MB, and one trial factors matrices up to that size over a hundred times.
+const maxCubicRows = 5000
+
+// CheckRows returns an error if the comparator cannot take so many rows.
+func (c Comparator) CheckRows(rows int) error {
+	if c.cubic && rows > maxCubicRows {
+		return fmt.Errorf("its time grows with the cube of the number of rows, so it takes at most %d, and the data has %d", maxCubicRows, rows)
+	}
+	return nil
 }
 
 // Memory estimates the peak bytes of a search and its last fit.
@@ -45,6 +60,10 @@ func (c Comparator) Memory(rows int, features []int, classes int) int64 {
 			columns := int64(c.width(d))
 			values += ofColumns*n*columns + ofGram*min(n, columns)*min(n, columns)
 		}
+	}
+	if c.cubic {
+		// Each view keeps an N×N matrix, two more are at work, and there is as much garbage.
+		values += 2 * int64(len(features)+2) * n * n
 	}
 	return 8 * values
 }

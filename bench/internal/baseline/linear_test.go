@@ -13,6 +13,29 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine"
 )
 
+func TestMVARStartsFromRidgeOnTheLabels(t *testing.T) {
+	const rows, s, lambda = 50, 3, 9
+	for name, c := range map[string]struct {
+		Comparator
+		weight, interceptPenalty float64
+	}{"the authors' start": {MVAR, 1, 0}, "the weighted start": {MVARWeighted, s, lambda}} {
+		p := prepared(t, c.Comparator, rows)
+		m := must(p.model.(mvar).start(p.table, grid.Setting{lambda / s, s}))
+		penalty, votes := mat.NewDiagDense(4, []float64{lambda, lambda, lambda, c.interceptPenalty}), mat.NewDense(rows, 3, nil)
+		for v := range m.x {
+			x, y := dense(pick(m.labelled, m.x[v])), dense(m.oneHot(m.labelled))
+			want := solved(plus(penalty, c.weight, times(x.T(), x)), scaled(c.weight, times(x.T(), y)))
+			wantNear(t, name, dense(m.w[v]), want, 1e-8)
+			votes = plus(votes, 1, times(dense(m.x[v]), want))
+		}
+		for _, i := range m.unlabelled {
+			if class := floats.MaxIdx(votes.RawRowView(i)); blas.Row(m.f, i)[class] != 1 {
+				t.Errorf("%s gives row %d the scores %v, not class %d", name, i, blas.Row(m.f, i), class)
+			}
+		}
+	}
+}
+
 func TestMVARMatchesDenseSteps(t *testing.T) {
 	const rows, s, lambda = 60, 4, 2
 	p := prepared(t, MVAR, rows)

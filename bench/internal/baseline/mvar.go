@@ -18,20 +18,33 @@ const mvarPasses = 30
 //
 // over W, a on the simplex, and one-hot f on the unlabelled rows. x ends with a
 // 1, and sᵢ is s on labelled rows and 1 on the rest. The grid has λ/s for λ.
-var MVAR = Comparator{
-	Grid:  grid.Grid{{Name: "lambda/s", Values: []float64{0.1, 3, 30}}, {Name: "s", Values: []float64{1e4, 3}}},
-	width: func(features int) int { return features + 1 },
-	prepare: func(t *table) (model, error) {
-		var m mvar
-		for _, z := range t.views {
-			m = append(m, withOnes(z))
-		}
-		return m, nil
-	},
+//
+// It starts as its authors' code does, from an unweighted ridge regression on the
+// labelled rows whose intercept is not penalised.
+var MVAR = newMVAR(false)
+
+// MVARWeighted is [MVAR] with another start, which weighs the labelled rows by s and
+// penalises the intercept. Journals that record no start for MVAR were begun with it.
+var MVARWeighted = newMVAR(true)
+
+func newMVAR(weightedStart bool) Comparator {
+	return Comparator{
+		Grid:  grid.Grid{{Name: "lambda/s", Values: []float64{0.1, 3, 30}}, {Name: "s", Values: []float64{1e4, 3}}},
+		width: func(features int) int { return features + 1 },
+		prepare: func(t *table) (model, error) {
+			m := mvar{weightedStart: weightedStart}
+			for _, z := range t.views {
+				m.x = append(m.x, withOnes(z))
+			}
+			return m, nil
+		},
+	}
 }
 
-// mvar has the X of each view.
-type mvar []blas.Matrix
+type mvar struct {
+	x             []blas.Matrix // by view
+	weightedStart bool
+}
 
 // mvarFit is the state of one fit.
 type mvarFit struct {
@@ -44,18 +57,25 @@ type mvarFit struct {
 
 // start fits the labelled rows by ridge regression, and lets the views vote.
 func (m mvar) start(t *table, s grid.Setting) (*mvarFit, error) {
-	f := &mvarFit{table: t, x: m, w: make([]blas.Matrix, len(m)), outputs: make([]blas.Matrix, len(m)), f: t.oneHot(t.all),
-		s: slices.Repeat([]float64{1}, len(t.all)), a: softmin(make([]float64, len(m))), lambda: s[0] * s[1]}
+	views := len(m.x)
+	f := &mvarFit{table: t, x: m.x, w: make([]blas.Matrix, views), outputs: make([]blas.Matrix, views), f: t.oneHot(t.all),
+		s: slices.Repeat([]float64{1}, len(t.all)), a: softmin(make([]float64, views)), lambda: s[0] * s[1]}
 	b := make([]float64, len(t.all))
 	for _, i := range t.labelled {
 		f.s[i], b[i] = s[1], s[1]
 	}
-	for v := range m {
-		if err := f.regress(v, b); err != nil {
+	for v := range views {
+		var err error
+		if m.weightedStart {
+			err = f.regress(v, b)
+		} else {
+			err = f.regressOnLabels(v)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	f.vote(slices.Repeat([][]float64{f.s}, len(m)))
+	f.vote(slices.Repeat([][]float64{f.s}, views))
 	return f, nil
 }
 
@@ -109,6 +129,24 @@ func (m *mvarFit) regress(v int, b []float64) error {
 	if m.w[v], err = m.regression(x, f, m.lambda); err == nil {
 		m.outputs[v], err = m.product(false, m.x[v], m.w[v])
 	}
+	return err
+}
+
+// regressOnLabels sets Wᵥ by ridge regression on the labelled rows, with a free intercept.
+func (m *mvarFit) regressOnLabels(v int) (err error) {
+	x, y := pick(m.labelled, m.x[v]), m.oneHot(m.labelled)
+	meanX, meanY := centre(x), centre(y)
+	if m.w[v], err = m.regression(x, y, m.lambda); err != nil {
+		return err
+	}
+	// Centring emptied the column of ones, so its row of W is still to be set.
+	last := x.Cols - 1
+	intercept := blas.Row(m.w[v], last)
+	copy(intercept, meanY)
+	for j, mean := range meanX[:last] {
+		blas.Axpy(-mean, blas.Row(m.w[v], j), intercept)
+	}
+	m.outputs[v], err = m.product(false, m.x[v], m.w[v])
 	return err
 }
 

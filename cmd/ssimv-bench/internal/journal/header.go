@@ -68,8 +68,8 @@ func NewHeader(command string, shard Shard, build string, study any) (Header, er
 	return Header{format, command, shard, build, text}, err
 }
 
-// differences names what keeps the trials of two journals from being mixed.
-func (h Header) differences(other Header) []string {
+// Differences names what keeps the trials of two journals from being mixed.
+func (h Header) Differences(other Header) []string {
 	if h.Command != other.Command {
 		return []string{"command"}
 	}

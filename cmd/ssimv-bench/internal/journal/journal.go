@@ -70,7 +70,7 @@ func CheckFolder(dir string, h Header) error {
 		if anyCount {
 			h.Shard = other.Shard
 		}
-		if names := h.differences(other); len(names) > 0 {
+		if names := h.Differences(other); len(names) > 0 {
 			return fmt.Errorf("%s is of another study (it differs in: %s); give the same data and options to resume it, or another --out",
 				path, strings.Join(names, ", "))
 		}
@@ -90,7 +90,7 @@ func (j *Journal[T]) resume(h Header) error {
 	if err != nil {
 		return err
 	}
-	if old.Shard != h.Shard || len(h.differences(old)) > 0 {
+	if old.Shard != h.Shard || len(h.Differences(old)) > 0 {
 		return fmt.Errorf("%s holds shard %v of a study, not this one; move it away", path, old.Shard)
 	}
 	c, err := readEntries[T](path)

@@ -48,7 +48,7 @@ func Find(paths ...string) (*Group, error) {
 	}
 	g.Header = lead.Header
 	for _, j := range found {
-		if names := lead.differences(j.Header); len(names) > 0 {
+		if names := lead.Differences(j.Header); len(names) > 0 {
 			g.problems = append(g.problems, fmt.Errorf("shard %v in %s does not match %s (it differs in: %s)", j.Shard, j.path, lead.path, strings.Join(names, ", ")))
 			continue
 		}

@@ -25,6 +25,9 @@ func (r *Report) Headline() string {
 			fmt.Fprintf(&b, "The labels of %s were drawn by whole %s, and the other %[2]s were scored.\n\n", tabular.Escape(set.Name), set.DrawnBy)
 		}
 	}
+	for _, warning := range r.Warnings() {
+		fmt.Fprintf(&b, "Note: %s.\n\n", warning)
+	}
 	for _, meaning := range r.Meanings {
 		c := r.reference(meaning)
 		if len(r.setsAt(c)) == 0 {

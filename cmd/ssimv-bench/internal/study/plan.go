@@ -53,6 +53,9 @@ type Plan struct {
 	// Given, if set, is what the methods get in place of Settings: those before they were
 	// resolved for the fused graph, since a method with a graph per view has other defaults.
 	Given *engine.Settings `json:"given_settings,omitempty"`
+	// MVARStart is "authors" if the study runs mvar from its authors' start. A journal
+	// that has mvar but lacks this was begun with the weighted start, and keeps it.
+	MVARStart string `json:"mvar_start,omitempty"`
 }
 
 // A Set describes one data set of a plan.

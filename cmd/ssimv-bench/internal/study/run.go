@@ -51,6 +51,11 @@ func (s *Study) Add(name string, d bench.Data, options engine.Options) (warnings
 	if set.Classes < 2 {
 		return nil, errors.New("the labels have only one class")
 	}
+	for _, method := range s.Methods {
+		if err := bench.CheckRows(method, set.Rows); err != nil {
+			return nil, fmt.Errorf("%w; leave it out of --methods, or use fewer rows", err)
+		}
+	}
 	conditions := s.conditions()
 	for _, c := range conditions {
 		split, err := d.Hide(c, s.Seed)
@@ -136,7 +141,7 @@ func (s *Study) trial(ctx context.Context, c cell, index, threads int) (Outcome,
 		outcome.Diagnosis, err = split.Diagnose(ctx, options)
 		outcome.Seconds = time.Since(start).Seconds()
 	} else {
-		outcome.Trial, err = split.Run(ctx, c.method, options, s.Oracle)
+		outcome.Trial, err = split.Run(ctx, s.benchName(c.method), options, s.Oracle)
 	}
 	if err != nil {
 		err = fmt.Errorf("%s on %s (%s, repeat %d): %w", c.method, s.Sets[c.set].Name, describe(c.Condition), repeat+1, err)
