@@ -35,7 +35,7 @@ var variants = []struct {
 	change func(*engine.Settings)
 }{
 	{"ssimv", func(*engine.Settings) {}},
-	{"ssimv-paper", func(s *engine.Settings) { *s = engine.Settings{Preset: "paper"} }},
+	{"ssimv-paper", func(s *engine.Settings) { *s = engine.Settings{Preset: "paper", Search: s.Search} }},
 	{"ssimv-tsk1", func(s *engine.Settings) { graphPerView(s); s.Beta5 = new(0.0) }},
 	{"ssimv-tsk2", func(s *engine.Settings) { graphPerView(s); s.Beta3, s.Beta4, s.Anchor = new(0.0), new(0.0), new(0.0) }},
 	{"ssimv-views", graphPerView},
@@ -76,7 +76,7 @@ var comparators = []struct {
 // Methods returns the names that [Classify] takes:
 //
 //   - ssimv is [engine.Fit] with the given settings.
-//   - ssimv-paper is the paper preset, whatever the settings.
+//   - ssimv-paper is the paper preset, whatever the settings but Search.
 //   - ssimv-tsk1 is ssimv-views without the alignment of views (β5).
 //   - ssimv-tsk2 is ssimv-views without structural preservation (β3, β4 and the anchor).
 //   - ssimv-views is ssimv with Graph "views", and that loop's defaults for what is unset.

@@ -4,6 +4,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/selftrain"
 	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
+	"github.com/ssimv-tsk/ssimv/knn"
 )
 
 // ruleConfig returns the part of resolved settings that decides the rules.
@@ -32,6 +33,11 @@ func (s *Settings) selftrainConfig() selftrain.Config {
 		LabelWeight: *s.LabelWeight, Power: s.Power, Sample: s.Sample,
 		AutoSmoothing: s.Smoothing == "auto", EstimateShares: s.Prior == "estimated",
 	}
+}
+
+// searchOptions returns the part of resolved options that steers neighbour searches.
+func (o *Options) searchOptions() knn.Options {
+	return knn.Options{Method: knn.Method(o.Search), ExactOnly: o.Exact, Seed: o.Seed}
 }
 
 // convert maps a list between public and internal types. Nil stays nil, and an

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
@@ -29,7 +30,8 @@ type Options struct {
 	// Threads is the most goroutines that work at once; 0 means GOMAXPROCS.
 	Threads int
 	// Exact forbids approximate neighbour search, which is otherwise used on
-	// large inputs and reported in [Result.Searches].
+	// large inputs and reported in [Result.Searches]. Unlike Settings.Search "exact",
+	// it leaves the choice between the two exact searches to the fit.
 	Exact bool
 	// MaxMemory, if positive, refuses a fit before any work when
 	// [EstimateMemory] gives more bytes than this.
@@ -44,6 +46,16 @@ type Options struct {
 	// Progress, if not nil, is called on the calling goroutine before each
 	// phase and after each iteration.
 	Progress func(Progress)
+}
+
+// Resolve is [Settings.Resolve], and also refuses settings that contradict the other
+// options.
+func (o Options) Resolve() (Settings, error) {
+	s, err := o.Settings.Resolve()
+	if o.Exact && s.Search == "approx" {
+		err = errors.Join(err, errors.New(`search is "approx", which exact forbids; leave one out`))
+	}
+	return s, err
 }
 
 // checkRows checks the options that describe the rows, of which there are so many.

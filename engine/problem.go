@@ -31,7 +31,7 @@ type Problem struct {
 }
 
 // Prepare checks and scales the views, which are as for [Fit]. Of options.Settings it
-// fixes Scaling, Transforms, Neighbours and Donors. The other options hold for every later [Problem.Fit], except
+// fixes Scaling, Transforms, Neighbours, Search and Donors. The other options hold for every later [Problem.Fit], except
 // MaxMemory and Impute, which only [Fit] honours.
 func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem, error) {
 	var err error
@@ -68,13 +68,13 @@ func Prepare(ctx context.Context, views []mat.Matrix, options Options) (*Problem
 }
 
 func (p *Problem) newSearcher(pool *compute.Pool, log *trace.Log) *graphs.Searcher {
-	s := graphs.NewSearcher(pool, log, p.options.Neighbours, p.options.Exact, p.options.Seed)
+	s := graphs.NewSearcher(pool, log, p.options.Neighbours, p.options.searchOptions())
 	s.Limits = p.limits
 	return s
 }
 
 // Fit is like the function [Fit] on the prepared rows, and gives the same
-// result. Scaling, Transforms, Neighbours and Donors must be as they were in [Prepare].
+// result. Scaling, Transforms, Neighbours, Search and Donors must be as they were in [Prepare].
 func (p *Problem) Fit(ctx context.Context, labels []int, settings Settings) (*Result, error) {
 	settings, err := p.resolve(settings)
 	if err != nil {
@@ -117,8 +117,8 @@ func (p *Problem) resolve(settings Settings) (Settings, error) {
 	if err != nil {
 		return settings, err
 	}
-	if o := p.options; settings.Scaling != o.Scaling || !settings.Transforms.equal(o.Transforms) || settings.Neighbours != o.Neighbours || settings.Donors != o.Donors {
-		return settings, errors.New("scaling, transforms, neighbours and donors must be those that the problem was prepared with")
+	if o := p.options; settings.Scaling != o.Scaling || !settings.Transforms.equal(o.Transforms) || settings.Neighbours != o.Neighbours || settings.Search != o.Search || settings.Donors != o.Donors {
+		return settings, errors.New("scaling, transforms, neighbours, search and donors must be those that the problem was prepared with")
 	}
 	if n, views := len(settings.Bases), len(p.data.Views); n > 0 && n != views && (n != views+1 || views == 1) {
 		return settings, fmt.Errorf("the settings have %d rule bases, but the number of views is %d", n, views)

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/knn"
 )
 
 // AutoRules, as [Settings.Rules], asks for a rule count chosen per view from
@@ -63,6 +64,11 @@ type Settings struct {
 
 	// Neighbours is k in every graph, and the number of donors. 7.
 	Neighbours int `json:"neighbours,omitempty"`
+	// Search is how neighbours are found: "vptree" (a vantage-point tree) and "exact"
+	// find the true ones, "approx" about 95% of them, and "auto" chooses by the size of
+	// each search. Sparse views have no tree, so "vptree" compares all their pairs on
+	// the fused graph. "auto", which resolves to the empty string.
+	Search string `json:"search,omitempty"`
 	// Iterations is the most passes of the main loop. 10; views: 4; paper: 10.
 	Iterations int `json:"iterations,omitempty"`
 	// Tolerance is the relative error at which a linear solve stops. 0.005.
@@ -236,6 +242,13 @@ func (s Settings) Resolve() (Settings, error) {
 		if *c.value = cmp.Or(*c.value, c.preset); !slices.Contains(c.allowed, *c.value) {
 			errs = append(errs, fmt.Errorf("%s is %q; want one of %q", c.name, *c.value, c.allowed))
 		}
+	}
+	// The automatic search stays unnamed, so that journals which predate the setting
+	// still match their studies.
+	if method, err := knn.ParseMethod(s.Search); err == nil {
+		s.Search = string(method)
+	} else {
+		errs = append(errs, fmt.Errorf(`search is %q; want one of ["auto" "vptree" "exact" "approx"]`, s.Search))
 	}
 	s.Rules, s.Width = cmp.Or(s.Rules, p.Rules), cmp.Or(s.Width, p.Width)
 	s.Neighbours, s.Iterations = cmp.Or(s.Neighbours, p.Neighbours), cmp.Or(s.Iterations, p.Iterations)

@@ -9,8 +9,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine"
 )
 
-// firstPresets are the presets as the first release wrote them into its journals.
-var firstPresets = map[string]string{
+// format1Presets are the presets as they stand in the journals of model format 1.
+var format1Presets = map[string]string{
 	"default": `{"preset":"default","rules":-1,"joined":"auto","width":2.5,"relevance":1,"refine":3,"scaling":"auto",
 		"neighbours":7,"iterations":4,"tolerance":0.005,"beta1":0.1,"beta2":1,"beta3":0.01,"beta4":0.01,"beta5":0.005,"anchor":0.01,"label_weight":1,
 		"start":"ridge","donors":"nearest","loss":"mean","cliques":"scaled","alignment":"normalised",
@@ -24,15 +24,15 @@ var firstPresets = map[string]string{
 // mayDiffer ends the warning about a study of an earlier version.
 const mayDiffer = "New trials may still differ from that version's; give another --out to start afresh"
 
-// noTransforms leave "auto" scaling as the first release had it.
+// noTransforms leave "auto" scaling as it is in model format 1.
 var noTransforms = engine.Transforms{Words: "off", Sparse: "off", Sentinels: "off", Sizes: "off", Fill: "mean", Log: "off", Clip: "off"}
 
-// secondWidth is the default width of the fused graph in the journals of model format 2.
-const secondWidth = 2.5
+// format2Width is the default width of the fused graph in the journals of model format 2.
+const format2Width = 2.5
 
 // resumedStudy returns the study for [openJournal], which study makes of any settings, and
 // the settings to run with. They are current, today's reading of the given ones, unless
-// the folder has a journal that an earlier release began with the same command.
+// the folder has a journal that an earlier version began with the same command.
 func resumedStudy[S any](f *shardFlags, command string, given, current engine.Settings, stderr io.Writer, study func(engine.Settings) S) (S, engine.Settings) {
 	suits := func(s engine.Settings) bool {
 		header, err := journal.NewHeader(command, f.shard, "", study(s))
@@ -42,14 +42,15 @@ func resumedStudy[S any](f *shardFlags, command string, given, current engine.Se
 		return study(current), current
 	}
 	if second := current; given.Width == 0 && current.Graph == "fused" {
-		if second.Width = secondWidth; suits(second) {
+		if second.Width = format2Width; suits(second) {
 			printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's width of the fuzzy sets. "+mayDiffer)
 			return study(second), second
 		}
 	}
 	var old engine.Settings
 	flags, err := json.Marshal(given)
-	err = cmp.Or(err, json.Unmarshal([]byte(firstPresets[current.Preset]), &old), json.Unmarshal(flags, &old))
+	err = cmp.Or(err, json.Unmarshal([]byte(format1Presets[current.Preset]), &old), json.Unmarshal(flags, &old))
+	old.Search = current.Search
 	if old.Shares != nil {
 		old.Prior = "shares"
 	}

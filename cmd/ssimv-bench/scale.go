@@ -75,7 +75,7 @@ part in the main loop; --sample auto measures what fit does instead.`,
 	// Of the solver's flags, --iterations would clash, and --config has the finer ones.
 	all := new(cobra.Command)
 	c.solver.register(all)
-	for _, name := range []string{"config", "preset", "graph", "sample", "rules", "seed", "exact", "threads"} {
+	for _, name := range []string{"config", "preset", "graph", "sample", "rules", "seed", "search", "exact", "threads"} {
 		flags.AddFlag(all.Flags().Lookup(name))
 	}
 	flags.Lookup("sample").Usage = "the unlabelled rows in the main loop on the fused graph: `N|all|auto` (default: all; fit's is auto)"

@@ -23,6 +23,7 @@ type solverFlags struct {
 
 	config, preset, graph  string
 	rules, prior, sample   string
+	search                 string
 	neighbours, iterations int
 	betas                  [5]float64
 	seed                   uint64
@@ -53,11 +54,13 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 		flags.Float64Var(&f.betas[i], betaFlag(i), 0, "the `WEIGHT` of "+term)
 	}
 	flags.Uint64Var(&f.seed, "seed", 0, "the seed `N` of every random choice")
-	flags.BoolVar(&f.exact, "exact", false, "never use approximate neighbour search")
+	flags.StringVar(&f.search, "search", "", "how to find neighbours: `auto|vptree|exact|approx` (default: auto, which is approx on large data)")
+	flags.BoolVar(&f.exact, "exact", false, "never use approximate neighbour search, and choose between vptree and exact")
 	addThreadsFlag(cmd, &f.threads)
 	completeWith(cmd, "preset", "default", "paper")
 	completeWith(cmd, "rules", "auto")
 	completeWith(cmd, "graph", "fused", "views")
+	completeWith(cmd, "search", "auto", "vptree", "exact", "approx")
 	completeWith(cmd, "sample", "all", "auto")
 	completeWith(cmd, "prior", namedPriors...)
 }
@@ -115,6 +118,11 @@ func (f *solverFlags) override(s *engine.Settings) error {
 	}
 	if f.changed("graph") {
 		s.Graph = f.graph
+	}
+	if f.changed("search") {
+		s.Search = f.search
+	} else if f.exact && s.Search == "approx" {
+		s.Search = "" // the flag overrides the file
 	}
 	if f.changed("sample") {
 		errs = append(errs, f.overrideSample(s))

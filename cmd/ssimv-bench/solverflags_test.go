@@ -73,6 +73,30 @@ func TestExactForbidsApproximateSearch(t *testing.T) {
 	}
 }
 
+func TestSearchNamesTheMethodOfEveryGraph(t *testing.T) {
+	data := t.TempDir()
+	mustRun(t, "gen", "--out", data, "--rows", "3000", "--views", "2", "--features", "6", "--missing", "0", "--classes", "5")
+	for _, graph := range []string{"fused", "views"} {
+		for _, search := range []string{"vptree", "exact", "approx"} {
+			s := readSummary(t, fitted(t, data, "--rules", "1", "--iterations", "1", "--graph", graph, "--search", search))
+			other := func(found engine.Search) bool { return found.Method != search }
+			if len(s.Searches) == 0 || slices.ContainsFunc(s.Searches, other) || s.Settings.Search != search {
+				t.Errorf("--graph %s --search %s: the setting is %q, and the searches %+v", graph, search, s.Settings.Search, s.Searches)
+			}
+		}
+	}
+	wantRefusals(t, "fit", map[string]string{"d --search hnsw": `search is "hnsw"`, "d --search approx --exact": "exact forbids"})
+}
+
+func TestFlagsOverrideTheSearchOfAConfig(t *testing.T) {
+	data, config := sampleFolder(t), configFile(t, `{"search": "approx"}`)
+	for flags, want := range map[string]string{"": "approx", "--search vptree": "vptree", "--search auto": "", "--exact": ""} {
+		if got := readSummary(t, fitted(t, data, append(strings.Fields(flags), "--config", config)...)).Settings.Search; got != want {
+			t.Errorf("%q: the search is %q, want %q", flags, got, want)
+		}
+	}
+}
+
 func TestPriorByClassName(t *testing.T) {
 	data := sampleFolder(t)
 	if got := readSummary(t, fitted(t, data, "--prior", "cedar=1, ash=3,birch=2")).Settings.Shares; !slices.Equal(got, []float64{3, 2, 1}) {

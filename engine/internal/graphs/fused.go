@@ -56,7 +56,7 @@ func (s *Searcher) FusedGraph(g *sparsegraph.Graph, views preprocess.Views, rows
 func (s *Searcher) fusedNeighbours(lists *nearestLists, p *points) error {
 	n := p.x.Rows
 	groups := p.patterns()
-	allPairs := s.Limits.ComparesAllPairs(n, groups != nil)
+	allPairs := s.Limits.ComparesAllPairs(n, groups != nil) && (s.Options.Method == knn.Auto || s.Options.Method == knn.Exact)
 	switch {
 	case groups != nil && !allPairs:
 		return s.searchPatterns(lists, p, groups)

@@ -11,6 +11,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
+	"github.com/ssimv-tsk/ssimv/knn"
 )
 
 // gappedViews returns views of a few clusters, in which a row lacks each view but its
@@ -78,7 +79,7 @@ func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
 		"inverted index":   {500, 2, 400, 0.03, 0.95, (*Searcher).searchApproximately},
 	} {
 		views, weights := gappedViews(t, pool, c.rows, c.views, c.width, c.density), []float64{0.4, 0.3, 0.2, 0.1}[:c.views]
-		s, lists, p := NewSearcher(pool, new(trace.Log), k, true, 0), newNearestLists(c.rows, k), newPoints(views, compute.UpTo(c.rows), weights, math.MaxInt)
+		s, lists, p := NewSearcher(pool, new(trace.Log), k, knn.Options{ExactOnly: true}), newNearestLists(c.rows, k), newPoints(views, compute.UpTo(c.rows), weights, math.MaxInt)
 		s.Limits.Leaf = leafRows
 		if p.x.IsSparse() != (c.density < 1) {
 			t.Fatalf("%s: the points are stored in the other form", name)

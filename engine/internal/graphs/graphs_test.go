@@ -7,6 +7,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/enginetest"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/knn"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -14,7 +15,7 @@ const neighbours = 7
 
 func prepare(t *testing.T, d *enginetest.Toy) (*Searcher, *preprocess.Data) {
 	pool, log, data := d.Prepare(t, "auto")
-	s := NewSearcher(pool, log, neighbours, false, 0)
+	s := NewSearcher(pool, log, neighbours, knn.Options{})
 	if _, err := Prepare(s, data.Views, false); err != nil {
 		t.Fatal(err)
 	}

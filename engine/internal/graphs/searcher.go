@@ -26,9 +26,12 @@ type Searcher struct {
 	ends []int32 // reused by ViewGraph
 }
 
-// NewSearcher returns a searcher for k neighbours. exact forbids approximation.
-func NewSearcher(pool *compute.Pool, log *trace.Log, k int, exact bool, seed uint64) *Searcher {
-	return &Searcher{K: k, Options: knn.Options{ExactOnly: exact, Recall: recall, Threads: pool.Threads, Seed: seed}, Limits: budget.Usual(), pool: pool, log: log}
+// NewSearcher returns a searcher for k neighbours. It sets the recall and the threads
+// of options itself.
+func NewSearcher(pool *compute.Pool, log *trace.Log, k int, options knn.Options) *Searcher {
+	options.Recall, options.Threads = recall, pool.Threads
+	options.ExactOnly = options.ExactOnly || options.Method == knn.VPTree || options.Method == knn.Exact
+	return &Searcher{K: k, Options: options, Limits: budget.Usual(), pool: pool, log: log}
 }
 
 // link builds g from n×k neighbours, turning their squared distances in place

@@ -13,6 +13,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/knn"
 )
 
 // A fit is all that Run takes.
@@ -40,7 +41,7 @@ func newFit(t *testing.T, d *enginetest.Toy) *fit {
 		pool: pool, log: log,
 		in: Input{
 			Data: data, Folds: holdout.NewFolds(labels, nil, budget.Folds, b.FoldRows()), Budget: b, Rows: data.All,
-			Searcher: graphs.NewSearcher(pool, log, 5, true, 0), Factor: prior.Factor, Shares: prior.Shares(),
+			Searcher: graphs.NewSearcher(pool, log, 5, knn.Options{ExactOnly: true}), Factor: prior.Factor, Shares: prior.Shares(),
 		},
 		config:  Config{Iterations: 2, Tolerance: 1e-13, Beta2: 1, Beta4: 0.03, Anchor: 0.06, LabelWeight: 1, Power: 2, AutoSmoothing: true},
 		learner: tsk.Learner{Pool: pool, Budget: b, Config: tsk.Config{Rules: 3, Joined: "auto", Width: 2.5, Beta1: 0.1, Beta2: 1, Refine: 3}},

@@ -37,7 +37,7 @@ type steppedFit struct {
 // start returns the fit just before its main loop.
 func (c Case) start(t *testing.T) *steppedFit {
 	pool, log, data := c.Data.Prepare(t, "zscore")
-	in := Input{Data: data, Labels: data.Labels(c.Data.Labels, slices.Max(c.Data.Labels)+1), Searcher: graphs.NewSearcher(pool, log, c.Neighbours, false, 0)}
+	in := Input{Data: data, Labels: data.Labels(c.Data.Labels, slices.Max(c.Data.Labels)+1), Searcher: graphs.NewSearcher(pool, log, c.Neighbours, knn.Options{})}
 	enginetest.Steps(t,
 		func() (err error) {
 			in.Graphs, err = graphs.Prepare(in.Searcher, data.Views, c.Loop.RandomStart)
