@@ -66,8 +66,8 @@ type Settings struct {
 	Neighbours int `json:"neighbours,omitempty"`
 	// Search is how neighbours are found: "vptree" (a vantage-point tree) and "exact"
 	// find the true ones, "approx" about 95% of them, and "auto" chooses by the size of
-	// each search. Sparse views have no tree, so "vptree" compares all their pairs on
-	// the fused graph. "auto", which resolves to the empty string.
+	// each search. Where the fused graph has no index, as with sparse views, "vptree"
+	// compares all pairs. "auto", which resolves to the empty string.
 	Search string `json:"search,omitempty"`
 	// Iterations is the most passes of the main loop. 10; views: 4; paper: 10.
 	Iterations int `json:"iterations,omitempty"`

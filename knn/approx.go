@@ -11,7 +11,8 @@ const (
 	// exactQueries is the largest batch that is always searched exactly: the
 	// samples would be too large a part of it.
 	exactQueries = 1024
-	// exactPoints is the most distinct points that Auto always searches exactly.
+	// exactPoints is the most distinct points that Auto searches exactly. For an aim
+	// below highAim, its square also bounds the pairs of a query and a point.
 	exactPoints = 8192
 	// From highAim up, Auto also searches exactly if a sampled query scanned at
 	// most exactScans cells on average: little would be saved.
@@ -25,7 +26,11 @@ const (
 )
 
 func (x *Index) worthApproximating(queries int) bool {
-	return !x.opt.ExactOnly && queries > exactQueries && (x.opt.Method == Approx || x.copies.distinct > exactPoints)
+	if x.opt.ExactOnly || queries <= exactQueries {
+		return false
+	}
+	manyPairs := float64(queries)*float64(x.copies.distinct) > exactPoints*exactPoints
+	return x.opt.Method == Approx || x.copies.distinct > exactPoints || x.opt.Recall < highAim && manyPairs
 }
 
 // searchApprox calibrates a budget on half of a sample, answers r with it, and

@@ -95,6 +95,20 @@ func TestAutomaticChoice(t *testing.T) {
 	}
 }
 
+func TestALowAimApproximatesManyQueriesOfFewPoints(t *testing.T) {
+	points, queries := gaussian(exactPoints/2, 12, 1), gaussian(2*exactPoints+1, 12, 2)
+	for _, c := range []struct {
+		aim     float64
+		queries int
+		want    Method
+	}{{0.9, queries.Rows, Approx}, {0.9, queries.Rows - 1, Exact}, {0, queries.Rows, Exact}} {
+		index := must(Build(t.Context(), points, Options{Recall: c.aim}))
+		if got := must(index.Query(t.Context(), blas.Rows(queries, 0, c.queries), 7, nil)); got.Method != c.want {
+			t.Errorf("%+v: the method is %s", c, got.Method)
+		}
+	}
+}
+
 // This index is deep, and large enough for threads to share the split of a node.
 func TestLargeIndex(t *testing.T) {
 	points, queries := simplex(sharedSplit+20000, 6, 1), simplex(1500, 6, 2)

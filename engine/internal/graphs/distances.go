@@ -35,8 +35,8 @@ func Distances(pool *compute.Pool, views preprocess.Views, rows, anchors []int32
 	return d
 }
 
-// Nearest returns the least of the [Distances] of each of rows.
-func Nearest(pool *compute.Pool, views preprocess.Views, rows, anchors []int32) []float64 {
+// leastDistances returns the least of the [Distances] of each of rows.
+func leastDistances(pool *compute.Pool, views preprocess.Views, rows, anchors []int32) []float64 {
 	least := make([]float64, 0, len(rows))
 	for block := range slices.Chunk(rows, queryBlock) {
 		lists, all := newNearestLists(len(block), 1), len(block)+len(anchors)

@@ -52,21 +52,21 @@ func Far(pool *compute.Pool, views preprocess.Views, rows, anchors []int32, grou
 		return nil
 	}
 	slices.Sort(usual)
-	return Beyond(pool, views, rows, anchors, max(farFactor*usual[int(usualQuantile*float64(len(usual)))], farFloor))
+	return beyond(pool, views, rows, anchors, max(farFactor*usual[int(usualQuantile*float64(len(usual)))], farFloor))
 }
 
-// Beyond returns those of rows whose nearest anchor lies at a finite distance above bound.
-func Beyond(pool *compute.Pool, views preprocess.Views, rows, anchors []int32, bound float64) (beyond []int32) {
+// beyond returns those of rows whose nearest anchor lies at a finite distance above bound.
+func beyond(pool *compute.Pool, views preprocess.Views, rows, anchors []int32, bound float64) (far []int32) {
 	var unsettled []int32
-	for at, d := range Nearest(pool, views, rows, compute.Sample(anchors, firstAnchors)) {
+	for at, d := range leastDistances(pool, views, rows, compute.Sample(anchors, firstAnchors)) {
 		if d > bound {
 			unsettled = append(unsettled, rows[at])
 		}
 	}
-	for at, d := range Nearest(pool, views, unsettled, anchors) {
+	for at, d := range leastDistances(pool, views, unsettled, anchors) {
 		if d > bound && !math.IsInf(d, 1) {
-			beyond = append(beyond, unsettled[at])
+			far = append(far, unsettled[at])
 		}
 	}
-	return beyond
+	return far
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/knn"
@@ -52,19 +53,51 @@ func (s *Searcher) FusedGraph(g *sparsegraph.Graph, views preprocess.Views, rows
 	return g.Symmetrise(s.pool.Ctx, s.pool.Threads, n, k, lists.ids, lists.dist)
 }
 
-// fusedNeighbours fills lists by the cheapest search that suits the points.
+// fusedNeighbours fills lists by the cheapest search that suits the points, and logs it.
 func (s *Searcher) fusedNeighbours(lists *nearestLists, p *points) error {
-	n := p.x.Rows
-	groups := p.patterns()
-	allPairs := s.Limits.ComparesAllPairs(n, groups != nil) && (s.Options.Method == knn.Auto || s.Options.Method == knn.Exact)
-	switch {
-	case groups != nil && !allPairs:
-		return s.searchPatterns(lists, p, groups)
-	case allPairs || s.Options.ExactOnly:
-		p.search(s.pool, lists, compute.UpTo(n), 0, n, 0, n)
-		s.log.Searched("fused", &knn.Neighbours{Method: knn.Exact, Recall: 1})
-	default:
-		s.searchApproximately(lists, p)
+	found := knn.Neighbours{Method: knn.Exact, Recall: 1}
+	if p.x.IsSparse() {
+		s.searchSparse(&found, lists, p)
+	} else if err := s.searchDense(&found, lists, p); err != nil {
+		return err
 	}
+	s.log.Searched("fused", &found)
 	return s.pool.Ctx.Err()
+}
+
+// comparesAllPairs reports whether so many points are too few for a quicker search, which
+// the user has not asked for either.
+func (s *Searcher) comparesAllPairs(rows int, indexed bool) bool {
+	return (s.Options.Method == knn.Auto || s.Options.Method == knn.Exact) && s.Limits.ComparesAllPairs(rows, indexed)
+}
+
+// searchSparse fills lists, and notes in found if it did so approximately.
+func (s *Searcher) searchSparse(found *knn.Neighbours, lists *nearestLists, p *points) {
+	n := p.x.Rows
+	if s.Options.ExactOnly || s.comparesAllPairs(n, false) {
+		p.search(s.pool, lists, compute.UpTo(n), 0, n, 0, n)
+		return
+	}
+	s.searchInverted(lists, p)
+	found.Method, found.Recall = knn.Approx, newRecallSample(s.pool, p, s.K).recall(lists)
+}
+
+// searchDense fills lists, and notes in found if it did so other than by comparing all pairs.
+func (s *Searcher) searchDense(found *knn.Neighbours, lists *nearestLists, p *points) (err error) {
+	n, t := p.x.Rows, p.partition()
+	byPattern := budget.SearchesByPattern(n, len(t.common), len(t.rare))
+	quickByPattern := byPattern && !budget.IndexesPattern(len(t.rare)) // all the rare rows cost less than one index
+	switch {
+	case s.comparesAllPairs(n, quickByPattern), s.Options.ExactOnly && !byPattern:
+		p.searchAllPairs(s.pool, lists, compute.UpTo(n))
+	case byPattern:
+		found.Method, err = s.searchPatterns(lists, p, t.common)
+		s.searchRare(lists, p, t) // last, since full lists turn most of them away
+		if found.Method == knn.Approx {
+			found.Recall = newRecallSample(s.pool, p, s.K).recall(lists)
+		}
+	default:
+		found.Method, found.Recall = knn.Approx, s.searchTrees(lists, p)
+	}
+	return err
 }

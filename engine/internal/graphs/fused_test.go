@@ -28,7 +28,8 @@ func gappedViews(t *testing.T, pool *compute.Pool, rows, count, width int, densi
 					row[j] = 1 + random.Float64() + float64((i/count+j)%4)
 				}
 			}
-			for j := 0; i%count != v && (i*7+v*v*5+i/11*v)%3 == 0 && j < width; j++ {
+			lacks := i%count != v && random.IntN(3) == 0
+			for j := 0; lacks && j < width; j++ {
 				row[j] = math.NaN()
 			}
 		}
@@ -65,28 +66,30 @@ func sharedDistances(views preprocess.Views, weights []float64, rows int, i int3
 }
 
 func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
-	const k, leafRows = 5, 512
+	const k, leafRows = 5, 1500
 	pool := compute.NewPool(t.Context(), 2)
 	for name, c := range map[string]struct {
 		rows, views, width int
 		density, recall    float64
-		search             func(s *Searcher, lists *nearestLists, p *points)
+		options            knn.Options
+		method             knn.Method
 	}{
-		"all pairs":        {900, 4, 3, 1, 1, nil},
-		"all sparse pairs": {500, 2, 400, 0.03, 1, nil},
-		"patterns":         {leafRows + 1, 2, 3, 1, 1, nil},
-		"trees":            {leafRows + 100, 4, 3, 1, 0.85, (*Searcher).searchApproximately},
-		"inverted index":   {500, 2, 400, 0.03, 0.95, (*Searcher).searchApproximately},
+		"all pairs":        {500, 4, 3, 1, 1, knn.Options{}, knn.Exact},
+		"all sparse pairs": {500, 2, 400, 0.03, 1, knn.Options{}, knn.Exact},
+		"patterns":         {1600, 2, 3, 1, 1, knn.Options{}, knn.VPTree},
+		"rare patterns":    {3000, 3, 1, 1, 1, knn.Options{}, knn.VPTree},
+		"cells":            {6000, 2, 6, 1, 0.9, knn.Options{Method: knn.Approx}, knn.Approx},
+		"trees":            {4500, 12, 1, 1, 0.85, knn.Options{}, knn.Approx},
+		"no trees":         {4500, 12, 1, 1, 1, knn.Options{ExactOnly: true}, knn.Exact},
+		"inverted index":   {500, 2, 400, 0.03, 0.95, knn.Options{Method: knn.Approx}, knn.Approx},
 	} {
-		views, weights := gappedViews(t, pool, c.rows, c.views, c.width, c.density), []float64{0.4, 0.3, 0.2, 0.1}[:c.views]
-		s, lists, p := NewSearcher(pool, new(trace.Log), k, knn.Options{ExactOnly: true}), newNearestLists(c.rows, k), newPoints(views, compute.UpTo(c.rows), weights, math.MaxInt)
-		s.Limits.Leaf = leafRows
+		views, weights := gappedViews(t, pool, c.rows, c.views, c.width, c.density), slices.Repeat([]float64{0.4, 0.3, 0.2, 0.1}, 3)[:c.views]
+		s, lists, p := NewSearcher(pool, new(trace.Log), k, c.options), newNearestLists(c.rows, k), newPoints(views, compute.UpTo(c.rows), weights, math.MaxInt)
+		s.Limits.Leaf, s.Limits.AllPairs = leafRows, leafRows
 		if p.x.IsSparse() != (c.density < 1) {
 			t.Fatalf("%s: the points are stored in the other form", name)
 		}
-		if c.search != nil {
-			c.search(s, lists, p)
-		} else if err := s.fusedNeighbours(lists, p); err != nil {
+		if err := s.fusedNeighbours(lists, p); err != nil {
 			t.Fatal(err)
 		}
 		found, queries := 0.0, compute.Sample(compute.UpTo(c.rows), 40)
@@ -98,8 +101,9 @@ func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
 				}
 			}
 		}
-		if recall := found / float64(k*len(queries)); recall < c.recall {
-			t.Errorf("%s: recall is %.3f", name, recall)
+		recall, logged := found/float64(k*len(queries)), s.log.Searches[0]
+		if recall < c.recall || logged.Method != string(c.method) || math.Abs(logged.Recall-recall) > 0.08 {
+			t.Errorf("%s: recall is %.3f, and the log says %+v", name, recall, logged)
 		}
 	}
 }

@@ -89,18 +89,3 @@ func (s *Searcher) searchBlocks(h *Neighbourhood, space Space, rows []int32, sel
 	}
 	return best, nil
 }
-
-// insert adds a neighbour to a sorted list that holds n, and returns its new length.
-func insert(ids []int32, dist []float64, n int, id int32, d float64) int {
-	at := n
-	for at > 0 && d < dist[at-1] {
-		at--
-	}
-	if at == len(ids) {
-		return n
-	}
-	copy(ids[at+1:], ids[at:])
-	copy(dist[at+1:], dist[at:])
-	ids[at], dist[at] = id, d
-	return min(n+1, len(ids))
-}

@@ -5,65 +5,91 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/knn"
 )
 
-// mostPatterns is the most patterns of missing views whose pairs are searched one by
-// one.
-const mostPatterns = 8
-
-// A pattern is the points that have the same views.
+// A pattern is the points that have the same views. Between two patterns the shared
+// distance is a Euclidean one, which package knn can search.
 type pattern struct {
 	has  []float64 // 1 or 0 for each view
 	rows []int32
 }
 
-// patterns groups the points by their views. It returns nil if the points are sparse
-// or the groups too many.
-func (p *points) patterns() (groups []pattern) {
-	for i := 0; i < p.x.Rows && !p.x.IsSparse(); i++ {
-		has := blas.Row(p.right, i)[:p.weighted.Cols]
-		at := slices.IndexFunc(groups, func(g pattern) bool { return slices.Equal(g.has, has) })
-		if at < 0 {
-			if at, groups = len(groups), append(groups, pattern{has: has}); len(groups) > mostPatterns {
-				return nil
-			}
+// A partition divides dense points by the views that they have.
+type partition struct {
+	common []pattern
+	rare   []int32 // the points of patterns that are too small for an index
+}
+
+// partition finds the patterns of dense points.
+func (p *points) partition() (t partition) {
+	var groups []pattern
+	place, key := make(map[string]int), make([]byte, p.weighted.Cols)
+	for i := range p.x.Rows {
+		has := blas.Row(p.right, i)[:len(key)]
+		for v := range key {
+			key[v] = byte(has[v])
+		}
+		at, seen := place[string(key)]
+		if !seen {
+			at, groups = len(groups), append(groups, pattern{has: has})
+			place[string(key)] = at
 		}
 		groups[at].rows = append(groups[at].rows, int32(i))
 	}
-	return groups
+	for _, g := range groups {
+		if budget.IndexesPattern(len(g.rows)) {
+			t.common = append(t.common, g)
+		} else {
+			t.rare = append(t.rare, g.rows...)
+		}
+	}
+	return t
 }
 
-// searchPatterns fills lists with an index for each pair of patterns, between which
-// the shared distance is a Euclidean one.
-func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []pattern) error {
+// searchRare compares the rare points with all others.
+func (s *Searcher) searchRare(lists *nearestLists, p *points, t partition) {
+	if len(t.rare) == 0 {
+		return
+	}
+	ids := slices.Clone(t.rare)
+	for _, g := range t.common {
+		ids = append(ids, g.rows...)
+	}
+	sorted, rare := p.pick(ids), len(t.rare)
+	sorted.search(s.pool, lists, ids, 0, rare, 0, len(ids))
+	sorted.search(s.pool, lists, ids, rare, len(ids), 0, rare)
+}
+
+// searchPatterns fills lists with a search for each pair of patterns. It returns the
+// method of the least exact one.
+func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []pattern) (knn.Method, error) {
+	method := knn.Exact
+	var indexed, queries compute.Buffer
 	for a, from := range groups {
 		for b, to := range groups {
-			shared := blas.Dot(blas.Row(p.weighted, int(from.rows[0])), to.has)
-			if shared == 0 {
+			columns, weight := p.sharedColumns(from, to)
+			if weight == 0 {
 				continue
 			}
-			var columns []int
-			for j, v := range p.viewOf {
-				if v < len(from.has) && from.has[v]*to.has[v] > 0 {
-					columns = append(columns, j)
-				}
-			}
-			index, err := knn.Build(s.pool.Ctx, p.project(to.rows, columns, shared), s.Options)
+			index, err := knn.Build(s.pool.Ctx, p.project(s.pool, &indexed, to.rows, columns, weight), s.Options)
 			if err != nil {
-				return err
+				return "", err
 			}
 			var found *knn.Neighbours
 			if a == b {
 				found, err = index.Graph(s.pool.Ctx, s.K)
 			} else {
-				found, err = index.Query(s.pool.Ctx, p.project(from.rows, columns, shared), s.K, nil)
+				found, err = index.Query(s.pool.Ctx, p.project(s.pool, &queries, from.rows, columns, weight), s.K, nil)
 			}
 			if err != nil {
-				return err
+				return "", err
 			}
-			s.log.Searched("fused", found)
+			if method != knn.Approx {
+				method = found.Method
+			}
 			s.pool.Each(len(from.rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
 				for e := lo * found.K; e < hi*found.K; e++ {
 					lists.offer(from.rows[e/found.K], to.rows[found.IDs[e]], found.Dist[e])
@@ -71,18 +97,34 @@ func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []patte
 			})
 		}
 	}
-	return nil
+	return method, nil
 }
 
-// project returns some columns of some points, scaled so that squared distances are
-// divided by weight.
-func (p *points) project(rows []int32, columns []int, weight float64) blas.Matrix {
-	x, scale := blas.New(len(rows), len(columns)), 1/math.Sqrt(weight)
-	for at, i := range rows {
-		from, to := blas.Row(p.x.Dense, int(i)), blas.Row(x, at)
-		for e, j := range columns {
-			to[e] = scale * from[j]
+// sharedColumns returns the columns of the views that two patterns share, and the total
+// weight of those views.
+func (p *points) sharedColumns(a, b pattern) (columns []int, weight float64) {
+	for v, w := range p.weights {
+		weight += w * a.has[v] * b.has[v]
+	}
+	for j, v := range p.viewOf {
+		if v < len(a.has) && a.has[v]*b.has[v] > 0 {
+			columns = append(columns, j)
 		}
 	}
+	return columns, weight
+}
+
+// project returns some columns of some points in space, scaled so that squared distances
+// are divided by weight.
+func (p *points) project(pool *compute.Pool, space *compute.Buffer, rows []int32, columns []int, weight float64) blas.Matrix {
+	x, scale := space.Matrix(len(rows), len(columns)), 1/math.Sqrt(weight)
+	pool.Each(len(rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		for at := lo; at < hi; at++ {
+			from, to := blas.Row(p.x.Dense, int(rows[at])), blas.Row(x, at)
+			for e, j := range columns {
+				to[e] = scale * from[j]
+			}
+		}
+	})
 	return x
 }

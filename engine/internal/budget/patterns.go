@@ -1,0 +1,21 @@
+package budget
+
+const (
+	// patternRows is the fewest rows that earn a pattern of missing views its own indexes.
+	// To query one costs about as much as to compare a row with so many.
+	patternRows = 256
+	// mostPatterns is the most queries that a row is worth, or their cost in comparisons.
+	// Beyond it random trees are quicker.
+	mostPatterns = 16
+)
+
+// IndexesPattern reports whether so many rows with the same views are worth an index.
+// Rows of the other, rare patterns are compared with all rows.
+func IndexesPattern(rows int) bool { return rows >= patternRows }
+
+// SearchesByPattern reports whether so many rows are best searched pattern by pattern,
+// given the patterns that are worth an index and the rows of the rare ones. Were a quarter
+// of the rows rare, they would cost as much as all pairs.
+func SearchesByPattern(rows, indexed, rareRows int) bool {
+	return 4*rareRows < rows && indexed+rareRows/patternRows <= mostPatterns
+}

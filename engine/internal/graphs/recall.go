@@ -1,0 +1,40 @@
+package graphs
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// recallRows is the size of the sample that measures the fused graph's recall, to within
+// about 0.01 near 0.95.
+const recallRows = 128
+
+// A recallSample is some points with their true neighbours.
+type recallSample struct {
+	rows  []int32
+	truth *nearestLists
+}
+
+// newRecallSample compares a sample of the points with all others.
+func newRecallSample(pool *compute.Pool, p *points, k int) recallSample {
+	all := compute.UpTo(p.x.Rows)
+	sample := recallSample{compute.Sample(all, recallRows), newNearestLists(len(all), k)}
+	ids := slices.Concat(sample.rows, all)
+	p.pick(ids).search(pool, sample.truth, ids, 0, len(sample.rows), len(sample.rows), len(ids))
+	return sample
+}
+
+// recall returns the share of the sample's listed neighbours that are no farther than
+// the true k-th.
+func (s recallSample) recall(lists *nearestLists) float64 {
+	near := 0
+	for _, i := range s.rows {
+		for _, d := range lists.dist[int(i)*lists.k:][:lists.k] {
+			if d <= s.truth.bound(i)*(1+1e-9)+1e-12 {
+				near++
+			}
+		}
+	}
+	return float64(near) / float64(len(s.rows)*lists.k)
+}
