@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	// heldOutFolds leaves three quarters of the unlabelled rows in each fit, and
-	// holds each row out once.
+	// With heldOutFolds folds, each fit keeps three quarters of the unlabelled rows, and each
+	// row is held out once.
 	heldOutFolds = 4
 	// confidenceBins is the usual number of equal-width bins in a calibration error.
 	confidenceBins = 10

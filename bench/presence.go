@@ -12,7 +12,7 @@ type presence struct {
 	has         []bool
 }
 
-// newPresence returns that of complete data.
+// newPresence returns a presence in which every row has every view.
 func newPresence(rows, views int) presence {
 	return presence{rows, views, slices.Repeat([]bool{true}, rows*views)}
 }
@@ -28,7 +28,8 @@ func (p presence) count(i int) (views int) {
 	return views
 }
 
-// nth returns the n-th of the views that row i has, counting round and round.
+// nth returns the n-th of the views that row i has, starting again from the first after the
+// last.
 func (p presence) nth(i, n int) int {
 	n %= p.count(i)
 	for v, has := range p.row(i) {

@@ -12,7 +12,7 @@ import (
 const (
 	// significance is the level α of both tests.
 	significance = 0.05
-	// tieWidth makes a tie of means that differ only by the rounding of their sums.
+	// Means that are closer than tieWidth are tied, since they differ only by rounding.
 	tieWidth = 1e-12
 )
 

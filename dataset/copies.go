@@ -12,14 +12,15 @@ import (
 
 // This file finds the features that give the labels away.
 
-// A feature that follows the labels of sureLeak rows is not doing so by chance.
-// Most features are cleared on the first few of leakRows.
+// A feature is taken for a copy of the labels only if there are at least sureLeak labelled rows,
+// since it could agree with fewer by chance. It is first compared on a random leakRows of them,
+// and most features are cleared after a few.
 const (
 	sureLeak = 20
 	leakRows = 1000
 )
 
-// labelledRows is the rows that features are compared on.
+// labelledRows holds the rows on which features are compared with the labels.
 type labelledRows struct {
 	*Data
 	sample, all []int
@@ -39,7 +40,7 @@ func removeCopies(d *Data, viewsNamed bool, log *message.Log) map[string][]strin
 	if len(l.all) < max(sureLeak, 2*len(d.Classes)) {
 		return nil
 	}
-	// The rows may be sorted by class, so the first would not do.
+	// The sample is random, because the first rows of a sorted file may all be of one class.
 	random := rand.New(rand.NewPCG(0, 0))
 	for k := range min(len(l.all), max(leakRows, 2*len(d.Classes))) {
 		other := k + random.IntN(len(l.all)-k)

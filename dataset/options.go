@@ -18,7 +18,8 @@ type Source struct {
 	From string
 }
 
-// Options says how to read a data set. The zero value detects everything.
+// Options says how to read a data set. With the zero value, everything is detected from the
+// files.
 type Options struct {
 	// Views names the views (--view).
 	Views []Source

@@ -13,7 +13,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset/internal/message"
 )
 
-// sampleBatchValues, with a class counted as a feature, are read at once: 16 MiB.
+// sampleBatchValues is how many values are read at once, which take 16 MiB. Each class counts as
+// one more feature of a row.
 const sampleBatchValues = 2 << 20
 
 // A Sample is the labelled rows of a data set and some of the others. It keeps the

@@ -136,7 +136,7 @@ func TestEvalDiagnosesTinyValues(t *testing.T) {
 	}
 }
 
-// The journal is the first of two shards, cut short, as the first release wrote it.
+// The journal is the first of two shards, cut short, as commit 9d297a5 wrote it.
 func TestEvalResumesAndMergesAFirstReleaseJournal(t *testing.T) {
 	const name = "journal-1-of-2.jsonl"
 	data, old := filepath.Join(t.TempDir(), "data"), readText(t, "testdata", name)

@@ -13,9 +13,11 @@ import (
 
 const (
 	imsfSteps = 500
-	// imsfTolerance is the length of a step, beside that of the weights, at which they stop.
+	// The search stops when a step is shorter than imsfTolerance times the length of the
+	// weights.
 	imsfTolerance = 1e-3
-	// powerSteps finds the largest eigenvalue well within the third that a gradient step can spare.
+	// powerSteps steps of the power method find the largest eigenvalue closely enough, since a
+	// gradient step still converges if it is a third too long.
 	powerSteps = 20
 )
 

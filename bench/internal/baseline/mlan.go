@@ -22,6 +22,10 @@ var mlanNeighbours = []float64{9, 5, 15}
 // with F = Y on the labelled rows. dᵛ are squared distances in view v, and a row
 // of S lies on the simplex over its k nearest rows by the mean of them. Each view
 // has a total variance of 1, so λ is below the 10 that is usual with z-scores.
+//
+// F starts as the labels propagated over the first S, and each pass computes the view
+// weights afresh. Another implementation starts F from eigenvectors, and compounds the
+// weights over the passes.
 var MLAN = Comparator{
 	Grid:    grid.Grid{{Name: "lambda", Values: []float64{0.1, 0.01, 1}}, {Name: "neighbours", Values: mlanNeighbours}},
 	prepare: prepareMLAN,

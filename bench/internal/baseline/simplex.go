@@ -12,7 +12,8 @@ import (
 const (
 	// sharpening is the power to which pseudo labels are raised after an update.
 	sharpening = 1.5
-	// balanceRounds of Sinkhorn's scaling bring the class shares close to the prior.
+	// balanceRounds is how many rounds of Sinkhorn's scaling are run. They bring the class
+	// shares close to the prior.
 	balanceRounds = 20
 	// negligible keeps a divisor from being zero.
 	negligible = 1e-9

@@ -16,7 +16,8 @@ const (
 	tmvPasses = 10
 	// tmvAgreement is λ6.
 	tmvAgreement = 0.1
-	// reweighing is the least move of a view weight that is worth new Cholesky factors.
+	// The view weights change only if one would move by reweighing or more, since every change
+	// needs new Cholesky factors.
 	reweighing = 0.02
 )
 

@@ -16,8 +16,8 @@ import (
 var penalties = []float64{0.01, 0.1, 1, 10}
 
 const (
-	// cooperation is β3 of equation 4: small beside a view's weight, so that the
-	// labels lead and the other views advise.
+	// cooperation is β3 of equation 4. It is small beside a view's weight, so the labels count
+	// for more than the other views' outputs.
 	cooperation = 0.1
 	// cooperationRounds is enough for the outputs to settle at that β3.
 	cooperationRounds = 10

@@ -9,8 +9,8 @@ import (
 	"strings"
 )
 
-// tileValues are converted at a time: few enough to stay in the cache, and to
-// notice a cancelled context.
+// tileValues is how many values are converted at a time. They fit in the cache, and a cancelled
+// context is noticed between tiles.
 const tileValues = 1 << 15
 
 // Array is a variable. One of Data, Sparse, Texts, Cells and Unreadable is set.
@@ -106,7 +106,8 @@ func (a *Array) ReadRows(ctx context.Context, dst []float64, lo, hi int, transpo
 		}
 		return nil
 	}
-	// Bands of rows keep the cache lines that are written to in the cache.
+	// Working on a band of rows at a time keeps the part of dst that is being written in the
+	// cache.
 	const band = 2048
 	run, raw := make([]float64, band), make([]byte, band*a.Type.Size)
 	for top := lo; top < hi; top += band {

@@ -13,11 +13,13 @@ import (
 // This file finds classes that may be mistakes.
 
 const (
-	// someFractions can be classes, such as doses, even if most have one row.
+	// Labels that are fractions are refused as measurements if most have one row and there are
+	// more than someFractions of them. A few can be real classes, such as doses.
 	someFractions = 5
-	// manyClasses are suspect if most of them have one row.
+	// With more than manyClasses classes, most of which have one row, the labels may be ids.
+	// They get a warning, and are refused if the classes outnumber a quarter of the rows.
 	manyClasses = 20
-	// mostClasses are all that a data set with one label per class is believed to have.
+	// With more than mostClasses such classes, the labels are always refused.
 	mostClasses = 1000
 )
 

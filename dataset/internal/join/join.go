@@ -52,7 +52,8 @@ func (m *matcher) join(ctx context.Context, tables []keyed) error {
 	return noneMatch(apart, tables)
 }
 
-// noneMatch blames one of the tables that share no id with a view: the last, of those that the labels do not know.
+// noneMatch returns the error for tables that share no id with any view. It blames the last one
+// whose ids the labels file does not have either.
 func noneMatch(apart, tables []keyed) error {
 	odd, last := apart[len(apart)-1], tables[len(tables)-1]
 	if last.IsLabels() && odd.Table != last.Table {

@@ -39,7 +39,8 @@ func (r *Rows) ReviewIDs(ctx context.Context, ids []string) {
 // subjectName matches the usual names of a column of subjects.
 var subjectName = regexp.MustCompile(`(?i)^(subj(ect)?|patient|participant|donor|individual|person|animal|mouse|speaker|user)s?([-_. ]?(id|name|number|num|no\.?|nr\.?|code))?$`)
 
-// hintRows at the top of a column are enough to tell whether it repeats.
+// hintRows is how many rows are read to tell whether a column repeats. A subject's rows are
+// seldom further apart.
 const hintRows = 1 << 16
 
 // SuggestSubject returns a column or variable that is named like subjects and repeats, or "".

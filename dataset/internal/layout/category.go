@@ -18,10 +18,12 @@ import (
 // This file decides what columns of text are.
 
 const (
-	// A category has at most FewValues, or manyValues if the options or its file say that it is one.
+	// A column of text is a category if it has at most FewValues different values, since each
+	// becomes a feature. If the options or its file declare it one, it may have manyValues.
 	FewValues  = 64
 	manyValues = 4096
-	// Beyond so many values, each must occur twice on average.
+	// With more than someValues values, each must occur twice on average. Otherwise the column
+	// is more likely to hold names or notes.
 	someValues = 5
 )
 
@@ -50,8 +52,8 @@ const (
 	asFreeText
 )
 
-// use applies the rules in their order. Whatever is read as numbers and is not
-// one gives an error that names the cell.
+// use decides whether the column is read as numbers or as a category, or is left out. In a
+// column of numbers, any other cell later gives an error that names it.
 func (t *tally) use() use {
 	cells, known := slices.Collect(maps.Keys(t.rows)), 0
 	for _, n := range t.rows {

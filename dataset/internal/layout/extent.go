@@ -48,7 +48,8 @@ func (l *Layout) Candidates() (kept, skipped int) {
 	if l.LabelArray != nil && l.LabelArray.IsVector() {
 		kept, skipped = l.LabelArray.Lengths()[0], l.LabelArray.Lengths()[0]
 	}
-	// One-column tables cannot overrule each other's blank lines.
+	// Blank lines are skipped only if some table leaves no doubt of its rows: one with several
+	// columns, or with no blank line.
 	if !slices.ContainsFunc(l.Tables, func(s *Table) bool { return s.Width > 1 || s.Extent.Blank+s.Extent.BlankTail == 0 }) {
 		return kept, kept
 	}

@@ -26,8 +26,8 @@ type Grouping struct {
 // Feature is column J of an array that is a view.
 type Feature struct{ View, J int }
 
-// markGroups finds the columns of tables that the options name as subject and batch.
-// One whose first cells all differ may still become the id.
+// markGroups finds the columns of tables that the options name as subject and batch. Such a
+// column may also become the id, if its first cells all differ.
 func (d *draft) markGroups() {
 	d.Groups = [2]Grouping{{Flag: "--subject", Name: d.Options.Subject}, {Flag: "--batch", Name: d.Options.Batch}}
 	for k := range d.Groups {

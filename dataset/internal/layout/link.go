@@ -15,10 +15,12 @@ import (
 // table, whatever its name and place, holds the ids of another.
 
 const (
-	// Unless their columns have one name, fewer texts or whole numbers than these could agree by chance.
+	// Two columns with different names are linked only if they share at least SureTexts texts,
+	// or sureNumbers whole numbers. Fewer could agree by chance.
 	SureTexts   = 3
 	sureNumbers = 8
-	// Whole numbers that fill this share of their range are likely to hold any others in it.
+	// If a column's whole numbers fill this share of their range, another column's numbers are
+	// likely to be among them by chance.
 	crowded = 0.1
 )
 
@@ -62,7 +64,8 @@ func (f *idFinder) linkIDs(ctx context.Context) error {
 		}
 		f.Log.Warn("%v was read as the id, since it has the values of %v; --id changes that", c, other)
 	}
-	// A namesake of an id is one too. If its values are not the same, joining says so.
+	// A column with the same name as another table's id is an id too. If their values differ,
+	// the join reports that.
 	for _, owner := range tables {
 		for _, s := range tables {
 			if !owner.hasOwnID() || owner.Index || s.ID != table.NoColumn && !s.Index {
@@ -174,15 +177,16 @@ func (f *idFinder) follow(ctx context.Context, anchor Column, tables []*Table) (
 		}
 		l.columns, inOrder = append(l.columns, best), inOrder && same
 	}
-	// Numbers that two tables repeat row by row may be a feature, and pair the rows as their order does.
+	// Numbers that two tables have in the same order may be a shared feature. They are not made
+	// an id, since pairing the rows by order gives the same result.
 	if inOrder && !isText && !(anchor.J == anchor.ID && anchor.hasOwnID()) {
 		return link{}, nil
 	}
 	return l, nil
 }
 
-// likeness ranks the columns of s that have the values of anchor. Any that
-// counts the rows has them by chance if they are small numbers.
+// likeness scores how likely column j is to be the same id as anchor, when several columns have
+// its values. A column that counts the rows holds any small numbers by chance.
 func (s *Table) likeness(j int, anchor Column) int {
 	switch name := s.Name(j); {
 	case name != "" && name == anchor.Name(anchor.J):

@@ -20,11 +20,12 @@ var (
 	featureColumn = regexp.MustCompile(`(?i)^((feature|variable|gene|protein|metabolite|analyte|marker|taxon|measure|parameter|test)([-_. ]?(name|id))?|name|key)$`)
 	valueColumn   = regexp.MustCompile(`(?i)^(value|measurement|result|counts?|expression|abundance|intensity)$`)
 	viewColumn    = regexp.MustCompile(`(?i)^(view|modality|assay|omics?|layer)$`)
-	// idleColumn says nothing that tells two values of a sample apart.
+	// idleColumn matches the columns that a long table may have besides those with a role. They
+	// do not tell two values of a sample apart.
 	idleColumn = regexp.MustCompile(`(?i)^(group|units?)$`)
 )
 
-// longWidth is the most columns of a table that is taken for long unasked.
+// A table with more than longWidth columns is read as long only if the options say so.
 const longWidth = 16
 
 // findLong returns the columns of s if it is a long table, and whether they were named rather than detected.

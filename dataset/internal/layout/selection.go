@@ -55,7 +55,8 @@ func (d *draft) mark(flag string, selections []string, marks func(*Table) []bool
 	return nil
 }
 
-// backwards ends a message about an item that matches no column, if it is a range that would the other way round.
+// backwards returns a hint to end the message about an item that matches no column, if the item
+// is a range whose ends are swapped. Otherwise it returns "".
 func backwards(item string, tables ...*Table) string {
 	for _, mark := range []string{":", "-"} {
 		from, to, ok := strings.Cut(item, mark)

@@ -13,16 +13,18 @@ import (
 
 // This file turns tables that have their samples in columns.
 
-// hasSamplesInColumns applies these rules in order: the options say rows; an
-// earlier reading tells; another table lists the first cells of a column, or
-// of the header; the options say columns.
+// hasSamplesInColumns reports whether s must be turned. It is not turned if the options say that
+// samples are in rows. Otherwise the record of earlier data decides, if it can. Next, the ids of
+// another table decide: s is turned if they are in its header, and not if they are in one of its
+// columns. Last, it is turned if the options say so.
 func (h *shaper) hasSamplesInColumns(ctx context.Context, s *Table) (bool, error) {
 	asked := h.Options.SamplesIn == "columns"
 	if h.Options.SamplesIn == "rows" || s.Width == 1 || len(s.FirstRow()) == 0 {
 		return false, nil
 	}
 	if turn, known := h.Like.IsTurned(s.ViewName, s.Table.Table, h.Wide); known && (turn || !asked) {
-		// A first row that is no feature holds ids that are numbers.
+		// If the first row does not start with a known feature, it is a header of ids that are
+		// numbers.
 		s.Options.Header = s.Options.Header || turn && s.Names == nil && h.Options.Header == "" && h.Like.CountKnown(s.Column(0)) > 0 && h.Like.CountKnown(s.TopRow()[:1]) == 0
 		return turn, nil
 	}
@@ -30,7 +32,8 @@ func (h *shaper) hasSamplesInColumns(ctx context.Context, s *Table) (bool, error
 	if !asked && (s.Names == nil && !s.HoldsText(0) || spelling.HasFractions(top) || len(top) <= SureTexts) {
 		return false, nil
 	}
-	// Only the labels are read through. Of other views, the first rows must do.
+	// The ids of the labels file are read in full. Those of another view are taken from its
+	// first rows, which saves a pass over a large file.
 	for _, other := range slices.Backward(h.tables()) {
 		for j := 0; j < other.Width && other != s && other.Width > 1; j++ {
 			named := table.IsIDName(other.Name(j)) || table.MayBeIDName(other.Name(j))

@@ -21,8 +21,8 @@ const (
 
 	// FloatSize is the bytes of a value in memory.
 	FloatSize = 8
-	// CheckEvery rows of work on ids or labels take a few milliseconds, after
-	// which a cancelled context is noticed.
+	// CheckEvery is how many ids or labels are handled between checks for a cancelled context.
+	// They take a few milliseconds.
 	CheckEvery = 1 << 16
 
 	// A file may unpack to freeBytes plus maxRatio times its size. Real data
@@ -30,7 +30,7 @@ const (
 	freeBytes = 256 << 20
 	maxRatio  = 500
 
-	// readStep bytes take a few milliseconds to read or unpack.
+	// readStep is how many bytes are read or unpacked at a time. They take a few milliseconds.
 	readStep = 1 << 20
 )
 

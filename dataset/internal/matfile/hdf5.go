@@ -19,7 +19,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset/internal/limit"
 )
 
-// childName as its first argument makes the running program act as the reader.
+// If the program is started with childName as its first argument, it acts as the reader.
 const childName = "ssimv-matio-reader"
 
 // A damaged file can send HDF5 into an endless loop. The child gets baseTime,

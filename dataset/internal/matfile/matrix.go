@@ -29,7 +29,7 @@ const (
 	flagComplex = 0x800
 
 	typeUTF8 = 16
-	// maxDimensions is NumPy's limit too.
+	// maxDimensions is the most dimensions that an array may have. NumPy has the same limit.
 	maxDimensions = 64
 	// arrayOverhead is about the memory that an Array takes beyond its values.
 	arrayOverhead = 256

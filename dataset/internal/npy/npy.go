@@ -18,7 +18,8 @@ import (
 
 const (
 	signature = "\x93NUMPY"
-	// maxHeader is the most that format 1.0 can express. A matrix needs 128.
+	// maxHeader is the longest header that version 1.0 of the format allows. That of a matrix
+	// takes 128 bytes.
 	maxHeader = 1 << 16
 	// stringOverhead is the memory that a string takes beyond its text.
 	stringOverhead = 16

@@ -13,12 +13,13 @@ import (
 )
 
 const (
-	// A step writes at most stepValues, and fewer rows than the last if that wrote more than stepBytes.
+	// A step writes at most stepValues values. If it wrote more than stepBytes, the next step
+	// takes fewer rows.
 	stepValues = 1 << 14
 	stepBytes  = 1 << 20
-	// leastRows are worth the calls that a step makes for each column.
+	// leastRows is the fewest rows that are worth the calls which a step makes for each column.
 	leastRows = 16
-	// mostStepBytes end a step whose texts are far longer than those before them.
+	// mostStepBytes bounds a step whose texts prove far longer than those before them.
 	mostStepBytes = 2 * limit.Line
 
 	// null is an empty cell that keeps its row from being taken for padding.

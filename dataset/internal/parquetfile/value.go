@@ -24,7 +24,7 @@ const (
 	secondsPerDay = 24 * 60 * 60
 	// fraction writes as many digits of a second as there are.
 	fraction = ".999999999"
-	// mostDigits is far beyond the 76 of the widest decimals in use.
+	// mostDigits bounds the digits of a decimal. The widest in use have 76.
 	mostDigits = 300
 )
 

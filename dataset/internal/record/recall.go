@@ -12,7 +12,7 @@ import (
 // This file tells what a record says of new data. New data may be laid out
 // otherwise, so each part of the record applies only where it fits.
 
-// Complete returns opts with what they leave open, and holds for any data, taken from r.
+// Complete fills in, from r, the unset options that hold for data of any layout.
 func (r *Record) Complete(opts request.Options) request.Options {
 	if opts.NA == nil {
 		opts.NA = r.NA
@@ -26,14 +26,14 @@ func (r *Record) Complete(opts request.Options) request.Options {
 	return opts
 }
 
-// Dialect returns opts with what they leave open about the text of tables taken from r.
+// Dialect fills in, from r, the unset options that describe the text of tables.
 func (r *Record) Dialect(opts request.Options) request.Options {
 	opts.Encoding, opts.Header, opts.SkipRows = cmp.Or(opts.Encoding, r.Encoding), cmp.Or(opts.Header, r.Header), cmp.Or(opts.SkipRows, r.SkipRows)
 	opts.Delimiter, opts.Decimal = cmp.Or(opts.Delimiter, r.Delimiter), cmp.Or(opts.Decimal, r.Decimal)
 	return opts
 }
 
-// CountKnown returns how many of names were names of columns.
+// CountKnown returns how many of names are names of recorded columns.
 func (r *Record) CountKnown(names []string) (n int) {
 	known := map[string]bool{}
 	for _, t := range r.Tables {
@@ -70,7 +70,8 @@ func (r *Record) View(name string, lone bool) *View {
 	return nil
 }
 
-// tablesLike returns the record of the table of this view, or else all.
+// tablesLike returns the record of this view's table, or those of all tables if the view has
+// none.
 func (r *Record) tablesLike(view string) []Table {
 	if k := slices.IndexFunc(r.Tables, func(t Table) bool { return t.View == view }); k >= 0 {
 		return r.Tables[k : k+1]
@@ -86,7 +87,8 @@ func (r *Record) TwinOf(view string, s *table.Table) *Table {
 	return nil
 }
 
-// IsTurned tells whether s has its samples in columns, by the side on which it has the recorded names.
+// IsTurned reports whether s has its samples in columns. It does if the recorded names are in
+// its first column rather than its header. known is false if the record cannot tell.
 func (r *Record) IsTurned(view string, s *table.Table, lone bool) (turned, known bool) {
 	like := r.tablesLike(view)
 	if len(like) == 0 {

@@ -120,7 +120,8 @@ func (f *finder) startsWithID(s *Table) bool {
 // folder holds file names by their use. skipped has those that could hold data.
 type folder struct{ views, labels, skipped []string }
 
-// itself is the view that the parts in a folder make up.
+// itself stands for the folder in the list of its views, if its own files are the parts of one
+// view.
 const itself = "."
 
 func (found folder) warnOfSkipped(dir string, log *message.Log) {

@@ -41,8 +41,9 @@ func (f *finder) recallSources(exists func(name string) bool) {
 	}
 }
 
-// mayHaveRead reports whether a subfolder can hold views of the earlier data, if there
-// was any. A model may be older than the format, and its data had the subfolder too.
+// mayHaveRead reports whether a subfolder may be read as views. With a record of earlier data,
+// it may only if that data could have had those views. A model can be older than the subfolder's
+// format, and then ignored the subfolder when it was fitted.
 func (f *finder) mayHaveRead(name string, holds format.Kind) bool {
 	if len(f.Like.Views) == 0 || f.Like.View(name, false) != nil {
 		return true
@@ -50,7 +51,8 @@ func (f *finder) mayHaveRead(name string, holds format.Kind) bool {
 	return holds == format.Matrices && slices.ContainsFunc(f.Like.Views, func(v record.View) bool { return v.HasIDs })
 }
 
-// recallVariables does the same for an archive, and for its mask and ids.
+// recallVariables names the variables of an archive that were named for the earlier data: its
+// views, its mask and its ids.
 func (f *finder) recallVariables(ar *Archive) {
 	exists := func(name string) bool { _, err := ar.LookUp("", name); return err == nil }
 	f.recallSources(exists)

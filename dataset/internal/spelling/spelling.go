@@ -37,7 +37,7 @@ func ByR(id string) string {
 	}, id)
 }
 
-// Loose is the same for an id and for what pandas or R make of it.
+// Loose returns a key that an id shares with the spellings which pandas and R give it.
 func Loose(id string) string {
 	id = Key(id)
 	if digits := strings.TrimPrefix(id, "X"); digits != "" && !strings.ContainsFunc(digits, func(r rune) bool { return r < '0' || r > '9' }) {

@@ -7,7 +7,8 @@ import "slices"
 // NoColumn is the position of a column that a table does not have.
 const NoColumn = -1
 
-// SureCounting rows that count 1, 2, 3, … are unlikely to be a feature.
+// A column that counts 1, 2, 3, … for SureCounting rows is taken for an index, since a feature
+// is unlikely to do so.
 const SureCounting = 20
 
 // Distinct reports whether no cell is empty or repeated.

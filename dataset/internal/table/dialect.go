@@ -124,8 +124,8 @@ func (t *Table) findPoint(rows [][]string) error {
 	if t.point != 0 || t.opts.Labels {
 		return nil
 	}
-	// Per mark, point then comma: the numbers that have it, and those in which
-	// it cannot be a separator between thousands.
+	// For the point and then the comma, seen counts the numbers that have that mark, and sure
+	// counts those in which it cannot be a separator between thousands.
 	var seen, sure [2]int
 	example := ""
 	for _, cells := range rows {

@@ -9,7 +9,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/dataset/internal/number"
 )
 
-// SureNumbering columns named 0, 1, 2, … are too unlikely as a row of data.
+// A first row that counts 0, 1, 2, … across SureNumbering columns is taken for a header, since
+// data is unlikely to do so.
 const SureNumbering = 5
 
 func isColumnName(cell string) bool { return IsIDName(cell) || MayBeIDName(cell) || IsLabelName(cell) }

@@ -10,7 +10,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
 
-// A chunk of this many bytes or records takes a worker far longer than taking the lock.
+// A worker takes a chunk of this many bytes or records at a time, so that parsing takes far
+// longer than taking the lock.
 const (
 	chunkBytes   = 64 << 10
 	chunkRecords = 1024

@@ -20,7 +20,8 @@ import (
 // readBlock fills x with the samples from lo on.
 func readBlock(ctx context.Context, b *join.Block, x *mat.Dense, lo int, opts request.Options) error {
 	n, d := x.Dims()
-	// A task has enough rows that reading a column of them is worth a call.
+	// An array may be stored by column, so a task needs enough rows to be worth a read per
+	// column.
 	const minRows = 256
 	grain := max(minRows, valuesPerTask/d)
 	if b.Sparse != nil {

@@ -14,7 +14,7 @@ import (
 
 // This file turns the cells of a category into features.
 
-// categories leads from the cells of a column to its features.
+// categories maps each cell of a column to the feature that stands for its value.
 type categories struct {
 	values []string
 	index  map[string]int  // of each cell in values

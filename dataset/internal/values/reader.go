@@ -111,7 +111,8 @@ func (r *Reader) newBatch(lo, hi int) *Batch {
 	return b
 }
 
-// labelBytes are held for each row while the labels are read: a text and an index.
+// labelBytes is the memory that each row takes while the labels are read, for a text and an
+// index.
 const labelBytes = 24
 
 // ReadLabels returns the text of every row's label, or nil if there are none,

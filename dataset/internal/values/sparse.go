@@ -22,7 +22,8 @@ const (
 	// A view that is wide enough is sparse if at most one in sparseRatio cells
 	// of the rows that have it is not zero.
 	sparseRatio = 10
-	// A view whose first rows are this many times too full is not read further.
+	// If the first rows of a view have this many times more non-zeros than a sparse view may, it
+	// stays dense and is not read further.
 	hopeless = 3
 )
 
@@ -76,7 +77,7 @@ func (s *cursor) startsFull(columns []int) bool {
 func (r *Reader) compress(n, width int, values []float64, read func(lo, hi int) error) (*sparseRows, error) {
 	rows, most := newSparseRows(width), len(values)/width
 	for lo, step := 0, 0; lo < n; lo += step {
-		// Steps grow, so that a dense view costs little.
+		// The first steps are small, so that a dense view is recognised after few rows.
 		step = min(n-lo, most, max(table.SureCounting, 2*step))
 		clear(values[:step*width])
 		if err := read(lo, lo+step); err != nil {

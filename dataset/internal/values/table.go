@@ -117,7 +117,8 @@ func (r *Reader) readRows(ctx context.Context, s *cursor, sinks []table.Sink, lo
 	return s.reader.Read(n, place, sinks)
 }
 
-// valuesPerTask are filled or converted in about a millisecond.
+// valuesPerTask is how many values a parallel task fills or converts. They take about a
+// millisecond.
 const valuesPerTask = 1 << 18
 
 func fillNaN(ctx context.Context, values []float64, threads int) {

@@ -33,7 +33,8 @@ type sheet struct {
 	formula bool
 
 	merged, unworked bool
-	// lost tells of the first cell whose text is not there. A fault in the sheet itself comes first.
+	// lost is the error for the first cell whose text cannot be found. It is reported only if
+	// the sheet has no other fault.
 	lost error
 }
 

@@ -20,7 +20,7 @@ type style struct {
 	digits int
 }
 
-// mostStyles is the 65,490 of Excel, with room to spare.
+// mostStyles bounds the styles of a workbook. Excel itself allows 65,490.
 const mostStyles = 1 << 20
 
 // readStyles returns the styles that cells refer to by number.

@@ -11,11 +11,12 @@ import (
 )
 
 const (
-	// startRounds and rounds are the passes that guess and that refine a batch's class
-	// shares. On real studies, three times as many refinements change accuracy by 0.03 at most.
+	// A batch's class shares are guessed in startRounds passes, and then refined in rounds more.
+	// On real studies, three times as many refinements change accuracy by 0.03 at most.
 	startRounds, rounds = 5, 10
-	// clearlyLikelier is the lead in log likelihood per row that overturns the guess: the
-	// cost of telling two even classes apart.
+	// The start from even shares replaces the guessed one only if its log likelihood per row is
+	// higher by clearlyLikelier. That is one bit, which is what it costs to tell two equally
+	// common classes apart.
 	clearlyLikelier = math.Ln2
 	// A sample of rows has about sampleCells cells, within these limits on its rows. Its
 	// means are then within a sixteenth of a standard deviation.
@@ -42,8 +43,9 @@ func Align(ws *compute.Workspace, references []*Reference, views []blas.Matrix, 
 	}
 	m := newMixture(present, known)
 	if len(m.unknown) > 0 {
-		// An offset along the line between two classes makes the guess take one for the
-		// other. Even shares do not, but they are the worse start where classes overlap.
+		// If the batch is offset along the line between two classes, the guess takes one class
+		// for the other. A start from even shares avoids that, but is worse where classes
+		// overlap, so both are tried.
 		other := newMixture(present, known)
 		if even, guessed := other.fit(ws, other.even), m.fit(ws, m.guess()); even > guessed+clearlyLikelier {
 			m = other
@@ -100,9 +102,10 @@ func (m *mixture) fit(ws *compute.Workspace, shares []float64) (likelihood float
 	return likelihood / float64(m.classes.Rows)
 }
 
-// guess returns the shares of the unknown rows that best explain the batch's means.
-// What no shares explain is surely a batch effect. Its size says how much of the rest may
-// be one too, so a batch with no effect is explained by its shares alone.
+// guess returns the shares of the unknown rows that best explain the batch's means. Any
+// difference that no mix of classes could produce must be a batch effect. The larger that part
+// is, the less the rest is put down to the shares. So the means of a batch with no effect are
+// explained by its shares alone.
 func (m *mixture) guess() []float64 {
 	count := len(m.even)
 	labelled := totalOf(m.classes, compute.UpTo(m.classes.Rows))

@@ -6,8 +6,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
-// slack is the weight, in rows, that pulls a batch's offset toward 0. It matters only for
-// a class that shares no batch with another, whose difference then stays a class's.
+// slack is the weight, in rows, that pulls a batch's offset toward 0. It matters only for a
+// class that shares no batch with another. The difference of such a class is then put down to
+// the class, and not to its batches.
 const slack = 0.01
 
 // A layout says how some labelled rows fall into classes and batches.

@@ -12,7 +12,7 @@ import (
 const (
 	// fewestFreedom is the fewest degrees of freedom from which a spread is judged.
 	fewestFreedom = 3
-	// leastVariance tells a scaled feature that varies from the rounding of a constant.
+	// A scaled feature with less variance than leastVariance is constant, apart from rounding.
 	leastVariance = 1e-12
 )
 
@@ -73,8 +73,9 @@ func newReference(pool *compute.Pool, x blas.Matrix, layout *layout) (*Reference
 		return nil, err
 	}
 
-	// Class means that are mostly noise would be written into batches of uneven classes,
-	// where held-out rows would then seem to confirm them.
+	// The class means are shrunk toward each other as far as chance explains their differences.
+	// Otherwise a correction would write their noise into batches with uneven classes, where
+	// held-out rows would then seem to confirm it.
 	between := 0.0
 	for c, size := range r.Sizes {
 		between += size / float64(x.Rows) * blas.Dot(blas.Row(means, c), blas.Row(means, c))
@@ -119,8 +120,9 @@ func columnMeans(x blas.Matrix) (means, counts []float64) {
 	return means, counts
 }
 
-// measureSpread sets Variance and Kurtosis from the residuals, and returns the total
-// variance. A feature that most rows lack gets none, as its class means are unsound.
+// measureSpread sets Variance and Kurtosis from the residuals, and returns the total variance. A
+// feature that most rows lack gets a variance of 0 and is never corrected, since its class means
+// are unreliable.
 func (r *Reference) measureSpread(residuals blas.Matrix, seen []float64, freedom float64) (total float64) {
 	squares, fourths := make([]float64, residuals.Cols), make([]float64, residuals.Cols)
 	for i := range residuals.Rows {

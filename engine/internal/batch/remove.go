@@ -63,8 +63,8 @@ type Removal struct {
 	Inseparable bool
 }
 
-// Remove moves every batch into the frame of the labelled rows. batches has a number for
-// each of data's rows, and a row with a negative one stays where it is.
+// Remove corrects every batch to match the labelled rows. batches has a number for each of
+// data's rows, and a row with a negative one stays where it is.
 func Remove(pool *compute.Pool, data *preprocess.Data, labels *preprocess.Labels, batches []int) (*Removal, error) {
 	r := &Removal{Data: data, Effects: make([]Effect, len(data.Views))}
 	layout := newLayout(labels.Labelled, labels.Class, batches, labels.Classes())
@@ -103,9 +103,9 @@ func Members(batches []int) map[int][]int32 {
 
 // corrections aligns each batch, given its rows.
 func corrections(pool *compute.Pool, data *preprocess.Data, labels *preprocess.Labels, references []*Reference, members map[int][]int32) map[int][]preprocess.Correction {
-	// Labels make a batch's correction better than that of a batch without any. If most rows
-	// to predict are in such batches, no batch may use its labels, or held-out rows would
-	// be better aligned than those that they stand for.
+	// A batch with labels can be corrected better than one without. If most rows to predict are
+	// in batches without labels, no batch uses its own labels. Otherwise held-out rows would be
+	// better aligned than the rows to predict, and the estimate would be too high.
 	strangers, width := 0, 0
 	for _, rows := range members {
 		if !slices.ContainsFunc(rows, labels.Known) {
@@ -124,7 +124,7 @@ func corrections(pool *compute.Pool, data *preprocess.Data, labels *preprocess.L
 	pool.Each(len(numbers), 1, func(ws *compute.Workspace, at, _ int) {
 		rows := members[numbers[at]]
 		if len(compute.Filter(rows, labels.Known)) == len(labels.Labelled) {
-			found[at] = make([]preprocess.Correction, len(references)) // this batch is the frame
+			found[at] = make([]preprocess.Correction, len(references)) // it has all the labels, so it does not move
 			return
 		}
 		rows = compute.Sample(rows, SampleRows(width))

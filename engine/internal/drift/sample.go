@@ -8,17 +8,19 @@ import (
 )
 
 const (
-	// mostColumns are watched. What changes the meaning of a wider view moves many columns.
+	// At most mostColumns columns of a view are watched. A change in how a wider view is
+	// measured moves many columns, so a sample of them shows it.
 	mostColumns = 128
 	// A sample has about sampleCells cells, and at least fewestRows rows if there are so
 	// many. Its edges come from edgeRows of them. These keep its cost near 1% of a fit's.
 	sampleCells, fewestRows, edgeRows = 1 << 15, 512, 64
-	// An edge lies this share of its size away from the value that it stands for, so that
-	// rounding cannot carry equal values across. Shares that sum to 1 are often rounded to
-	// a few digits, so a row's summaries get more room than its cells.
+	// An edge lies a little way from the value that it stands for, so that rounding cannot carry
+	// an equal value across it. The margin is a share of that value. A row's summaries get a
+	// wider one than its cells, because shares that should sum to 1 are often rounded to a few
+	// digits.
 	cellMargin, summaryMargin = 1e-6, 0.01
-	// fewestInClass is the least size at which a class is taken. A smaller one would
-	// have such wide bounds that no change could ever be seen.
+	// A class with fewer than fewestInClass rows in the sample is counted as having that many.
+	// Otherwise its bounds would be so wide that no change could ever be seen.
 	fewestInClass = 16
 )
 
@@ -113,7 +115,8 @@ func (s *Sample) Profile(labels []int) *Profile {
 	for f := range p.Features {
 		feature := &p.Features[f]
 		feature.Below, feature.Above = make([]byte, len(feature.Edges)), make([]byte, len(feature.Edges))
-		// The more features there are, the further chance takes the unluckiest.
+		// With more features, some bound is more likely to be too tight by chance, so all are
+		// widened.
 		peers := len(s.columns)
 		if f >= peers {
 			peers = Summaries

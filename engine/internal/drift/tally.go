@@ -7,18 +7,19 @@ import (
 )
 
 const (
-	// TallyRows is the number of new rows that are enough. They measure a share to within 0.05.
+	// TallyRows is how many of the new rows are compared. They measure a share to within 0.05.
 	TallyRows = 512
-	// leastStrays is the share of the rows that must be unlike every class for a feature to
-	// have moved. It allows for classes that the fit mistook, and for rows that come in runs.
+	// A feature has moved if at least leastStrays of the rows are strays, which no class of the
+	// fit explains. A lower share could come from rows that the fit put in the wrong class, or
+	// from a run of similar rows.
 	leastStrays = 0.2
 	// falseAlarms bounds the chance that sampling alone takes some feature past that share.
 	falseAlarms = 0.05
-	// fullStrays is the share of strays from which a feature is wholly doubted. It is well
-	// below 1, as rows that moved from one class to another are no strays.
+	// From a share of fullStrays, a feature is not trusted at all. That is well below 1, because
+	// a row that has moved into the range of another class does not count as a stray.
 	fullStrays = 0.5
-	// fullMoved is the share of a view's features whose moving makes the view worthless. Only
-	// the clearest moves are seen, so they stand for several times as many.
+	// If fullMoved of a view's features have moved, the view is not trusted at all. Only the
+	// clearest moves are detected, so several times as many features have probably moved.
 	fullMoved = 0.2
 )
 
@@ -83,8 +84,9 @@ func (t *Tally) Moves(views int) (moves []Move) {
 	return moves
 }
 
-// Doubt returns how far the given moves spoil the view, from 0 to 1. A missing feature
-// takes only its own part of the view with it, and a summary speaks for all of it.
+// Doubt returns how far the given moves spoil the view, from 0 to 1. A feature that has gone
+// missing counts only as its share of the view's columns. A summary that has moved counts as the
+// whole view.
 func (p *Profile) Doubt(moves []Move) (doubt float64) {
 	for _, move := range moves {
 		part := 1 / float64(len(p.Columns))
@@ -98,8 +100,8 @@ func (p *Profile) Doubt(moves []Move) (doubt float64) {
 	return min(doubt, 1)
 }
 
-// divergence is Kullback and Leibler's between two shares, of which the first is greater.
-// By Chernoff's bound, n rows drawn at the second reach the first with a chance below
+// divergence returns the Kullback–Leibler divergence between two shares, of which the first is
+// greater. By Chernoff's bound, n rows drawn at the second reach the first with a chance below
 // exp(−n × divergence).
 func divergence(share, from float64) float64 {
 	d := share * math.Log(share/from)

@@ -11,16 +11,19 @@ import (
 // A feature is censored if its missing cells are those beyond some limit. Its values
 // then look like a normal or log-normal law with just that share cut off one end.
 const (
-	// A feature is judged if it has fewestJudged values, of fewestLevels kinds, and lacks
-	// leastCensored of its cells. It is judged on judgedQuantiles of its values.
+	// The shape of a feature says little unless it has at least fewestJudged values, of which
+	// fewestLevels differ. judgedQuantiles of its values are enough to show that shape.
 	fewestJudged, fewestLevels, judgedQuantiles = 20, 10, 128
-	leastCensored                               = 0.05
-	// A feature is censored on its own evidence if it has fewestAlone values, and that
-	// account of them leaves clearMisfit of the misfit of the best other.
+	// A cut of less than leastCensored of the cells hardly changes the shape.
+	leastCensored = 0.05
+	// A feature is taken for censored by itself only on strong evidence, since a wrong fill
+	// makes outliers of its missing cells. It needs fewestAlone values, and the law with a cut
+	// must leave less than clearMisfit of the misfit of the best law without one.
 	fewestAlone, clearMisfit = 100, 0.25
-	// All of a view is censored if it has fewestVoters judged features, and either
-	// votingShare of them look so, or their medians and shares of missing cells have a
-	// rank correlation below −leastTrend, by trendErrors standard errors.
+	// The features of a view often share one instrument's limit, so weaker evidence from
+	// fewestVoters or more of them counts for all. Either votingShare of them fit a cut best, or
+	// those with lower medians lack more cells: the rank correlation is below −leastTrend, and
+	// trendErrors standard errors from 0.
 	fewestVoters, votingShare = 5, 2.0 / 3
 	leastTrend, trendErrors   = 0.5, 3.5
 )
@@ -32,7 +35,7 @@ const (
 	FillMean = "mean"
 )
 
-// A cut is the account of a feature as censored on one side.
+// A cut describes a feature on the assumption that it is censored on one side.
 type cut struct {
 	fill   float64 // the mean of the part cut off
 	misfit float64 // as a share of that of the best account without a cut; 0 if not judged
@@ -68,7 +71,8 @@ func chooseFills(pool *compute.Pool, s sample, choice string) (fills []*float64)
 		case len(values) >= fewestAlone && high[j].misfit > 0 && high[j].misfit < clearMisfit:
 			fill = new(high[j].fill)
 		}
-		// A whole feature follows its view only if it is of a kind that can be censored.
+		// A feature with few distinct values, such as a 0/1 one, is not filled as its view is,
+		// unless the settings ask for that.
 		if fill != nil && (choice != Auto || hasLevels(values, min(fewestLevels, len(values)))) {
 			if fills == nil {
 				fills = make([]*float64, len(s.columns))
@@ -91,8 +95,8 @@ func outvotes(cuts []cut) bool {
 	return judged >= fewestVoters && votes >= votingShare*judged
 }
 
-// lowFeaturesLackMore reports the mark of a detection limit that features share,
-// however blurred: the lower a feature's values, the more of them are missing.
+// lowFeaturesLackMore reports whether features with lower values have more missing cells. That
+// happens when they share a detection limit, even one that is not sharp.
 func (s sample) lowFeaturesLackMore(cuts []cut) bool {
 	var medians, gaps []float64
 	for j, values := range s.columns {
@@ -113,8 +117,8 @@ func ranks(values []float64) []float64 {
 	return ranks
 }
 
-// judgeCuts returns the accounts of a feature as cut off below and above, given its
-// sorted values in so many rows. One that is not judged is filled with its extreme.
+// judgeCuts fits a feature as cut off below, and as cut off above, given its sorted values in so
+// many rows. If it has too few values or gaps to judge, the fills are its extremes.
 func judgeCuts(sorted []float64, rows int) (low, high cut) {
 	if len(sorted) == 0 {
 		return low, high
@@ -131,7 +135,8 @@ func judgeCuts(sorted []float64, rows int) (low, high cut) {
 	edge := normalQuantile(share)
 	tail := math.Exp(-edge*edge/2) / math.Sqrt(2*math.Pi) / share // the mean of the part cut off is −tail
 
-	// Uncut, the values may be normal, log-normal, or gamma from either end.
+	// Without a cut, the values may be normal or log-normal. They may also follow a gamma law
+	// that starts at either end, which a cube root makes nearly normal.
 	uncut := min(misfit(whole, x),
 		misfit(whole, mapped(x, func(v float64) float64 { return math.Cbrt(v - sorted[0]) })),
 		misfit(whole, mapped(x, func(v float64) float64 { return math.Cbrt(v - sorted[len(sorted)-1]) })))

@@ -18,8 +18,8 @@ type Raw struct {
 	Lacks []bool // nil, or one for each row of a sparse matrix
 }
 
-// NewSparse collects the entries that each visits, the same ones on both calls.
-// Those in one place add up, and those in the rows that lack the view are dropped.
+// NewSparse collects the entries that each visits, the same ones on both calls. Entries of the
+// same cell are added up, and entries in rows that lack the view are dropped.
 func NewSparse(rows, cols int, lacks []bool, each func(visit func(i, j int, v float64))) Raw {
 	r := Raw{design.Matrix{Rows: rows, Cols: cols, Start: make([]int, rows+1)}, lacks}
 	each(func(i, _ int, v float64) {

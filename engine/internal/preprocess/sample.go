@@ -42,7 +42,7 @@ func newSample(pool *compute.Pool, x blas.Matrix, observed []int32, t *Transform
 	return s
 }
 
-// sharesScale is the function of that name for the sample's features.
+// sharesScale reports whether the sample's features should be scaled by one common factor.
 func (s sample) sharesScale() bool {
 	spread, rare := make([]float64, len(s.columns)), make([]bool, len(s.columns))
 	for j, values := range s.columns {

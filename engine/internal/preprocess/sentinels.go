@@ -10,14 +10,20 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
-// A sentinel is a value such as −999 that stands for a missing cell. To be taken
-// for one, an extreme value must recur in the view, and lie beyond its feature's
-// other values by several times their range. Less is asked of a run of nines.
+// A sentinel is a value such as −999 that stands for a missing cell. To be taken for one, an
+// extreme value must recur in the view, and lie beyond its feature's other values by several
+// times their range. sentinelEvidence says how much of each is needed. A real extreme seldom
+// repeats exactly, and a run of nines is hardly ever a measurement, so less is asked of those.
 type sentinelEvidence struct {
-	repeats int     // cells in the view, beyond the number of extremes like it
-	rows    int     // since one odd row is extreme in many features at once
-	gap     float64 // in ranges of the other values
-	levels  int     // distinct other values
+	// repeats is how many cells must hold the value. One more is needed for each other
+	// extreme of about its size.
+	repeats int
+	// rows is how many rows must hold it, since one odd row is extreme in many features at once.
+	rows int
+	// gap is how far it must lie beyond the other values, as a multiple of their range.
+	gap float64
+	// levels is how many different other values the feature must have for that range to count.
+	levels int
 }
 
 // sentinelRounds is how many sentinels can be found on one side, as 999 behind 9999.
@@ -100,8 +106,8 @@ func countCells(extremes []extreme) (cells int) {
 	return cells
 }
 
-// countRivals returns how many other extremes are from half to twice v. Where there
-// are many, as in a table of counts, one of them recurs by chance.
+// countRivals returns how many other extremes lie between half of v and twice v. Where there are
+// many, as in a table of counts, one of them recurs by chance.
 func countRivals(v float64, extremes map[float64][]extreme) (rivals int) {
 	for other := range extremes {
 		if ratio := other / v; other != v && ratio >= 0.5 && ratio <= 2 {
@@ -111,9 +117,9 @@ func countRivals(v float64, extremes map[float64][]extreme) (rivals int) {
 	return rivals
 }
 
-// confirmed reports whether v is still apart from the other values of some features,
-// and in enough rows, once all rows are seen. A sample misses most of a long tail,
-// and so makes a gap before its end.
+// confirmed checks v against all the rows. It must occur in enough of them, and still lie apart
+// from the other values of some feature. A sample misses most of a long tail, and so shows a gap
+// that the whole data may not have.
 func confirmed(v float64, apart []extreme, x blas.Matrix, observed []int32) bool {
 	need := evidenceFor(v)
 	nearest := make([]float64, len(apart)) // per feature, of the values on the way to v
@@ -153,9 +159,9 @@ func without(sorted []float64, v float64) []float64 {
 	return sorted
 }
 
-// gap returns how far v lies beyond sorted, as a multiple of its range. A long tail
-// on the other side counts for little in that range, or it would hide v. Negative
-// nines are out of place among non-negative values of any size.
+// gap returns how far v lies beyond sorted, as a multiple of its range. A long tail on the other
+// side counts for little in that range, or it would hide v. The gap is infinite for a value such
+// as −999 in a feature that has no other negative value.
 func gap(sorted []float64, v float64) float64 {
 	n := len(sorted)
 	if n == 0 {

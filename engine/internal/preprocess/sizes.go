@@ -13,12 +13,15 @@ const (
 	LeastTypical = 1e-100
 	// fewestCounts is the number of features from which a row's size is well measured.
 	fewestCounts = 20
-	// leastTopCount tells counts from ratings, whose total is what they measure.
+	// The largest value must reach leastTopCount. Small whole numbers may be ratings, whose
+	// total is what they measure and must not be divided out.
 	leastTopCount = 100
-	// leastSizeRatio is the least ratio of the 90th to the 10th percentile of sizes.
+	// leastSizeRatio is the least ratio of the 90th to the 10th percentile of sizes. Smaller
+	// differences do little harm, and may be a mark of the class.
 	leastSizeRatio = 3
-	// followingShare of the features must have a correlation with the size, both in
-	// logs, of leastFollowing beyond what their own part in it gives.
+	// If sizes are depths, nearly every feature rises with them. So followingShare of the
+	// features must have a correlation above leastFollowing with the size of the rest of their
+	// row, both as logarithms.
 	followingShare, leastFollowing = 0.8, 0.15
 )
 

@@ -13,10 +13,12 @@ import (
 const (
 	// mostNonZero is the greatest share of a sparse view's cells that are not 0.
 	mostNonZero = 0.2
-	// fewestWords is the width from which such a view may be word counts, and
-	// fewestSparse the width from which any other is stored sparse.
+	// Such a view is read as word counts if it has at least fewestWords features and no negative
+	// value. Any other is stored sparse only from fewestSparse features, since a narrower one is
+	// cheap to hold dense, and only dense views get the other steps.
 	fewestWords, fewestSparse = 50, 256
-	// leastWordVariance tells rows of unit length that differ from rounding error.
+	// If the rows, scaled to unit length, have less variance than leastWordVariance, they differ
+	// only by rounding and the view is constant.
 	leastWordVariance = 1e-9
 )
 

@@ -8,40 +8,43 @@ import (
 )
 
 const (
-	// A feature's bulk is its values but for the wildShare farthest from the median.
-	// Values at the median do not count, so the rare ones of a 0/1 feature are bulk.
+	// The bulk of a feature is all its values but the wildShare of them that lie farthest from
+	// the median. Values equal to the median are not counted, so the rare ones of a 0/1 feature
+	// stay in the bulk.
 	wildShare = 0.025
-	// A value is wild at wildFactor times the bulk's radius: 9 standard deviations of
-	// a normal law.
+	// A value is wild if it lies wildFactor times as far from the median as the edge of the bulk
+	// does. That is 9 standard deviations of a normal law, which chance never reaches.
 	wildFactor = 4
-	// A feature rests at its median if restingShare of its values are just that. What it
-	// has to say is then in its tails, so its bulk takes in all of them that lead on from
-	// one value to the next without a wild step.
+	// If restingShare of a feature's values equal its median, its information is in its tails.
+	// Its bulk then grows outward for as long as the next value would not be wild.
 	restingShare = 0.25
-	// clipSpreads is where a feature with no wild value is clipped, in standard
-	// deviations. It is also how far beyond the training range a value is far.
+	// clipSpreads is where a feature with no wild value is clipped, in standard deviations. A
+	// new value is flagged as far if it passes the training range by this many, and also by half
+	// that range.
 	clipSpreads = 4
 
-	// A logarithm is taken if skewness is over leastSkew, and falls by leastSkewGain.
-	// It is measured on skewQuantiles of the values.
+	// A feature is logged if its skewness is above leastSkew, and the logarithm lowers that by
+	// leastSkewGain. Otherwise the rules are easier to read in the feature's own units. Skewness
+	// is measured on skewQuantiles of the values.
 	leastSkew, leastSkewGain, skewQuantiles = 0.5, 0.05, 1024
 	// heavySkew is the skewness of non-zeros from which features that share a scale
 	// may be logged. Pixels and rectified activations are well below it.
 	heavySkew = 4
-	// Shifts below leastShiftAtZero of the mean are tried only while they keep zeros
-	// near the least other value.
+	// A shift below leastShiftAtZero times the mean is tried only if it keeps zeros near the
+	// smallest other value. A smaller one would make outliers of them.
 	leastShiftAtZero = 0.01
 	// LargestShift and its inverse bound a shift, and the values that are logged.
 	LargestShift = 1e100
 )
 
-// shifts are those tried, as shares of the feature's mean.
+// shifts are the values of c that are tried in log(x + c), as shares of the feature's mean.
 var shifts = []float64{1, 0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4, 1e-6, 1e-9}
 
 // A bulk is where nearly all of a feature's values lie.
 type bulk struct{ median, radius float64 }
 
-// bulkOf has an infinite radius if the values are too few or alike to tell.
+// bulkOf returns the bulk of a feature's sorted values. Its radius is infinite if the values are
+// too few or alike to tell.
 func bulkOf(sorted []float64, curve func(float64) float64) bulk {
 	const fewest = 10
 	if len(sorted) == 0 {

@@ -13,8 +13,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/viewrows"
 )
 
-// mostSpelledCells take a second or two to hash. A sparse view of no more is hashed
-// as its dense twin is, so that a journal serves for both. A larger one is hashed by its entries.
+// A sparse view of up to mostSpelledCells cells is hashed as if it were dense, which takes a
+// second or two, so that one journal serves for both forms. A larger one is hashed by its
+// entries.
 const mostSpelledCells = 1 << 28
 
 // Digest identifies data by its numbers, whichever files they came from.

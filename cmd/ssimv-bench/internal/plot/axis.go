@@ -11,8 +11,8 @@ const (
 	margin = 0.06
 	// wantedTicks is about how many numbers fit along an axis.
 	wantedTicks = 5
-	// narrowest is the least range of an axis, relative to its values, so that
-	// values that are about equal look it.
+	// narrowest is the least range of an axis, relative to its values, so that a tiny difference
+	// is not drawn as a large one.
 	narrowest = 0.02
 )
 

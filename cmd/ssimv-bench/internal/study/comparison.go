@@ -9,7 +9,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/tabular"
 )
 
-// comparisonDecimals is what twenty repeats can tell apart, and a millisecond.
+// comparisonDecimals shows accuracies as finely as twenty repeats can measure them, and times to
+// the millisecond.
 const comparisonDecimals = 3
 
 // writeComparison sums up each reference condition in one table. It holds times,

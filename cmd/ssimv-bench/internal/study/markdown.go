@@ -14,7 +14,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/cmd/ssimv-bench/internal/tabular"
 )
 
-// shownDecimals is the paper's.
+// shownDecimals is the number of decimals in the paper's tables.
 const shownDecimals = 4
 
 // Headline returns the tables of the reference conditions, as Markdown.

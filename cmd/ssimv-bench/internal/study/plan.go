@@ -50,8 +50,9 @@ type Plan struct {
 	Draw bench.Draw `json:"draw,omitempty"`
 	// Oracle is the most settings of each method to score on the hidden labels.
 	Oracle int `json:"oracle,omitempty"`
-	// Given, if set, is what the methods get in place of Settings: those before they were
-	// resolved for the fused graph, since a method with a graph per view has other defaults.
+	// Given, if set, has the settings as the user gave them, and the methods get these in place
+	// of Settings. Settings is resolved for the fused graph, and a method with a graph per view
+	// has other defaults.
 	Given *engine.Settings `json:"given_settings,omitempty"`
 	// MVARStart is "authors" if the study runs mvar from its authors' start. A journal
 	// that has mvar but lacks this was begun with the weighted start, and keeps it.
