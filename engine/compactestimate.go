@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -32,7 +31,7 @@ func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full
 	if tested == nil {
 		return nil
 	}
-	e, fit := *full.Estimate, full.Estimate.Accuracy
+	e, fit := *full.Estimate, holdout.Proportion(full.Estimate.Accuracy)
 	e.WithoutView = nil
 	if tested.Accuracy.Value <= fit.Value { // or else the labels flatter the rules
 		e.Rows, e.Recall, e.Confusion = tested.Rows, tested.Recall, tested.Confusion
@@ -47,12 +46,13 @@ func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full
 	unlabelled := compute.Filter(compute.UpTo(len(in.Known)), func(i int32) bool { return in.Known[i] == NoLabel && in.Fitted[i] != NoLabel })
 	onOwn := fit.Value * keptShare(m, in, compute.Sample(unlabelled, comparedRows), full)
 
-	e.NewRows = fit.loweredTo(min(onNew, onOwn), test.Independent).atMost(full.Estimate.NewRows)
-	if e.Accuracy = e.NewRows; len(unlabelled) > 0 {
-		own := fit.loweredTo(onOwn, full.Estimate.Rows) // the fit's probabilities rest on so many labels
-		e.Accuracy = Proportion(holdout.Proportion(own).With(float64(full.streamed)/float64(full.streamed+len(unlabelled)), holdout.Proportion(e.NewRows)))
+	newRows := fit.ShrunkTo(min(onNew, onOwn), test.Independent).AtMost(holdout.Proportion(full.Estimate.NewRows))
+	accuracy := newRows
+	if len(unlabelled) > 0 {
+		own := fit.ShrunkTo(onOwn, full.Estimate.Rows) // the fit's probabilities rest on so many labels
+		accuracy = own.With(float64(full.streamed)/float64(full.streamed+len(unlabelled)), newRows)
 	}
-	e.Accuracy = e.Accuracy.atMost(fit)
+	e.Accuracy, e.NewRows = Proportion(accuracy.AtMost(fit)), Proportion(newRows)
 
 	holdout.LowerOdds(calibration.Chances, e.NewRows.Value, 1/float64(in.Classes))
 	calibration.Ceilings = full.Model.core.Calibration.Ceilings
@@ -92,22 +92,4 @@ func keptShare(m *model.Model, in compact.Input, rows []int32, full *Result) flo
 		ofRules, ofFit = ofRules+chances[compute.Argmax(blas.Row(outputs, at))], ofFit+chances[label]
 	}
 	return ofRules / ofFit
-}
-
-// loweredTo returns p with a lower value. Its interval shrinks in proportion, and then
-// takes in the error of measuring that loss on n independent rows.
-func (p Proportion) loweredTo(value float64, n int) Proportion {
-	const z = 1.96
-	loss := p.Value - value
-	if loss <= 0 {
-		return p
-	}
-	scale, half := value/p.Value, z*math.Sqrt(loss*(1-loss)/float64(max(n, 1)))
-	below, above := math.Hypot(scale*(p.Value-p.Low), half), math.Hypot(scale*(p.High-p.Value), half)
-	return Proportion{value, max(value-below, 0), min(value+above, 1)}
-}
-
-// atMost keeps p, and each end of its interval, from passing those of limit.
-func (p Proportion) atMost(limit Proportion) Proportion {
-	return Proportion{min(p.Value, limit.Value), min(p.Low, limit.Low), min(p.High, limit.High)}
 }

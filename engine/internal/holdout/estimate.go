@@ -35,8 +35,10 @@ type Estimate struct {
 	Without           []float64
 	// Unjudged lists the classes that have labels, none of which could be held out.
 	Unjudged []int
-	// Fit and Rules are the verdicts on the rows that are like held-out ones.
-	Fit, Rules *Verdict
+	// Fit is the verdict on the rows that are like held-out ones, and rules the same
+	// without the graph.
+	Fit   *Verdict
+	rules *Verdict
 
 	target Target
 }
@@ -58,12 +60,13 @@ func (ev *Evidence) Estimate(labels *preprocess.Labels, target Target) *Estimate
 	}
 	e.tabulate(labels, heldOut(ev.Fit), class, group)
 	worths := ev.worths(judged, class, classWeights(class, target.Shares))
+	loss := lackingLoss(target.Views, labels, worths)
 	judge := func(o Outputs) *Verdict {
 		outputs := heldOut(o)
 		own := newOutcomes(outputs, class, target.Shares)
 		v := newVerdict(own, group, o.marginsOf(class), labels.Classes())
 		// Narrower margins may already have shown what the missing views cost.
-		if loss := lackingLoss(target.Views, labels, worths); loss > 0 {
+		if loss > 0 {
 			v.Accuracy = v.Accuracy.loweredTo(max(own.accuracy()-loss, e.guess()))
 		}
 		if target.Grouping.Shifted() { // the shares may be anywhere from the labels' to equal
@@ -75,14 +78,14 @@ func (ev *Evidence) Estimate(labels *preprocess.Labels, target Target) *Estimate
 		return v
 	}
 	e.Fit = judge(ev.Fit)
-	if e.Rules = e.Fit; ev.Rules.HeldOut.Rows > 0 {
-		e.Rules = judge(ev.Rules)
+	if e.rules = e.Fit; ev.Rules.HeldOut.Rows > 0 {
+		e.rules = judge(ev.Rules)
 	}
 	near := e.Fit.Accuracy
 	if target.Far < 1 {
-		near = near.With(target.RulesOnly/(1-target.Far), e.Rules.Accuracy)
+		near = near.With(target.RulesOnly/(1-target.Far), e.rules.Accuracy)
 	}
-	e.Accuracy, e.NewRows = e.onAllRows(near), e.onAllRows(e.Rules.Accuracy)
+	e.Accuracy, e.NewRows = e.onAllRows(near), e.onAllRows(e.rules.Accuracy)
 
 	for _, worth := range worths {
 		e.Without = append(e.Without, e.onAllRows(Proportion{Value: min(max(near.Value-worth, 0), 1)}).Value)
@@ -120,7 +123,7 @@ func (e *Estimate) guess() float64 { return 1 / float64(len(e.Recall)) }
 func (e *Estimate) onAllRows(p Proportion) Proportion {
 	p = e.withUnjudged(p)
 	if shift := e.target.Grouping.Shift; shift.Unmatched > 0 {
-		p.Value += e.unmatched() * (e.unmatchedChance(p.Value) - p.Value)
+		p.Value = e.withUnmatched(p.Value)
 		p.Low, p.High = p.Low*(1-shift.Most), p.High+shift.Most*(1-p.High)
 	}
 	if e.target.Grouping.Lone || e.target.Confounded {
@@ -145,15 +148,11 @@ func (e *Estimate) unjudgedChance(judged float64) float64 {
 	return max(min(2/(rivals+1), judged), e.guess())
 }
 
-// unmatched returns the share of the rows that no folds match, among those that are not far.
-func (e *Estimate) unmatched() float64 {
-	return max(e.target.Grouping.Shift.Unmatched-e.target.Far, 0) / max(1-e.target.Far, 1e-9)
-}
-
-// unmatchedChance returns the chance that a row which no folds match is right, given that
-// of a matched row. It may be anything from a guess's up, so it is taken as halfway.
-func (e *Estimate) unmatchedChance(matched float64) float64 {
-	return min(e.guess()+(matched-e.guess())/2, matched)
+// withUnmatched extends an accuracy on rows that the folds match to all that are not far. That
+// of the others may be anything from a guess's up, so it is taken as halfway.
+func (e *Estimate) withUnmatched(matched float64) float64 {
+	share := max(e.target.Grouping.Shift.Unmatched-e.target.Far, 0) / max(1-e.target.Far, 1e-9)
+	return matched - share*max(matched-e.guess(), 0)/2
 }
 
 // CalibrateFit returns the curve for rows of the loop that have the given margins and
@@ -170,12 +169,11 @@ func (e *Estimate) CalibrateRules(margins []float64, predicted []int) assess.Cal
 	if e == nil {
 		return assess.Calibration{}
 	}
-	return e.calibrate(e.Rules, margins, predicted)
+	return e.calibrate(e.rules, margins, predicted)
 }
 
 func (e *Estimate) calibrate(verdict *Verdict, margins []float64, predicted []int) assess.Calibration {
-	mean := e.withUnjudged(verdict.Accuracy).Value
-	mean += e.unmatched() * (e.unmatchedChance(mean) - mean)
+	mean := e.withUnmatched(e.withUnjudged(verdict.Accuracy).Value)
 	if len(e.Unjudged) == 0 {
 		return verdict.calibrate(margins, mean, e.guess())
 	}
