@@ -101,5 +101,5 @@ func (a *Alignment) Predict(ctx context.Context, views []View, batches []int, th
 		return nil, err
 	}
 	p, err := a.model.core.PredictAligned(ctx, inputs, batches, a.transforms, threads)
-	return (*Prediction)(p), err
+	return a.model.adopt(p), err
 }

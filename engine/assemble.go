@@ -1,12 +1,14 @@
 package engine
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
+	"github.com/ssimv-tsk/ssimv/engine/internal/decide"
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
@@ -48,6 +50,7 @@ type solution struct {
 func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 	r := &Result{Settings: t.settings, Stopped: "iterations", Sampled: len(s.looped), Smoothing: s.smoothing, Trust: s.trust}
 	r.subjects, r.streamed = p.options.Subjects, p.options.Streamed
+	r.clustered = t.grouping.Clusters > 0 || t.grouping.Told > 0 && r.subjects == nil
 	if r.Settings.Bases = s.specs; s.converged {
 		r.Stopped = "converged"
 	}
@@ -58,14 +61,20 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 	if err := t.log.Run(t.pool.Ctx, trace.Model, func() (err error) {
 		r.Shares = unlabelledShares(t, s)
 		estimate = p.estimate(t, s, r.Shares)
-		r.Estimate = newEstimate(estimate)
 		if r.Model, err = p.newModel(t, s, estimate, r.Settings); err != nil {
 			return err
 		}
-		r.Prediction = p.newPrediction(s, t.far, p.confidence(t, s, estimate, r.Model.core.Calibration))
+		curve, ofLoop := p.calibrateLoop(s, estimate, &r.Model.core)
+		r.Estimate = newEstimate(estimate, cmp.Or(ofLoop, r.Model.core.Decisions))
+		r.Prediction = p.newPrediction(s, t.far, p.confidence(t, s, curve, r.Model.core.Calibration))
+		r.basis = p.newBasis(t, s, &r.Model.core, ofLoop)
 		if err := t.pool.Ctx.Err(); err != nil {
 			return err
 		}
+		if r.Model.core.Confusions, err = p.confusions(t.pool, r); err != nil {
+			return err
+		}
+		r.basis.confusions = r.Model.core.Confusions
 		r.Model = r.Model.withCovers(t.pool, p.data, r.Labels)
 		source := func(i int32) int { return int(p.data.Source[i]) }
 		r.LabelNext = convert(assess.LabelNext(s.voted, s.scores, t.labels.Unlabelled, t.far), source)
@@ -99,6 +108,25 @@ func (p *Problem) newPrediction(s *solution, far []int32, confidence []float64) 
 	return out
 }
 
+// newBasis returns the basis of the fit's prediction. ofLoop calibrates the rows in the loop.
+func (p *Problem) newBasis(t *task, s *solution, m *model.Model, ofLoop *decide.Calibration) *basis {
+	data := p.data
+	b := newBasis(m, data.ToInputRows(s.voted, nil).RawMatrix(), make([]bool, data.InputRows*len(data.Views)))
+	b.graph = ofLoop
+	for v, view := range data.Views {
+		for _, i := range view.Observed {
+			b.viewsOf(int(data.Source[i]))[v] = true
+		}
+	}
+	for _, i := range s.looped {
+		b.origins[data.Source[i]] = fromGraph
+	}
+	for _, i := range t.labels.Labelled {
+		b.origins[data.Source[i]] = fromUser
+	}
+	return b
+}
+
 // newModel keeps the rules, and calibrates them by the margins that they give a
 // sample of the training rows.
 func (p *Problem) newModel(t *task, s *solution, estimate *holdout.Estimate, settings Settings) (*Model, error) {
@@ -114,6 +142,7 @@ func (p *Problem) newModel(t *task, s *solution, estimate *holdout.Estimate, set
 		m.Views = append(m.Views, model.View{Name: v.Name, Features: v.Features, Transform: v.Transform})
 	}
 	m.Calibration = estimate.CalibrateRules(m.Sharpening.Margins(s.ruleOutputs))
+	m.Decisions = estimate.DecideRules(p.classifier(&m, s.ruleOutputs, m.Calibration))
 	return wrapModel(m)
 }
 

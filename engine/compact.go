@@ -37,7 +37,7 @@ type Compacted struct {
 	// Estimate is the fit's, less what the rules lose against the fit, and never more.
 	// Accuracy is on the fit's unlabelled rows, which the rules learned. NewRows comes from
 	// rules that were learned in the same way without some rows, and may be much lower. So
-	// do Rows, Recall and Confusion, unless those would be better than the fit's. It has
+	// do Rows, Recall, Confusion and AUC, unless those would be better than the fit's. It has
 	// no WithoutView. With too few labels, or where the fit's is nil, it is nil and the
 	// model is uncalibrated.
 	Estimate *Estimate
@@ -83,6 +83,9 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 	}
 	if rules.Trial != nil && result.Estimate != nil {
 		c.Estimate = estimateCompact(&m, in, rules, result)
+	}
+	if m.Confusions, err = confusions(ctx, &m, &result.Prediction, &rawRows{in: &in}, options.Threads); err != nil {
+		return nil, err
 	}
 	c.Model = &Model{m, result.Model.settings}
 	inputs := make([]model.Input, len(views))
@@ -140,7 +143,7 @@ func hasShape(m *mat.Dense, rows, columns int) bool {
 
 // adopt compares p with the fit's labels, and keeps it with the known ones put back.
 func (c *Compacted) adopt(p *model.Prediction, in compact.Input) {
-	c.Prediction = Prediction(*p)
+	c.Prediction = *c.Model.adopt(p)
 	var agree, rows [2]float64 // unlabelled, then labelled
 	for i, label := range c.Labels {
 		if label == NoLabel {
@@ -153,7 +156,7 @@ func (c *Compacted) adopt(p *model.Prediction, in compact.Input) {
 		if known := in.Known[i]; known != NoLabel {
 			clear(c.Scores.RawRowView(i))
 			c.Scores.Set(i, known, 1)
-			c.Labels[i], c.Confidence[i] = known, 1
+			c.Labels[i], c.Confidence[i], c.basis.origins[i] = known, 1, fromUser
 		}
 	}
 	if c.Agreement = agree[0] / rows[0]; rows[0] == 0 {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/compact"
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
@@ -27,10 +26,11 @@ const comparedRows = 10000
 func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full *Result) *Estimate {
 	trial, test := *m, rules.Test
 	trial.Compact = rules.Trial
-	tested, calibration := testTrial(&trial, in, test, full.Shares)
-	if tested == nil {
+	judged, outputs := testTrial(&trial, in, test, full.Shares)
+	if judged == nil {
 		return nil
 	}
+	tested := newEstimate(judged, nil)
 	e, fit := *full.Estimate, holdout.Proportion(full.Estimate.Accuracy)
 	e.WithoutView = nil
 	if tested.Accuracy.Value <= fit.Value { // or else the labels flatter the rules
@@ -54,15 +54,26 @@ func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full
 	}
 	e.Accuracy, e.NewRows = Proportion(accuracy.AtMost(fit)), Proportion(newRows)
 
-	holdout.LowerOdds(calibration.Chances, e.NewRows.Value, 1/float64(in.Classes))
-	calibration.Ceilings = full.Model.core.Calibration.Ceilings
-	m.Calibration = calibration
+	m.Calibration = judged.CalibrateRules(trial.Sharpening.Margins(outputs))
+	holdout.LowerOdds(m.Calibration.Chances, e.NewRows.Value, 1/float64(in.Classes))
+	m.Calibration.Ceilings = full.Model.core.Calibration.Ceilings
+	m.Decisions = judged.DecideRules(holdout.Classifier{
+		Outputs: outputs, Confidence: m.Calibration, Barred: m.Sharpening.Barred(),
+		Views: len(m.Views), Present: viewCounter(&rawRows{in: &in}, len(m.Views)),
+	})
+	if ofFit := full.Model.core.Decisions; m.Decisions != nil {
+		m.Decisions.Sets.Shifted = m.Decisions.Sets.Shifted || full.clustered || ofFit != nil && ofFit.Sets.Shifted
+	}
+	if e.AUC, e.Calibration = nil, nil; judged.AUC != nil && full.Estimate.AUC != nil {
+		e.AUC = new(Proportion(judged.AUC.AtMost(holdout.Proportion(*full.Estimate.AUC))))
+		e.Calibration = newEstimate(judged, m.Decisions).Calibration
+	}
 	return &e
 }
 
-// testTrial scores the trial rules on the labelled rows that they did not see, and
-// calibrates them by how they fare. The estimate is nil if none of the rows counts.
-func testTrial(trial *model.Model, in compact.Input, test compact.Test, shares []float64) (*Estimate, assess.Calibration) {
+// testTrial scores the trial rules on the labelled rows that they did not see, and returns their
+// outputs there. The estimate is nil if none of the rows counts.
+func testTrial(trial *model.Model, in compact.Input, test compact.Test, shares []float64) (*holdout.Estimate, blas.Matrix) {
 	held := holdout.Evidence{Rows: test.Labelled, Fit: holdout.Outputs{HeldOut: trial.CompactOutputs(in.X, test.Labelled)}}
 	held.Fit.Margins, held.Fit.Predicted = trial.Sharpening.Margins(trial.CompactOutputs(in.X, test.Unlabelled))
 	labels := &preprocess.Labels{Class: in.Known, ClassSize: make([]float64, in.Classes)}
@@ -71,11 +82,7 @@ func testTrial(trial *model.Model, in compact.Input, test compact.Test, shares [
 			labels.ClassSize[class]++
 		}
 	}
-	tested := held.Estimate(labels, holdout.Target{Shares: shares, Grouping: new(holdout.Grouping)})
-	if tested == nil {
-		return nil, assess.Calibration{}
-	}
-	return newEstimate(tested), tested.CalibrateRules(trial.Sharpening.Margins(held.Fit.HeldOut))
+	return held.Estimate(labels, holdout.Target{Shares: shares, Grouping: &holdout.Grouping{Group: in.Subjects}}), held.Fit.HeldOut
 }
 
 // keptShare returns the share of the fit's accuracy that compact rules keep on some

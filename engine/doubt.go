@@ -9,7 +9,7 @@ import (
 // Doubt lowers the confidence of p, which is the model's prediction for views, where a row
 // has a view that drifted. It falls toward the chance that the row's other views alone give
 // its label, or toward that of a guess if it has no others. The drift's Doubt says what part
-// of the way. Labels and scores do not change.
+// of the way. The label's probability falls with it. Labels and scores do not change.
 func (m *Model) Doubt(ctx context.Context, p *Prediction, views []View, drifts []Drift, threads int) error {
 	if len(drifts) == 0 {
 		return nil
@@ -32,10 +32,13 @@ func (m *Model) Doubt(ctx context.Context, p *Prediction, views []View, drifts [
 	if p == nil || len(p.Labels) != len(doubts) || len(p.Confidence) != len(doubts) || slices.Max(p.Labels) >= len(m.core.Classes) {
 		return fmt.Errorf("the prediction is not the model's for these %d rows", len(doubts))
 	}
-	chances := (*Prediction)(others).Probabilities()
+	chances := m.adopt(others).Probabilities()
 	for i, label := range p.Labels {
 		if label >= 0 {
 			p.Confidence[i] -= doubts[i] * max(p.Confidence[i]-chances.At(i, label), 0)
+		}
+		if doubts[i] > 0 && p.hasBasis() {
+			p.basis.doubted[i] = true
 		}
 	}
 	return nil

@@ -1,6 +1,9 @@
 package engine
 
-import "github.com/ssimv-tsk/ssimv/engine/internal/holdout"
+import (
+	"github.com/ssimv-tsk/ssimv/engine/internal/decide"
+	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
+)
 
 // An Estimate says how good a fit is, by runs of it that each lacked some of the labels. It
 // takes the labels to be right, and the features to have been chosen without them. Lists with
@@ -19,6 +22,13 @@ type Estimate struct {
 	// NewRows is the accuracy expected of the model on new rows, which have no graph, if they
 	// are like the unlabelled ones.
 	NewRows Proportion `json:"new_rows"`
+	// AUC is the area under the ROC curve on the same rows as Accuracy: the chance that a row of
+	// the second class gets a higher probability of it than a row of the first. It is nil unless
+	// there are two classes, and labels of both were held out.
+	AUC *Proportion `json:"auc,omitempty"`
+	// Calibration has the points of a calibration plot, in rising order. It is nil where AUC is,
+	// and if the fit is uncalibrated.
+	Calibration []CalibrationBin `json:"calibration,omitempty"`
 	// Unjudged lists the classes that have labels, none of which could be held out.
 	Unjudged []int `json:"unjudged,omitempty"`
 	// LargestClass is the accuracy of always guessing the largest class.
@@ -40,6 +50,15 @@ type Proportion struct {
 	High  float64 `json:"high"`
 }
 
+// A CalibrationBin is some held-out rows that got about the same probability of the second class.
+type CalibrationBin struct {
+	Rows int `json:"rows"`
+	// Predicted is the mean of that probability, and Observed the share of the rows that are of
+	// the class. As for Accuracy, each class counts by its share of the unlabelled rows.
+	Predicted float64    `json:"predicted"`
+	Observed  Proportion `json:"observed"`
+}
+
 // A Doubt is a given label that the fit contradicts when it does not see it.
 type Doubt struct {
 	Row int
@@ -50,11 +69,17 @@ type Doubt struct {
 	Margin float64
 }
 
-func newEstimate(e *holdout.Estimate) *Estimate {
+// newEstimate returns nil if e is. d gives the probabilities of the rows that e judges, or is nil.
+func newEstimate(e *holdout.Estimate, d *decide.Calibration) *Estimate {
 	if e == nil {
 		return nil
 	}
+	var bins []CalibrationBin
+	for _, bin := range e.Bins(d) {
+		bins = append(bins, CalibrationBin{bin.Rows, bin.Predicted, Proportion(bin.Observed)})
+	}
 	return &Estimate{
+		AUC: (*Proportion)(e.AUC), Calibration: bins,
 		NewRows: Proportion(e.NewRows), Groups: e.Groups, Unjudged: e.Unjudged,
 		Rows: e.Rows, Accuracy: Proportion(e.Accuracy), LargestClass: e.Guessing, Confusion: e.Confusion, WithoutView: e.Without,
 		Recall: convert(e.Recall, func(p holdout.Proportion) Proportion { return Proportion(p) }),

@@ -5,9 +5,12 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/decide"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
+	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/design"
 )
 
 // This file joins the stages that say how far to trust a fit: before the loop, where the
@@ -73,8 +76,8 @@ func unlabelledShares(t *task, s *solution) []float64 {
 }
 
 // confidence returns the chance that each of the data's rows has the right label. Rows
-// outside the loop get the model's, whose calibration is given.
-func (p *Problem) confidence(t *task, s *solution, e *holdout.Estimate, ofRules assess.Calibration) []float64 {
+// in the loop follow one curve, and the others the model's.
+func (p *Problem) confidence(t *task, s *solution, ofLoop, ofRules assess.Calibration) []float64 {
 	chances := slices.Repeat([]float64{1}, len(p.data.All))
 	set := func(rows []int32, curve assess.Calibration) {
 		t.pool.Each(len(rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
@@ -84,9 +87,22 @@ func (p *Problem) confidence(t *task, s *solution, e *holdout.Estimate, ofRules 
 		})
 	}
 	set(compute.Without(t.labels.Unlabelled, s.looped), ofRules)
-	set(s.looped, e.CalibrateFit(assess.Margins(s.voted, s.scores, compute.Sample(s.looped, assess.CalibrationSample))))
+	set(s.looped, ofLoop)
 	for _, i := range t.far {
 		chances[i] = 1 / float64(len(t.classes))
 	}
 	return chances
+}
+
+// calibrateLoop returns the curve of confidence for the rows in the loop, and what gives them
+// probabilities and sets.
+func (p *Problem) calibrateLoop(s *solution, e *holdout.Estimate, m *model.Model) (assess.Calibration, *decide.Calibration) {
+	sample := compute.Sample(s.looped, assess.CalibrationSample)
+	curve := e.CalibrateFit(assess.Margins(s.voted, s.scores, sample))
+	return curve, e.DecideFit(p.classifier(m, design.FromDense(s.voted).Select(sample).Dense, curve))
+}
+
+// classifier describes m, or the loop that taught it, by a sample of its outputs and its curve.
+func (p *Problem) classifier(m *model.Model, outputs blas.Matrix, curve assess.Calibration) holdout.Classifier {
+	return holdout.Classifier{Outputs: outputs, Confidence: curve, Barred: m.Sharpening.Barred(), Views: len(m.Views), Present: viewCounter(scaledRows{p.data}, len(m.Views))}
 }

@@ -45,6 +45,11 @@ func (m *Model) Settings() Settings {
 // That takes 4 labelled rows in classes with two or more, and Start "ridge".
 func (m *Model) Calibrated() bool { return m.core.Calibrated() }
 
+// CalibratedAsAWhole reports whether every class's probability is calibrated, and not only the
+// confidence. A model that was saved by an earlier release lacks that; see
+// [Prediction.Probabilities].
+func (m *Model) CalibratedAsAWhole() bool { return m.core.Decisions != nil }
+
 // Metadata returns the value that [Model.WithMetadata] gave key, or "" if none.
 func (m *Model) Metadata(key string) string { return m.core.Metadata[key] }
 

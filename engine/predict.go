@@ -31,7 +31,7 @@ func (m *Model) Predict(ctx context.Context, views []View, threads int) (*Predic
 		return nil, err
 	}
 	p, err := m.core.Predict(ctx, inputs, threads)
-	return (*Prediction)(p), err
+	return m.adopt(p), err
 }
 
 func modelInputs(views []View) ([]model.Input, error) {

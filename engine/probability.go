@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/decide"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -19,18 +21,38 @@ const (
 // Probabilities returns a new N×C matrix with each class's chance in each row. Use it
 // in place of Scores, which are sharper than the truth, for a log loss or an expected cost.
 //
-// A row's label gets its Confidence. The other classes share the rest, partly by their
-// scores, so that each stays possible and none reaches the label. In a row without a
-// label, all classes are as likely.
+// They are calibrated together, on the labels that the fit held out. The label is always the
+// likeliest class, and no class has 0. The label's probability is near its Confidence, which is
+// calibrated on its own. In a row without a label, all classes are as likely.
+//
+// Where [Model.CalibratedAsAWhole] is false, the label gets its Confidence and the other classes
+// share the rest, partly by their scores.
 func (p *Prediction) Probabilities() *mat.Dense {
-	chances := mat.DenseCopyOf(p.Scores)
-	for i, label := range p.Labels {
-		toProbabilities(chances.RawRowView(i), label, p.Confidence[i])
+	rows, classes := p.Scores.Dims()
+	chances := mat.NewDense(rows, classes, nil)
+	for i := range p.Labels {
+		p.probabilities(chances.RawRowView(i), i)
 	}
 	return chances
 }
 
-// toProbabilities turns one row's scores into probabilities, in place.
+// probabilities sets chances to those of row i.
+func (p *Prediction) probabilities(chances []float64, i int) {
+	b, label := p.basis, p.Labels[i]
+	if label == NoLabel || !p.hasBasis() || b.calibration(i) == nil {
+		copy(chances, p.Scores.RawRowView(i))
+		toProbabilities(chances, label, p.Confidence[i])
+		return
+	}
+	b.calibration(i).Softmax.Apply(chances, blas.Row(b.outputs, i), label)
+	// Held-out labels say little of these rows, and their confidence allows for that.
+	if p.Far[i] || b.doubted[i] || b.ceilings != nil && b.ceilings[label] < 1 {
+		decide.Limit(chances, label, p.Confidence[i])
+	}
+}
+
+// toProbabilities turns one row's scores into probabilities, in place, by sharing out what its
+// confidence leaves.
 func toProbabilities(scores []float64, label int, confidence float64) {
 	classes := float64(len(scores))
 	if label == NoLabel {

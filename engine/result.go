@@ -10,7 +10,8 @@ import (
 // has no view and so no prediction.
 const NoLabel = -1
 
-// Prediction holds a class and its evidence for each input row.
+// Prediction holds a class and its evidence for each input row. For decisions, see
+// [Prediction.Probabilities], [Prediction.Possible] and [Prediction.MeasureNext].
 type Prediction struct {
 	// Labels has the index of the top-scoring class, or NoLabel.
 	Labels []int
@@ -23,6 +24,8 @@ type Prediction struct {
 	// Far flags rows whose scores are extrapolated: in a fit those far from every
 	// labelled row, and in [Model.Predict] those far from the rows that taught the rules.
 	Far []bool
+
+	basis *basis
 }
 
 // Result is the outcome of a fit. A labelled row keeps its label, with a score
@@ -81,6 +84,8 @@ type Result struct {
 	// subjects and streamed are as in the fit's options, for [Compact].
 	subjects []int
 	streamed int
+	// clustered says that labels were held out by batch or cluster, which Compact cannot do.
+	clustered bool
 }
 
 // Iteration records one pass of the main loop. Each term of the objective

@@ -61,9 +61,7 @@ func (s *Stream) Next(ctx context.Context, views []engine.View, batches []int) (
 		return nil, err
 	}
 	for ; s.found < len(s.sampled) && s.sampled[s.found] < end; s.found++ {
-		at, i := s.found, s.sampled[s.found]-s.done
-		p.Labels[i], p.Confidence[i], p.Far[i] = fit.Labels[at], fit.Confidence[at], fit.Far[at]
-		p.Scores.SetRow(i, fit.Scores.RawRowView(at))
+		p.SetRow(s.sampled[s.found]-s.done, &fit.Prediction, s.found)
 	}
 	s.done = end
 	return p, nil

@@ -44,7 +44,7 @@ var layers = [][]string{
 	{"engine/internal/solver", "engine/internal/selftrain"},
 	{"engine/internal/tsk"},
 	{"engine/internal/holdout"},
-	{"engine/internal/assess"},
+	{"engine/internal/assess", "engine/internal/decide"},
 	{"engine/internal/graphs"},
 	{"engine/internal/batch", "engine/internal/drift"},
 	{"engine/internal/budget"},

@@ -66,3 +66,12 @@ func (h *Sharpening) Margins(outputs blas.Matrix) (margins []float64, classes []
 	}
 	return Margins(outputs, scores, compute.UpTo(outputs.Rows))
 }
+
+// Barred marks the classes that never get a score.
+func (h *Sharpening) Barred() []bool {
+	barred := make([]bool, len(h.Factor))
+	for c, factor := range h.Factor {
+		barred[c] = factor == 0
+	}
+	return barred
+}

@@ -6,5 +6,6 @@
 //     row, and clusters that it finds by matching distances.
 //  2. [NewFolds] deals the groups into folds, and gives each run only the labels that it may see.
 //  3. [Evidence.Estimate] turns the runs' outputs into one estimate for all the rows that get a
-//     prediction, and into the curves that give each row its confidence.
+//     prediction, and into the curves that give each row its confidence, its probabilities and its
+//     set of possible classes.
 package holdout

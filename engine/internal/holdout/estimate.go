@@ -33,6 +33,8 @@ type Estimate struct {
 	Recall            []Proportion
 	Confusion         [][]int
 	Without           []float64
+	// AUC is nil unless there are two classes, and both were judged.
+	AUC *Proportion
 	// Unjudged lists the classes that have labels, none of which could be held out.
 	Unjudged []int
 	// Fit is the verdict on the rows that are like held-out ones, and rules the same
@@ -41,6 +43,9 @@ type Estimate struct {
 	rules *Verdict
 
 	target Target
+	// judged lists the rows that count, which have these classes and groups.
+	judged       []int32
+	class, group []int
 }
 
 // Estimate judges the fit on all the rows to predict. It returns nil if no row could be
@@ -55,6 +60,7 @@ func (ev *Evidence) Estimate(labels *preprocess.Labels, target Target) *Estimate
 	group := compute.Pick(compute.Pick(target.Grouping.Group, ev.Rows), judged)
 	heldOut := func(o Outputs) blas.Matrix { return design.FromDense(o.HeldOut).Select(judged).Dense }
 	e := &Estimate{Rows: len(judged), Guessing: slices.Max(target.Shares), target: target}
+	e.judged, e.class, e.group = compute.Pick(ev.Rows, judged), class, group
 	if target.Grouping.Dependent() != nil {
 		e.Groups = len(members(len(class), group))
 	}
@@ -65,6 +71,7 @@ func (ev *Evidence) Estimate(labels *preprocess.Labels, target Target) *Estimate
 		outputs := heldOut(o)
 		own := newOutcomes(outputs, class, target.Shares)
 		v := newVerdict(own, group, o.marginsOf(class), labels.Classes())
+		v.outputs = outputs
 		// Narrower margins may already have shown what the missing views cost.
 		if loss > 0 {
 			v.Accuracy = v.Accuracy.loweredTo(max(own.accuracy()-loss, e.guess()))
@@ -81,16 +88,25 @@ func (ev *Evidence) Estimate(labels *preprocess.Labels, target Target) *Estimate
 	if e.rules = e.Fit; ev.Rules.HeldOut.Rows > 0 {
 		e.rules = judge(ev.Rules)
 	}
-	near := e.Fit.Accuracy
-	if target.Far < 1 {
-		near = near.With(target.RulesOnly/(1-target.Far), e.rules.Accuracy)
-	}
+	near := e.mixed(e.Fit.Accuracy, e.rules.Accuracy)
 	e.Accuracy, e.NewRows = e.onAllRows(near), e.onAllRows(e.rules.Accuracy)
+	if e.judgesTwo() { // a guess has an area of ½, as it has that accuracy
+		e.AUC = new(e.onAllRows(e.mixed(e.auc(e.Fit), e.auc(e.rules))))
+	}
 
 	for _, worth := range worths {
 		e.Without = append(e.Without, e.onAllRows(Proportion{Value: min(max(near.Value-worth, 0), 1)}).Value)
 	}
 	return e
+}
+
+// mixed returns a figure for all the rows that are not far, given that of the rows in the loop
+// and that of the rows that the rules alone label.
+func (e *Estimate) mixed(fit, rules Proportion) Proportion {
+	if e.target.Far >= 1 {
+		return fit
+	}
+	return fit.With(e.target.RulesOnly/(1-e.target.Far), rules)
 }
 
 // tabulate sets Confusion, Recall and Unjudged from the outputs of some held-out rows.
@@ -173,9 +189,9 @@ func (e *Estimate) CalibrateRules(margins []float64, predicted []int) assess.Cal
 }
 
 func (e *Estimate) calibrate(verdict *Verdict, margins []float64, predicted []int) assess.Calibration {
-	mean := e.withUnmatched(e.withUnjudged(verdict.Accuracy).Value)
+	most := e.withUnmatched(e.withUnjudged(verdict.Accuracy).Value)
 	if len(e.Unjudged) == 0 {
-		return verdict.calibrate(margins, mean, e.guess())
+		return verdict.calibrate(margins, most, e.guess())
 	}
 	// The rows that are given a judged class carry the rest of the accuracy.
 	ceilings, capped := slices.Repeat([]float64{1}, len(e.Recall)), 0.0
@@ -188,7 +204,7 @@ func (e *Estimate) calibrate(verdict *Verdict, margins []float64, predicted []in
 			capped += 1 / float64(len(predicted)+1)
 		}
 	}
-	c := verdict.calibrate(margins, (mean-capped*chance)/(1-capped), e.guess())
+	c := verdict.calibrate(margins, (most-capped*chance)/(1-capped), e.guess())
 	if len(c.Margins) > 0 {
 		c.Ceilings = ceilings
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
@@ -31,6 +32,10 @@ type Verdict struct {
 	// chances has the chance of being right at each of knots evenly spaced ranks of
 	// margin, or is nil if too few labels were held out.
 	chances []float64
+	// outputs are those of the judged rows, and meanMargin is that of the rows to predict in
+	// the same runs.
+	outputs    blas.Matrix
+	meanMargin float64
 }
 
 // newVerdict judges outcomes, whose rows have the given groups, among so many classes.
@@ -42,6 +47,7 @@ func newVerdict(o outcomes, group []int, unlabelled []float64, classes int) *Ver
 	if len(unlabelled) < FewestMargins {
 		margins, unlabelled = o.margin, nil
 	}
+	v.meanMargin = mean(margins)
 	chances := quantiles(margins)
 	for at, margin := range chances {
 		chances[at] = max(curve.chance(margin), guess)

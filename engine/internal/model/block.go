@@ -74,13 +74,3 @@ func (b *block) predict(m *Model, bounds []float64, p *Prediction, lo int) {
 		m.decide(p, lo+i, blas.Row(outputs, i))
 	}
 }
-
-// decide gives row i of p, whose Far is set, the result of its outputs.
-func (m *Model) decide(p *Prediction, i int, outputs []float64) {
-	scores := p.Scores.RawRowView(i)
-	m.Sharpening.Score(scores, outputs)
-	p.Labels[i], p.Confidence[i] = compute.Argmax(scores), m.Calibration.Confidence(outputs, scores)
-	if m.DoubtsFar && p.Far[i] {
-		p.Confidence[i] = 1 / float64(len(m.Classes))
-	}
-}

@@ -179,8 +179,8 @@ func useFully(t testing.TB, m *engine.Model) {
 		x.Apply(func(i, j int, _ float64) float64 { return values[(i+v+j%2*i)%len(values)] }, x)
 		views = append(views, engine.View{Name: name, X: x})
 	}
-	blobPredict(t, m, views, 1)
-	blobPredict(t, m, views[:1], 1)
+	useToDecide(t, blobPredict(t, m, views, 1))
+	useToDecide(t, blobPredict(t, m, views[:1], 1))
 	// JSON refuses NaN and infinities.
 	_, described := json.Marshal(m.Describe())
 	_, explained := json.Marshal(blobExplain(t, m, views, 4))

@@ -27,12 +27,22 @@ func savedFixture(t testing.TB, name string) []byte {
 	return file
 }
 
+// fixtureViews returns the rows that were saved with a model, in which null is NaN.
+func fixtureViews(names engine.Names, cells [][][]*float64) (views []engine.View) {
+	for v, rows := range cells {
+		x := mat.NewDense(len(rows), len(rows[0]), nil)
+		x.Apply(func(i, j int, _ float64) float64 { return *cmp.Or(rows[i][j], new(math.NaN())) }, x)
+		views = append(views, engine.View{Name: names.Views[v], X: x})
+	}
+	return views
+}
+
 // openFixture checks that a saved model has the sections, and the names and predictions saved with it.
 func openFixture(t *testing.T, name string, sections ...string) *engine.Model {
 	t.Helper()
 	var want struct {
 		Names      engine.Names
-		Views      [][][]*float64 // null is NaN
+		Views      [][][]*float64
 		Labels     []int
 		Scores     [][]float64
 		Confidence []float64
@@ -41,12 +51,7 @@ func openFixture(t *testing.T, name string, sections ...string) *engine.Model {
 	if err := json.Unmarshal(savedFixture(t, name+".json"), &want); err != nil {
 		t.Fatal(err)
 	}
-	var views []engine.View
-	for v, rows := range want.Views {
-		x := mat.NewDense(len(rows), len(rows[0]), nil)
-		x.Apply(func(i, j int, _ float64) float64 { return *cmp.Or(rows[i][j], new(math.NaN())) }, x)
-		views = append(views, engine.View{Name: want.Names.Views[v], X: x})
-	}
+	views := fixtureViews(want.Names, want.Views)
 	file := savedFixture(t, name+".ssimv")
 	for _, section := range sections {
 		if !bytes.Contains(file, []byte(fileText(section))) {

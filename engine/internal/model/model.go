@@ -6,6 +6,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/batch"
+	"github.com/ssimv-tsk/ssimv/engine/internal/decide"
 	"github.com/ssimv-tsk/ssimv/engine/internal/drift"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/fuzzy"
@@ -32,6 +33,10 @@ type Model struct {
 	Sampled     bool
 	Sharpening  assess.Sharpening
 	Calibration assess.Calibration
+	// Decisions is nil if the model is uncalibrated, or from a release that lacked them.
+	Decisions *decide.Calibration
+	// Confusions has one for each view. It is nil if there is only one, or likewise.
+	Confusions []decide.Confusion
 	// DoubtsFar gives a far row the confidence of a guess, 1/C.
 	DoubtsFar bool
 	// Settings is a record of the fit's settings, as JSON. Prediction never reads it.

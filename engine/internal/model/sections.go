@@ -20,6 +20,8 @@ var sections = []section{
 	referencesSection,
 	profilesSection,
 	ceilingsSection,
+	decisionsSection,
+	confusionsSection,
 }
 
 // A section stores some optional fields of a model.
