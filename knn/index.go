@@ -122,6 +122,26 @@ func (x *Index) Query(ctx context.Context, queries blas64.General, k int, start 
 	})
 }
 
+// Order returns the indexed rows in an order in which near ones mostly come together. A
+// loop that reads each row's neighbours in this order finds most of them in the cache.
+func (x *Index) Order() []int32 {
+	var distinct []int32
+	if x.tree != nil {
+		distinct = x.tree.rows
+	} else if x.cells != nil {
+		distinct = x.cells.rows
+	}
+	order := make([]int32, 0, x.points.Rows)
+	for _, row := range distinct {
+		if ring := x.copies.of(row); ring != nil {
+			order = append(order, ring...)
+		} else {
+			order = append(order, row)
+		}
+	}
+	return order
+}
+
 func (x *Index) newNeighbours(rows, k, available int) (*Neighbours, error) {
 	if k < 0 {
 		return nil, fmt.Errorf("knn: k is %d, but cannot be negative", k)

@@ -173,3 +173,21 @@ func TestMemoryCoversTheResultAndDoesNotOverflow(t *testing.T) {
 		t.Errorf("got %d bytes", got)
 	}
 }
+
+func TestOrderListsEachRowOnceWithNearOnesTogether(t *testing.T) {
+	points := surface(6000, 8, 1)
+	copy(rowOf(points, 5), rowOf(points, 4000))
+	length := func(order []int32) (total float64) {
+		for e := 1; e < len(order); e++ {
+			total += squared(rowOf(points, order[e-1]), rowOf(points, order[e]))
+		}
+		return total
+	}
+	all := sequence(points.Rows)
+	for _, method := range []Method{VPTree, Exact} {
+		order := must(Build(t.Context(), points, Options{Method: method})).Order()
+		if !slices.Equal(slices.Sorted(slices.Values(order)), all) || length(order) > 0.7*length(all) {
+			t.Errorf("%s: %d rows, on a path of %v against %v", method, len(order), length(order), length(all))
+		}
+	}
+}

@@ -12,10 +12,15 @@ type nearestLists struct {
 
 func newNearestLists(queries, k int) *nearestLists {
 	l := &nearestLists{k, make([]int32, queries*k), make([]float64, queries*k)}
-	for e := range l.ids {
+	l.clear(0, queries)
+	return l
+}
+
+// clear empties the lists of the queries [lo, hi).
+func (l *nearestLists) clear(lo, hi int) {
+	for e := lo * l.k; e < hi*l.k; e++ {
 		l.ids[e], l.dist[e] = -1, math.Inf(1)
 	}
-	return l
 }
 
 // offer adds a row to a query's list if it is near enough and not there yet.

@@ -2,6 +2,8 @@ package graphs
 
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/knn"
 )
 
@@ -13,6 +15,10 @@ type Space struct {
 	// Block is the most rows to hold at once. Beyond it, rows are indexed and
 	// queried block by block.
 	Block int
+	// Factors is set for the fuzzy features, and lets an approximate search do without Rows.
+	Factors *Factors
+	// Scratch is free for the length of a search that does not call Rows.
+	Scratch compute.Scratch
 }
 
 // A Neighbourhood gives some rows of a view their nearest observed rows.
@@ -21,6 +27,12 @@ type Neighbourhood struct {
 	Observed, Missing     []int32
 	OfObserved, OfMissing *knn.Neighbours // nil if there is nothing to search
 	index                 *knn.Index      // of all observed rows; nil if they need several blocks
+
+	// network takes the place of index if it is not nil. The missing rows have taken so many
+	// walks on it, the last with this tuning.
+	network *network
+	walks   uint
+	tuning  tuning
 }
 
 // Neighbourhood searches among the observed rows, for them and the missing rows.
@@ -29,10 +41,11 @@ func (s *Searcher) Neighbourhood(space Space, observed, missing []int32) (h *Nei
 	if len(observed) == 0 {
 		return h, nil
 	}
-	if len(observed) > space.Block {
-		h.OfObserved, err = s.searchBlocks(h, space, observed, true)
-	} else if h.index, err = knn.Build(s.pool.Ctx, space.Rows(observed), s.Options); err == nil {
-		h.OfObserved, err = h.index.Graph(s.pool.Ctx, s.K)
+	if s.walks(space, len(observed)) {
+		err = s.searchFactored(h, space)
+	}
+	if err == nil && h.network == nil {
+		err = s.searchObserved(h, space)
 	}
 	if err == nil {
 		err = s.SearchMissing(h, space)
@@ -43,14 +56,33 @@ func (s *Searcher) Neighbourhood(space Space, observed, missing []int32) (h *Nei
 	return h, nil
 }
 
+// walks reports whether so many observed rows are searched by walks.
+func (s *Searcher) walks(space Space, rows int) bool {
+	return space.Factors != nil && !s.Options.ExactOnly && budget.Walks(rows, space.Factors.width(), space.Block, s.Options.Method == knn.Approx)
+}
+
+// searchObserved finds the neighbours of the observed rows with indexes of their coordinates.
+func (s *Searcher) searchObserved(h *Neighbourhood, space Space) (err error) {
+	if len(h.Observed) > space.Block {
+		h.OfObserved, err = s.searchBlocks(h, space, h.Observed, true)
+	} else if h.index, err = knn.Build(s.pool.Ctx, space.Rows(h.Observed), s.Options); err == nil {
+		h.OfObserved, err = h.index.Graph(s.pool.Ctx, s.K)
+	}
+	return err
+}
+
 // SearchMissing finds the neighbours of the missing rows where they now stand,
 // starting from their last ones.
 func (s *Searcher) SearchMissing(h *Neighbourhood, space Space) (err error) {
-	switch {
-	case len(h.Missing) == 0 || len(h.Observed) == 0:
-	case h.index != nil && len(h.Missing) <= space.Block:
+	if len(h.Missing) == 0 || len(h.Observed) == 0 {
+		return nil
+	}
+	if h.network != nil && s.walkMissing(h) {
+		return s.pool.Ctx.Err()
+	}
+	if h.index != nil && len(h.Missing) <= space.Block {
 		h.OfMissing, err = h.index.Query(s.pool.Ctx, space.Rows(h.Missing), s.K, h.OfMissing)
-	default:
+	} else {
 		h.OfMissing, err = s.searchBlocks(h, space, h.Missing, false)
 	}
 	return err

@@ -30,11 +30,17 @@ func newRecallSample(pool *compute.Pool, p *points, k int) recallSample {
 func (s recallSample) recall(lists *nearestLists) float64 {
 	near := 0
 	for _, i := range s.rows {
-		for _, d := range lists.dist[int(i)*lists.k:][:lists.k] {
-			if d <= s.truth.bound(i)*(1+1e-9)+1e-12 {
-				near++
-			}
-		}
+		near += countWithin(lists.dist[int(i)*lists.k:][:lists.k], s.truth.bound(i))
 	}
 	return float64(near) / float64(len(s.rows)*lists.k)
+}
+
+// countWithin returns how many squared distances are at most bound, but for rounding.
+func countWithin(dist []float64, bound float64) (count int) {
+	for _, d := range dist {
+		if d <= bound*(1+1e-9)+1e-12 {
+			count++
+		}
+	}
+	return count
 }

@@ -88,7 +88,7 @@ func smoothLabels(e *env, it *Iteration, y, total blas.Matrix, weight []float64,
 		}
 		masked := 0.0 // the weight in the diagonal of edges that the mask removes
 		if e.config.Beta4 > 0 {
-			g := &b.graphs.unlabelled
+			g := b.graphs.unlabelled
 			if !e.config.OwnUnlabelledGraph {
 				g, masked = &b.graphs.all, 2*e.config.Beta4
 			}

@@ -28,11 +28,12 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		step(trace.LabelGraph, func() error { return labelGraph(e, &s.z, s.y) })      // Z
 		step(trace.Weights, func() error { return viewWeights(e, it, s.bases, s.y) }) // a
 		for _, b := range s.bases {
-			step(trace.ViewGraphs, func() error { return viewGraphs(e, &b.graphs, b.q, in.Graphs, scratch) })    // S and Sᵘ
+			step(trace.ViewGraphs, func() error { return viewGraphs(e, &b.graphs, b.q, in.Graphs, scratch) })    // S
 			eq, rest := takeEquations(s.y, scratch)                                                              // held for the next two updates
 			step(trace.Consequents, func() error { return consequents(e, it, b, eq, s.bases, &s.z, s.y, rest) }) // P
 			step(trace.Imputation, func() error { return imputeRows(e, it, b, eq, s.y, rest) })                  // H
 		}
+		step(trace.ViewGraphs, func() error { return unlabelledGraphs(e, s.bases, scratch) })                     // Sᵘ
 		step(trace.Labels, func() error { return pseudoLabels(e, it, s.y, s.voted, in.Prior, s.bases, scratch) }) // Y
 		if err == nil {
 			s.reportIteration(e, in.Data, scratch)

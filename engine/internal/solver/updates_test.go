@@ -190,6 +190,7 @@ func (p refPair) ruleBases(it *Iteration) {
 }
 
 func (p refPair) pseudoLabels(it *Iteration) {
+	enginetest.Steps(p, func() error { return unlabelledGraphs(p.e, p.s.bases, p.spoiled()) })
 	enginetest.Steps(p, func() error { return pseudoLabels(p.e, it, p.s.y, p.s.voted, p.in.Prior, p.s.bases, p.spoiled()) })
 	solved := enginetest.Dense(p.s.voted)
 	p.near("the β4 term", it.LabelSmoothness, p.r.labelSmoothness(solved))

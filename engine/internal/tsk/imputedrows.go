@@ -2,29 +2,82 @@ package tsk
 
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// expand writes the given rows of Q to dst.
+// expandRows is the number of rows whose terms are fetched together, so that the waits for
+// memory overlap.
+const expandRows = 16
+
+// expand writes the given rows of Q to dst. It uses ws.Inputs, ws.Strengths and ws.Narrow.
 func (q *Imputed) expand(ws *compute.Workspace, dst blas.Matrix, rows []int32) {
-	for at, i := range rows {
-		out, place := blas.Rows(dst, at, at+1), q.Place(i)
-		if place < len(q.Observed) {
-			q.observed.Expand(ws, out, place)
+	var t terms
+	for lo := 0; lo < len(rows); lo += expandRows {
+		hi := min(lo+expandRows, len(rows))
+		q.listTerms(&t, rows[lo:hi])
+		x, mu := q.Views.Extended(&ws.Inputs, t.rows), ws.Strengths.Matrix(len(t.rows), q.observed.mu.Cols)
+		for e, place := range t.places {
+			copy(blas.Row(mu, e), blas.Row(q.observed.mu, place))
+		}
+		blas.ScaleRows(mu, t.weights, mu)
+		if len(t.rows) == hi-lo {
+			blas.Kron(blas.Rows(dst, lo, hi), x, mu)
 			continue
 		}
-		m, from, donor := place-len(q.Observed), &q.Donors.From, ws.Work.Matrix(1, dst.Cols)
-		clear(blas.Row(out, 0))
-		for e := from.Start[m]; e < from.Start[m+1]; e++ {
-			q.observed.Expand(ws, donor, from.Column[e])
-			blas.Axpy(from.Value[e], donor.Data, blas.Row(out, 0))
-		}
-		if q.Moved() {
-			for c, amount := range blas.Row(q.Shift, m) {
-				blas.Axpy(amount, blas.Row(q.Directions, c), blas.Row(out, 0))
-			}
+		for at := range hi - lo {
+			first, last := t.starts[at], t.starts[at+1]
+			blas.Gemm(true, false, 1, blas.Rows(x, first, last), blas.Rows(mu, first, last), 0, compute.Shape(blas.Row(dst, lo+at), x.Cols, mu.Cols))
 		}
 	}
+	if q.Moved() {
+		q.addShifts(ws, dst, rows)
+	}
+}
+
+// terms are the observed rows that some rows of Q are weighted sums of, but for their shifts.
+type terms struct {
+	starts  []int // of each sum, and the end of the last
+	places  []int
+	rows    []int32
+	weights []float64
+}
+
+// listTerms sets t for some rows. An observed row has itself, and an imputed one its donors.
+func (q *Imputed) listTerms(t *terms, rows []int32) {
+	t.starts, t.places, t.rows, t.weights = append(t.starts[:0], 0), t.places[:0], t.rows[:0], t.weights[:0]
+	for _, i := range rows {
+		if place := q.Place(i); place < len(q.Observed) {
+			t.places, t.weights = append(t.places, place), append(t.weights, 1)
+		} else {
+			donors, weights := q.Donors.From.Row(place - len(q.Observed))
+			t.places, t.weights = append(t.places, donors...), append(t.weights, weights...)
+		}
+		t.starts = append(t.starts, len(t.places))
+	}
+	for _, place := range t.places {
+		t.rows = append(t.rows, q.Observed[place])
+	}
+}
+
+// addShifts adds to those of the given rows of Q that are imputed how far they have moved.
+func (q *Imputed) addShifts(ws *compute.Workspace, dst blas.Matrix, rows []int32) {
+	shift, moved := ws.Narrow.Matrix(len(rows), q.Shift.Cols), false
+	clear(shift.Data)
+	for at, i := range rows {
+		if m := q.Place(i) - len(q.Observed); m >= 0 {
+			copy(blas.Row(shift, at), blas.Row(q.Shift, m))
+			moved = true
+		}
+	}
+	if moved {
+		blas.Gemm(false, false, 1, shift, q.Directions, 1, dst)
+	}
+}
+
+// Factors returns the rows of a view's Q as a neighbour search takes them.
+func (q *Imputed) Factors() *graphs.Factors {
+	return &graphs.Factors{Features: q.Own.ObservedRows(), Strengths: q.observed.mu, Place: q.Place, Expand: q.expand}
 }
 
 // Explicit returns the given rows of Q, each times root(row) unless root is nil.

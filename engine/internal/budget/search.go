@@ -19,3 +19,19 @@ func IndexesPattern(rows int) bool { return rows >= patternRows }
 func SearchesByPattern(rows, indexed, rareRows int) bool {
 	return 4*rareRows < rows && indexed+rareRows/patternRows <= mostPatterns
 }
+
+const (
+	// Up to fewestWalks rows an exact search of the fuzzy features is as quick as walks. Up
+	// to fewestAskedWalks, the sample that tunes them would be too large a part of the rows.
+	fewestWalks, fewestAskedWalks = 8192, 1024
+	// narrowColumns is the widest Q for which an index of its full rows is as quick as walks.
+	narrowColumns = 64
+)
+
+// Walks reports whether the neighbours of fuzzy features of this shape are found by walks.
+// block is the most rows that one index may hold, and asked says that the user asked for an
+// approximate search.
+func Walks(rows, columns, block int, asked bool) bool {
+	many := rows > fewestWalks || asked && rows > fewestAskedWalks
+	return many && (columns > narrowColumns || rows > block)
+}

@@ -1,0 +1,156 @@
+package graphs
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/knn"
+)
+
+// walkGrain is the number of queries that repay setting up a walker.
+const walkGrain = 1024
+
+// A network links each of some observed rows to others that are near it in the fuzzy
+// features, so that a search can walk from row to row. Its nodes are numbered from 0.
+type network struct {
+	*Factors
+	places []int32 // of each node in the factors; nil if they are the same
+	links  []int32 // degree for each node
+	degree int
+	rank   []int32 // of each node, in an order that keeps near ones together
+}
+
+func (n *network) linksOf(node int32) []int32 { return n.links[int(node)*n.degree:][:n.degree] }
+
+func (n *network) placesOf(nodes []int32) []int32 {
+	if n.places == nil {
+		return nodes
+	}
+	return compute.Pick(n.places, nodes)
+}
+
+// A query is a row whose neighbours are wanted.
+type query struct {
+	starts []int32 // nodes to begin at
+	self   int32   // its own node, or −1
+}
+
+// A walk is a beam search on a network, for some rows.
+type walk struct {
+	*network
+	rows  []int32
+	query func(at int) query // of rows[at]
+	// admits says which nodes may be neighbours; nil admits all. The walk passes through
+	// the others.
+	admits func(node int32) bool
+}
+
+// some returns the walk for the rows at some places in w.rows.
+func (w walk) some(places []int32) walk {
+	whole := w.query
+	w.rows, w.query = compute.Pick(w.rows, places), func(at int) query { return whole(int(places[at])) }
+	return w
+}
+
+// run returns the k nearest nodes that it finds for each row. It follows the links of the
+// beam nearest so far, until they lead to none nearer. A beam of 0 only measures the starts.
+func (w walk) run(pool *compute.Pool, k, beam int) *knn.Neighbours {
+	lists := newNearestLists(len(w.rows), k)
+	order, block := w.byRank(), compute.BlockRows(w.width())
+	pool.Each(len(order), walkGrain, func(ws *compute.Workspace, lo, hi int) {
+		walker := newWalker(w, lists, beam)
+		for places := range slices.Chunk(order[lo:hi], block) {
+			points := ws.Features.Matrix(len(places), w.width())
+			w.Expand(ws, points, compute.Pick(w.rows, places))
+			for e, at := range places {
+				walker.search(int(at), blas.Row(points, e))
+			}
+		}
+	})
+	return &knn.Neighbours{K: k, IDs: lists.ids, Dist: lists.dist, Method: knn.Approx}
+}
+
+// byRank returns the places in w.rows by the rank of their first starts. Successive queries
+// then meet the same nodes, which stay in the cache.
+func (w walk) byRank() []int32 {
+	keys := make([]int64, len(w.rows))
+	for at := range keys {
+		keys[at] = int64(w.rank[w.query(at).starts[0]])<<32 | int64(at)
+	}
+	slices.Sort(keys)
+	order := make([]int32, len(keys))
+	for e, key := range keys {
+		order[e] = int32(key)
+	}
+	return order
+}
+
+// A walker answers one query of a walk at a time.
+type walker struct {
+	walk
+	gauge gauge
+	found *nearestLists // of all the walk's rows
+
+	beam           []int32 // the nearest nodes so far, admitted or not
+	beamDist       []float64
+	seen, followed nodeSet
+	visited        []int32 // the nodes in seen, in the order of their visits
+}
+
+func newWalker(w walk, found *nearestLists, beam int) *walker {
+	words := len(w.rank)/64 + 1
+	return &walker{
+		walk: w, gauge: gauge{Factors: w.Factors}, found: found,
+		beam: make([]int32, beam), beamDist: make([]float64, beam),
+		seen: make(nodeSet, words), followed: make(nodeSet, words),
+	}
+}
+
+// search fills the list of the row at a place in the walk, whose coordinates are point.
+func (w *walker) search(at int, point []float64) {
+	q, square, inBeam := w.query(at), blas.Dot(point, point), 0
+	w.visit(q.starts)
+	for measured := 0; measured < len(w.visited); {
+		nodes := w.visited[measured:]
+		for e, d := range w.gauge.measure(w.placesOf(nodes), point, 1).Data {
+			d = max(d+square, 0)
+			inBeam = insert(w.beam, w.beamDist, inBeam, nodes[e], d)
+			if d < w.found.bound(int32(at)) && nodes[e] != q.self && (w.admits == nil || w.admits(nodes[e])) {
+				w.found.offer(int32(at), nodes[e], d)
+			}
+		}
+		measured = len(w.visited)
+		for _, node := range w.beam[:inBeam] {
+			if w.followed.add(node) {
+				w.visit(w.linksOf(node))
+			}
+		}
+	}
+	for _, node := range w.visited {
+		w.seen[node/64], w.followed[node/64] = 0, 0
+	}
+	w.visited = w.visited[:0]
+}
+
+// visit puts the nodes that are new on the list to be measured.
+func (w *walker) visit(nodes []int32) {
+	for _, node := range nodes {
+		if node >= 0 && w.seen.add(node) {
+			w.visited = append(w.visited, node)
+		}
+	}
+}
+
+// A nodeSet has a bit for each node.
+type nodeSet []uint64
+
+// add reports whether the node was absent.
+func (s nodeSet) add(node int32) bool {
+	word, bit := &s[uint32(node)/64], uint64(1)<<(uint32(node)%64)
+	absent := *word&bit == 0
+	*word |= bit
+	return absent
+}
+
+func (s nodeSet) has(node int32) bool { return s[uint32(node)/64]>>(uint32(node)%64)&1 != 0 }
