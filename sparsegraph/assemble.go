@@ -2,6 +2,7 @@ package sparsegraph
 
 import (
 	"context"
+	"sync"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
@@ -41,15 +42,28 @@ func resize[T int | int32 | float64 | edge | builder | columnSums](s []T, n int)
 
 func (g *Graph) empty() { g.degrees = g.degrees[:0] }
 
-// reserve makes room for at most the given number of entries, and for scratch
-// values in g.weight.
+// reserve makes room in g.weight for at most the given number of entries, and for scratch
+// values.
 func (g *Graph) reserve(entries, scratch int) {
-	g.ind = resize(g.ind, entries)
 	size := max(entries, scratch)
 	if size > cap(g.weight) {
-		g.weight = blas.New(1, withHeadroom(size)).Data // for its huge pages
+		g.weight = blas.New(1, size+size/weightHeadroom).Data // for its huge pages
 	}
 	g.weight = g.weight[:size]
+}
+
+// weightHeadroom adds one part in so many to the weights. Their number is a bound, which
+// hardly changes between builds.
+const weightHeadroom = 256
+
+// growColumns makes room in g.ind for the entries up to end, which finish the first rows of
+// n, and for those that the other rows are likely to have. Mutual edges share an entry, so
+// room for every edge twice would be a quarter too much.
+func (g *Graph) growColumns(end, rows, n int) {
+	likely := withHeadroom(int(float64(end) * float64(n) / float64(rows)))
+	grown := make([]int, max(end, min(likely, len(g.weight))))
+	copy(grown, g.ind)
+	g.ind = grown
 }
 
 // assemble has build make each band of the n rows, and packs the bands into g.
@@ -66,13 +80,22 @@ func (g *Graph) assemble(ctx context.Context, threads, n int, build func(b *buil
 	for i := range starts {
 		starts[i] = make(chan int, 1)
 	}
-	g.indptr[0] = 0
+	g.indptr[0], g.ind = 0, g.ind[:cap(g.ind)]
+	var growing sync.RWMutex // held to read while a band is placed, and to write while g.ind moves
 	starts[0] <- 0
 	err := parallel.For(ctx, threads, n, bandRows, func(worker, lo, hi int) {
 		b := &g.builders[worker]
 		build(b, lo, hi)
 		start := <-starts[lo/bandRows]
-		starts[lo/bandRows+1] <- start + b.ends[hi-lo-1]
+		end := start + b.ends[hi-lo-1]
+		if end > len(g.ind) {
+			growing.Lock()
+			g.growColumns(end, hi, n)
+			growing.Unlock()
+		}
+		starts[lo/bandRows+1] <- end
+		growing.RLock()
+		defer growing.RUnlock()
 		g.place(b, lo, hi, start)
 	})
 	if err != nil {

@@ -189,3 +189,23 @@ func TestGraphErrors(t *testing.T) {
 	}
 	assertGraph(t, g, sparse.NewDOK(0, 0))
 }
+
+func TestAGraphGrowsAsItsLaterRowsHaveMoreEdges(t *testing.T) {
+	const n, k = 5 * bandRows, 5
+	ids, weight := slices.Repeat([]int32{-1}, n*k), slices.Repeat([]float64{2}, n*k)
+	for i := range n {
+		for e := range i/bandRows + 1 {
+			ids[i*k+e] = int32(i - 1 - e)
+		}
+	}
+	var g Graph
+	if err := g.Symmetrise(t.Context(), 3, n, k, ids, weight); err != nil {
+		t.Fatal(err)
+	}
+	s := g.CSR()
+	for e, j := range ids {
+		if j >= 0 && (s.At(e/k, int(j)) != 1 || s.At(int(j), e/k) != 1) {
+			t.Fatalf("the edge from %d to %d is lost", e/k, j)
+		}
+	}
+}
