@@ -104,10 +104,11 @@ func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []patte
 // weight of those views.
 func (p *points) sharedColumns(a, b pattern) (columns []int, weight float64) {
 	for v, w := range p.weights {
-		weight += w * a.has[v] * b.has[v]
-	}
-	for j, v := range p.viewOf {
-		if v < len(a.has) && a.has[v]*b.has[v] > 0 {
+		if a.has[v]*b.has[v] == 0 {
+			continue
+		}
+		weight += w
+		for j := p.starts[v]; j < p.starts[v+1]; j++ {
 			columns = append(columns, j)
 		}
 	}

@@ -2,6 +2,7 @@ package graphs
 
 import (
 	"math"
+	"sort"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
@@ -20,28 +21,24 @@ type points struct {
 	left, right blas.Matrix
 	weighted    blas.Matrix // weights∘m
 	weights     []float64   // of each view
-	viewOf      []int       // of each column of x; the count of views for the first
+	starts      []int       // the first column of x in each view, and the end of the last
 }
 
-// newPoints loads some rows. Views of at least angular features are compared by
+// newPoints loads some rows into space. Views of at least angular features are compared by
 // angle: their rows are brought to one length. An empty row of a sparse view counts as
 // lacking it, or all such rows would be each other's neighbours.
-func newPoints(views preprocess.Views, rows []int32, weights []float64, angular int) *points {
+func newPoints(space *compute.Buffer, views preprocess.Views, rows []int32, weights []float64, angular int) *points {
 	count := len(views)
-	p := &points{x: views.Design(new(compute.Buffer), rows, nil), left: blas.New(len(rows), 2*count), right: blas.New(len(rows), 2*count), weighted: blas.New(len(rows), count)}
-	viewOf := []int{count} // the leading 1 is scaled to 0
+	p := &points{x: views.Design(space, rows, nil), left: blas.New(len(rows), 2*count), right: blas.New(len(rows), 2*count), weighted: blas.New(len(rows), count)}
+	p.weights, p.starts = weights, []int{1}
 	for v, view := range views {
-		for range view.Width() {
-			viewOf = append(viewOf, v)
-		}
+		p.starts = append(p.starts, p.starts[v]+view.Width())
 	}
-	p.weights, p.viewOf = weights, viewOf
-	lengths, scales := make([]float64, count+1), make([]float64, count+1)
+	lengths, scales := make([]float64, count), make([]float64, count)
 	for at, i := range rows {
-		clear(lengths)
-		for j, z := range p.x.Cells(at) {
-			lengths[viewOf[j]] += z * z
-		}
+		_, values := p.x.Row(at)
+		values[0] = 0 // in place of the leading 1
+		p.eachView(at, func(v int, values []float64) { lengths[v] = blas.Dot(values, values) })
 		left, right := blas.Row(p.left, at), blas.Row(p.right, at)
 		for v, view := range views {
 			square := weights[v]
@@ -53,20 +50,29 @@ func newPoints(views preprocess.Views, rows []int32, weights []float64, angular 
 				blas.Row(p.weighted, at)[v] = weights[v]
 			}
 		}
-		columns, values := p.x.Row(at)
-		for e := range values {
-			j := e
-			if columns != nil {
-				j = columns[e]
+		p.eachView(at, func(v int, values []float64) {
+			if scales[v] != 1 {
+				compute.Scale(values, scales[v])
 			}
-			values[e] *= scales[viewOf[j]]
-		}
+		})
 	}
 	return p
+}
+
+// eachView calls use on a point's stored values in each view.
+func (p *points) eachView(at int, use func(view int, values []float64)) {
+	columns, values := p.x.Row(at)
+	for v := range p.weights {
+		first, last := p.starts[v], p.starts[v+1]
+		if columns != nil {
+			first, last = sort.SearchInts(columns, first), sort.SearchInts(columns, last)
+		}
+		use(v, values[first:last])
+	}
 }
 
 // pick returns a copy of some of the points.
 func (p *points) pick(rows []int32) *points {
 	of := func(m blas.Matrix) blas.Matrix { return design.FromDense(m).Select(rows).Dense }
-	return &points{p.x.Select(rows), of(p.left), of(p.right), of(p.weighted), p.weights, p.viewOf}
+	return &points{p.x.Select(rows), of(p.left), of(p.right), of(p.weighted), p.weights, p.starts}
 }
