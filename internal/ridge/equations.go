@@ -91,9 +91,11 @@ func weightedGram(pool *compute.Pool, x Operator, root []float64) blas.Matrix {
 		})
 		pool.Each(p, band, func(_ *compute.Workspace, lo, hi int) {
 			lo, hi = p-hi, p-lo // the longest rows first, to share out evenly
-			left, right, out := compute.ColumnsFrom(rows, lo), rows, blas.Rows(gram, lo, hi)
-			left.Cols, right.Cols, out.Cols = hi-lo, hi, hi
-			blas.Gemm(true, false, 1, left, right, 1, out)
+			own, before, out := compute.ColumnsFrom(rows, lo), rows, blas.Rows(gram, lo, hi)
+			diagonal := compute.ColumnsFrom(out, lo)
+			own.Cols, diagonal.Cols, before.Cols, out.Cols = hi-lo, hi-lo, lo, lo
+			blas.Gemm(true, false, 1, own, before, 1, out)
+			blas.AddLower(diagonal, own, own)
 		})
 	}
 	return gram

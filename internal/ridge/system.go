@@ -61,13 +61,6 @@ func (s *System) Solve(pool *compute.Pool, dst, b blas.Matrix) error {
 	return err
 }
 
-// FitDual sets p to the coefficients for the targets y, which it overwrites. The
-// system must be dual, where P = Xᵀ(XXᵀ + λI)⁻¹·y is more accurate than Solve.
-func (s *System) FitDual(pool *compute.Pool, p, y blas.Matrix) error {
-	blas.SolveCholesky(s.factor, y)
-	return blas.Mul(pool.Ctx, pool.Threads, true, false, p, s.x, y)
-}
-
 // Outer returns the lower triangle of x·xᵀ.
 func Outer(pool *compute.Pool, x blas.Matrix) blas.Matrix { return design.FromDense(x).Outer(pool) }
 

@@ -2,10 +2,8 @@ package tsk
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
@@ -36,29 +34,47 @@ func (r *ImputedEnsemble) FirstConsequents(pool *compute.Pool, scratch compute.S
 	}
 	first := make([]blas.Matrix, len(r.Bases))
 	for v, b := range r.Bases {
-		first[v] = blas.New(b.Q.Width(), r.labels.Classes())
-		if err := cmp.Or(b.fitLabelled(pool, first[v], r.labels, 1/float64(len(r.Bases)), scratch), pool.Ctx.Err()); err != nil {
+		rows, weight := r.labels.Labelled, make([]float64, len(r.labels.Labelled))
+		for at, i := range rows {
+			weight[at] = b.Q.RowWeight(i) / float64(len(r.Bases))
+		}
+		p, err := ridge.NewEquations(pool, imputedRows{&b.Q, rows, scratch}, weight).Solve(pool, r.labels.Targets(rows, nil), b.Lambda)
+		if err := cmp.Or(err, pool.Ctx.Err()); err != nil {
 			return nil, err
 		}
+		first[v] = p
 	}
 	r.first = first
 	return first, nil
 }
 
-func (b *ImputedBase) fitLabelled(pool *compute.Pool, p blas.Matrix, labels *preprocess.Labels, a float64, scratch compute.Scratch) error {
-	root := func(i int32) float64 { return math.Sqrt(a * b.Q.RowWeight(i)) }
-	system, err := b.Q.Factor(pool, labels.Labelled, root, b.Lambda)
-	if err != nil {
-		return err
-	}
-	if len(labels.Labelled) < b.Q.Width() {
-		return system.FitDual(pool, p, labels.Targets(labels.Labelled, root))
-	}
-	y := scratch.TakeMatrix(len(labels.Class), p.Cols)
-	clear(y.Data)
-	for _, i := range labels.Labelled {
-		blas.Row(y, int(i))[labels.Class[i]] = a * b.Q.RowWeight(i)
-	}
-	b.Q.MulT(pool, p, y, scratch)
-	return system.Solve(pool, p, p)
+// imputedRows is some rows of an [Imputed] as a [ridge.Operator]. Its products need 2·N×C
+// of scratch.
+type imputedRows struct {
+	q       *Imputed
+	rows    []int32
+	scratch compute.Scratch
+}
+
+func (x imputedRows) Width() int { return x.q.Width() }
+
+func (x imputedRows) Mul(pool *compute.Pool, f, p blas.Matrix) {
+	all := x.scratch.TakeMatrix(len(x.q.Observed)+len(x.q.Missing), p.Cols)
+	x.q.Mul(pool, all, p, x.scratch)
+	pool.Gather(f, all, x.rows)
+}
+
+func (x imputedRows) MulT(pool *compute.Pool, dst, g blas.Matrix) {
+	all := x.scratch.TakeMatrix(len(x.q.Observed)+len(x.q.Missing), g.Cols)
+	clear(all.Data)
+	compute.Scatter(all, x.rows, g)
+	x.q.MulT(pool, dst, all, x.scratch)
+}
+
+func (x imputedRows) Expand(ws *compute.Workspace, dst blas.Matrix, lo int) {
+	x.q.expand(ws, dst, x.rows[lo:lo+dst.Rows])
+}
+
+func (x imputedRows) Kernel(pool *compute.Pool) blas.Matrix {
+	return ridge.Outer(pool, x.q.Explicit(pool, x.rows, nil))
 }
