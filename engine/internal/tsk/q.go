@@ -83,7 +83,7 @@ func (q *Q) Select(pool *compute.Pool, rows []int32) *Q {
 
 // Mul sets the contiguous matrix f to Q·p.
 func (q *Q) Mul(pool *compute.Pool, f, p blas.Matrix) {
-	pool.Each(f.Rows, compute.BlockRows(q.mu.Cols*p.Cols), func(ws *compute.Workspace, lo, hi int) {
+	pool.Each(f.Rows, q.blockRows(p.Cols), func(ws *compute.Workspace, lo, hi int) {
 		fuzzy.Evaluate(ws, blas.Rows(f, lo, hi), q.inputs(&ws.Inputs, lo, hi), blas.Rows(q.mu, lo, hi), p)
 	})
 }
@@ -94,16 +94,34 @@ func (q *Q) MulT(pool *compute.Pool, dst, g blas.Matrix) {
 		q.sparseMulT(pool, dst, g)
 		return
 	}
-	byRule := q.mu.Cols * g.Cols
-	block := compute.BlockRows(byRule)
+	block := q.blockRows(g.Cols)
 	pool.Sum(dst.Data, g.Rows, compute.SumGrain(g.Rows, len(dst.Data)), func(ws *compute.Workspace, first, last int, acc []float64) {
 		for lo := first; lo < last && pool.Ctx.Err() == nil; lo += block {
 			hi := min(lo+block, last)
-			wide := ws.Wide.Matrix(hi-lo, byRule)
-			blas.Kron(wide, blas.Rows(q.mu, lo, hi), blas.Rows(g, lo, hi))
-			blas.Gemm(true, false, 1, q.inputs(&ws.Inputs, lo, hi).Dense, wide, 1, compute.Shape(acc, q.cols, byRule))
+			addTransposed(ws, acc, q.inputs(&ws.Inputs, lo, hi), blas.Rows(q.mu, lo, hi), blas.Rows(g, lo, hi))
 		}
 	})
+}
+
+// blockRows returns the rows to take at once in a product with so many outputs.
+func (q *Q) blockRows(outputs int) int {
+	if fuzzy.Expands(q.inputs(new(compute.Buffer), 0, 0), outputs) {
+		return compute.BlockRows(q.Width())
+	}
+	return compute.BlockRows(q.mu.Cols * outputs)
+}
+
+// addTransposed adds (x ⊗ μ)ᵀ·g to sum, for a dense x.
+func addTransposed(ws *compute.Workspace, sum []float64, x design.Matrix, mu, g blas.Matrix) {
+	left, right := x.Dense, g
+	if fuzzy.Expands(x, g.Cols) {
+		left = ws.Wide.Matrix(g.Rows, x.Cols*mu.Cols)
+		blas.Kron(left, x.Dense, mu)
+	} else {
+		right = ws.Wide.Matrix(g.Rows, mu.Cols*g.Cols)
+		blas.Kron(right, mu, g)
+	}
+	blas.Gemm(true, false, 1, left, right, 1, compute.Shape(sum, left.Cols, right.Cols))
 }
 
 func (q *Q) sparseMulT(pool *compute.Pool, dst, g blas.Matrix) {
