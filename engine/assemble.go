@@ -71,7 +71,7 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 		if err := t.pool.Ctx.Err(); err != nil {
 			return err
 		}
-		if r.Model.core.Confusions, err = p.confusions(t.pool, r); err != nil {
+		if r.Model.core.Confusions, err = p.confusions(t, &r.Prediction); err != nil {
 			return err
 		}
 		r.basis.confusions = r.Model.core.Confusions

@@ -21,6 +21,7 @@ type basis struct {
 	classes, views []string
 	calibrated     bool
 	ceilings       []float64
+	influences     []float64
 	confusions     []decide.Confusion
 	rules, graph   *decide.Calibration
 }
@@ -46,6 +47,7 @@ func newBasis(m *model.Model, outputs blas.Matrix, has []bool) *basis {
 	b := &basis{
 		outputs: outputs, has: has, origins: make([]origin, outputs.Rows), doubted: make([]bool, outputs.Rows),
 		classes: m.Classes, calibrated: m.Calibrated(), ceilings: m.Calibration.Ceilings, confusions: m.Confusions, rules: m.Decisions,
+		influences: m.Influences(),
 	}
 	for _, v := range m.Views {
 		b.views = append(b.views, v.Name)

@@ -70,6 +70,7 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 	m := model.Model{
 		Classes: full.Classes, Views: in.Views, Compact: rules.Bases, Sampled: rules.Sampled,
 		Sharpening: assess.Sharpening{Power: 1, Factor: make([]float64, in.Classes)},
+		Confusions: full.Confusions,
 		DoubtsFar:  full.DoubtsFar, Settings: full.Settings, Metadata: full.Metadata,
 	}
 	c := new(Compacted)
@@ -83,9 +84,6 @@ func Compact(ctx context.Context, views []mat.Matrix, labels []int, result *Resu
 	}
 	if rules.Trial != nil && result.Estimate != nil {
 		c.Estimate = estimateCompact(&m, in, rules, result)
-	}
-	if m.Confusions, err = confusions(ctx, &m, &result.Prediction, &rawRows{in: &in}, options.Threads); err != nil {
-		return nil, err
 	}
 	c.Model = &Model{m, result.Model.settings}
 	inputs := make([]model.Input, len(views))

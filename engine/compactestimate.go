@@ -59,7 +59,7 @@ func estimateCompact(m *model.Model, in compact.Input, rules compact.Rules, full
 	m.Calibration.Ceilings = full.Model.core.Calibration.Ceilings
 	m.Decisions = judged.DecideRules(holdout.Classifier{
 		Outputs: outputs, Confidence: m.Calibration, Barred: m.Sharpening.Barred(),
-		Views: len(m.Views), Present: viewCounter(&rawRows{in: &in}, len(m.Views)),
+		Views: len(m.Views), Present: func(row int32) int { return viewsPresent(in, row) },
 	})
 	if ofFit := full.Model.core.Decisions; m.Decisions != nil {
 		m.Decisions.Sets.Shifted = m.Decisions.Sets.Shifted || full.clustered || ofFit != nil && ofFit.Sets.Shifted
@@ -83,6 +83,17 @@ func testTrial(trial *model.Model, in compact.Input, test compact.Test, shares [
 		}
 	}
 	return held.Estimate(labels, holdout.Target{Shares: shares, Grouping: &holdout.Grouping{Group: in.Subjects}}), held.Fit.HeldOut
+}
+
+// viewsPresent returns the number of views that a row has.
+func viewsPresent(in compact.Input, row int32) (views int) {
+	var space compute.Buffer
+	for v := range in.Views {
+		if in.Views[v].Has(&in.X[v], int(row), &space) {
+			views++
+		}
+	}
+	return views
 }
 
 // keptShare returns the share of the fit's accuracy that compact rules keep on some

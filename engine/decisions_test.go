@@ -189,6 +189,19 @@ func TestTheViewToMeasureIsTheOneThatSettlesTheDoubt(t *testing.T) {
 	}
 }
 
+func TestAWideViewOfNoiseIsNotWorthMeasuring(t *testing.T) {
+	d, random := newGaussians(150, thirds, []float64{0, 2, 4}, []float64{0, 2, 4}), rand.New(rand.NewPCG(5, 6))
+	noise := mat.NewDense(150, 600, nil)
+	noise.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, noise)
+	d.Views = append(d.Views, noise)
+	m := d.fit(t, Options{}).Model
+	p, _ := d.predictAll(t, m, 0)
+	list, err := p.MeasureNext(nil)
+	if err != nil || len(list) < 20 || slices.ContainsFunc(list[:20], func(next Measurement) bool { return next.View != m.Names().Views[1] }) {
+		t.Errorf("error %v and measurements %v", err, list)
+	}
+}
+
 func TestBadRequestsForDecisionsAreRefused(t *testing.T) {
 	r := newToy(100, 2, 2, 2, 2).fit(t, Options{})
 	view, built := r.Model.Names().Views[0], Prediction{Labels: r.Labels, Scores: r.Scores, Confidence: r.Confidence}

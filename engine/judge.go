@@ -104,5 +104,13 @@ func (p *Problem) calibrateLoop(s *solution, e *holdout.Estimate, m *model.Model
 
 // classifier describes m, or the loop that taught it, by a sample of its outputs and its curve.
 func (p *Problem) classifier(m *model.Model, outputs blas.Matrix, curve assess.Calibration) holdout.Classifier {
-	return holdout.Classifier{Outputs: outputs, Confidence: curve, Barred: m.Sharpening.Barred(), Views: len(m.Views), Present: viewCounter(scaledRows{p.data}, len(m.Views))}
+	present := func(row int32) (views int) {
+		for _, v := range p.data.Views {
+			if v.Has(row) {
+				views++
+			}
+		}
+		return views
+	}
+	return holdout.Classifier{Outputs: outputs, Confidence: curve, Barred: m.Sharpening.Barred(), Views: len(m.Views), Present: present}
 }

@@ -43,7 +43,8 @@ type Measurement struct {
 // the greatest gain for its cost. The best come first. costs may be nil.
 //
 // A gain weighs the classes that the row could be against how well the view alone tells those
-// apart. Labelled rows, far rows and rows with no view are left out.
+// apart, and is less for a view with little weight. Labelled rows, far rows and rows with no
+// view are left out.
 //
 // It is an error if the model is from a release that did not judge its views.
 func (p *Prediction) MeasureNext(costs Costs) ([]Measurement, error) {
@@ -69,7 +70,9 @@ func (p *Prediction) MeasureNext(costs Costs) ([]Measurement, error) {
 			if has {
 				continue
 			}
-			m := Measurement{i, views[v], b.confusions[v].Gain(chances, space), cmp.Or(costs[views[v]], 1)}
+			// A view with little weight can seldom overturn the others, however good it is.
+			gain := b.influences[v] * b.confusions[v].Gain(chances, space)
+			m := Measurement{i, views[v], gain, cmp.Or(costs[views[v]], 1)}
 			if m.Gain >= leastGain && m.worth() > best.worth() {
 				best = m
 			}

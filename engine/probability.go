@@ -22,8 +22,8 @@ const (
 // in place of Scores, which are sharper than the truth, for a log loss or an expected cost.
 //
 // They are calibrated together, on the labels that the fit held out. The label is always the
-// likeliest class, and no class has 0. The label's probability is near its Confidence, which is
-// calibrated on its own. In a row without a label, all classes are as likely.
+// likeliest class, and no class has 0. Confidence is calibrated on its own and more coarsely, so it
+// may differ from the label's probability. In a row without a label, all classes are as likely.
 //
 // Where [Model.CalibratedAsAWhole] is false, the label gets its Confidence and the other classes
 // share the rest, partly by their scores.

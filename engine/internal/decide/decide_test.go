@@ -116,3 +116,12 @@ func TestAViewThatNoRowHasGainsNothing(t *testing.T) {
 		t.Errorf("the gain is %v", got)
 	}
 }
+
+func TestASmallStratumLeansOnTheWhole(t *testing.T) {
+	ones := slices.Repeat([]float64{1}, 200)
+	small := NewStratum(slices.Repeat([]float64{0.6}, 20), ones[:20], 20)
+	s := small.Within(NewStratum(slices.Repeat([]float64{0.1}, 200), ones, 200))
+	if s.Least[level(0.9)] != 0.6 || s.Least[level(0.99)] != 0.1 || !s.Supports(0.99) {
+		t.Errorf("got %+v", s)
+	}
+}

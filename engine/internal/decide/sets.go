@@ -54,6 +54,18 @@ func NewStratum(chances, weights []float64, labels float64) Stratum {
 	return s
 }
 
+// Within returns s as a part of the stratum of all rows. At a level for which s has too few
+// labels, a class is also possible if it is in the whole, whose promise then holds.
+func (s Stratum) Within(whole Stratum) Stratum {
+	for at, level := range Levels {
+		if !s.Supports(level) {
+			s.Least[at] = min(s.Least[at], whole.Least[at])
+		}
+	}
+	s.Labels = max(s.Labels, whole.Labels)
+	return s
+}
+
 // Supports reports whether there are enough labels to promise a coverage.
 func (s *Stratum) Supports(coverage float64) bool { return s.Labels >= LabelsNeeded(coverage) }
 

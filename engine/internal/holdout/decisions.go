@@ -99,9 +99,10 @@ func (e *Estimate) sets(v *Verdict, chances []float64, c Classifier) decide.Sets
 		present[at] = c.Present(i)
 	}
 	s := decide.Sets{FewestViews: slices.Min(present), Shifted: e.target.Grouping.Shifted() || e.target.Confounded || v.Easier > 0}
+	whole := stratum(func(int32) bool { return true })
 	for _, most := range viewRanges(present, c.Views) {
 		below := len(s.ByViews)
-		shared := stratum(func(at int32) bool { return below < present[at] && present[at] <= most })
+		shared := stratum(func(at int32) bool { return below < present[at] && present[at] <= most }).Within(whole)
 		s.ByViews = append(s.ByViews, slices.Repeat([]decide.Stratum{shared}, most-below)...)
 	}
 	for class := range c.Barred {

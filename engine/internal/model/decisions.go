@@ -19,6 +19,19 @@ var (
 	confusionsSection = section{name: "confusions", encode: encodeConfusions, decode: decodeConfusions, check: checkConfusions}
 )
 
+// Influences returns each view's weight in the vote, as a share of the heaviest view's.
+func (m *Model) Influences() []float64 {
+	influences := slices.Repeat([]float64{1}, len(m.Views))
+	if m.IsCompact() { // whose views vote alike
+		return influences
+	}
+	for v := range influences {
+		influences[v] = m.Bases[v].Weight
+	}
+	compute.Scale(influences, 1/slices.Max(influences))
+	return influences
+}
+
 func encodeDecisions(e *encoder, m *Model) {
 	if m.Decisions == nil {
 		return
