@@ -44,8 +44,9 @@ type request struct {
 	Views   []sentView `json:"views"`
 	Threads int        `json:"threads"`
 
-	Fit    fitRequest     `json:"fit"`
-	Limits explain.Limits `json:"limits"`
+	Fit    fitRequest      `json:"fit"`
+	Decide decisionRequest `json:"decide"`
+	Limits explain.Limits  `json:"limits"`
 	// RulesGiven makes the limit on rules hold for a compact model too.
 	RulesGiven bool `json:"rules_given"`
 	// Row and ID name the row to explain, which is the only one sent.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -67,6 +68,10 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	if err := (&fitCompact{rules: q.Fit.MaxRules}).admit(d); err != nil {
 		return err
 	}
+	decisions, err := q.Decide.flags(viewNames(d))
+	if err != nil {
+		return err
+	}
 	views := engineViews(d, &opts)
 	if !q.Fit.Report {
 		releaseViews(d)
@@ -98,7 +103,7 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 		r.Fit.Doubts = append(r.Fit.Doubts, doubt.Row)
 	}
 	r.addPrediction(&result.Prediction)
-	return r.addWritten("model", e.model.Save)
+	return cmp.Or(r.addDecisions(decisions, &result.Prediction, e.model.Names()), r.addWritten("model", e.model.Save))
 }
 
 // admit refuses a fit that would need too much memory, before its data is read.

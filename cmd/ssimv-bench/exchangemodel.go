@@ -113,6 +113,11 @@ func (e *exchange) predict(ctx context.Context, q *request, body *io.LimitedRead
 	if err != nil {
 		return err
 	}
+	names := e.model.Names()
+	decisions, err := q.Decide.flags(names.Views)
+	if err != nil {
+		return err
+	}
 	e.progress.Store(&progressNow{Phase: "predicting"})
 	p, err := e.model.Predict(ctx, views, q.Threads)
 	if err != nil {
@@ -133,7 +138,7 @@ func (e *exchange) predict(ctx context.Context, q *request, body *io.LimitedRead
 		r.Warnings = append(r.Warnings, unalignedWarning+"; to align them, fit again with these rows and their batches")
 	}
 	r.addPrediction(p)
-	return nil
+	return r.addDecisions(decisions, p, names)
 }
 
 // addPrediction adds p, with its probabilities in place of its scores.

@@ -62,6 +62,9 @@ func (s *summary) printEstimate(w io.Writer) {
 		}
 		fmt.Fprintf(w, "\nAccuracy is about %.3f (95%% interval %.3f to %.3f), from %d held-out labels%s. Guessing the largest class gives %.3f.\n",
 			e.Accuracy.Value, e.Accuracy.Low, e.Accuracy.High, e.Rows, groups, e.LargestClass)
+		if e.AUC != nil {
+			fmt.Fprintf(w, "The area under the ROC curve is about %.3f (%.3f to %.3f).\n", e.AUC.Value, e.AUC.Low, e.AUC.High)
+		}
 	} else {
 		fmt.Fprintln(w, "\nThere is no estimate of accuracy, which needs a class with two labels and a start that is not random.")
 	}

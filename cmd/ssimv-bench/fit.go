@@ -40,6 +40,7 @@ type fitCommand struct {
 	solver          solverFlags
 	tuning          fitTuning
 	compact         fitCompact
+	decisions       decisionFlags
 	memory          memoryFlag
 	profile         profileFlags
 	out             string
@@ -76,6 +77,7 @@ With more rows than memory, give --sample N: only the labelled rows and N others
 are held, and the rest are streamed through the rules.`,
 		Example: `  ssimv-bench fit data --out results
   ssimv-bench fit data --out results --report --imputed
+  ssimv-bench fit data --out results --probabilities --coverage 0.9 --measure-next
   ssimv-bench fit --view scans.csv --view blood.csv --labels diagnoses.csv --out results`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, cmp.Or(args...)) },
@@ -86,6 +88,7 @@ are held, and the rest are streamed through the rules.`,
 	flags.BoolVar(&c.imputed, "imputed", false, "also write the views, with their gaps filled, to DIR/imputed")
 	flags.BoolVar(&c.report, "report", false, "also write DIR/report.html, a page about the data, the fit and the rules")
 	c.data.addGroupFlags(cmd)
+	c.decisions.register(cmd)
 	c.compact.register(cmd)
 	c.tuning.register(cmd)
 	addQuietFlag(cmd, &c.quiet)
@@ -99,7 +102,7 @@ are held, and the rest are streamed through the rules.`,
 func (c *fitCommand) run(cmd *cobra.Command, path string) error {
 	c.started = time.Now()
 	reading, err := c.data.optionsAt(path)
-	if err := cmp.Or(err, c.tuning.check(cmd), c.compact.check(cmd)); err != nil {
+	if err := cmp.Or(err, c.tuning.check(cmd), c.compact.check(cmd), c.decisions.check(cmd)); err != nil {
 		return err
 	}
 	if c.opts, err = c.solver.options(); err != nil {
@@ -216,7 +219,7 @@ func (c *fitCommand) admit(d *dataset.Data) error {
 
 // fit runs the pipeline. It takes d's matrices away unless an output needs them.
 func (c *fitCommand) fit(ctx context.Context, d *dataset.Data, views []mat.Matrix) (*pipeline.Result, error) {
-	if err := cmp.Or(c.compact.admit(d), c.admit(d)); err != nil {
+	if err := cmp.Or(c.compact.admit(d), c.decisions.admit(viewNames(d)), c.admit(d)); err != nil {
 		return nil, err
 	}
 	c.opts.MaxMemory = int64(c.memory.limit()) // which holds for the settings that a search picks too
@@ -243,6 +246,9 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *pipelin
 		}
 		return c.set.Write(farFile, write)
 	})
+	for _, warning := range c.summary.decisionTally.warnings() {
+		c.warn(warning)
+	}
 	if err == nil && len(c.summary.Doubts) > 0 {
 		err = c.set.Write(doubtsFile, func(w io.Writer) error { return writeDoubts(w, d, c.summary.Doubts) })
 	}
@@ -276,13 +282,23 @@ func writeReport(w io.Writer, d *dataset.Data, result *pipeline.Result) error {
 }
 
 func (c *fitCommand) writePredictions(ctx context.Context, d *dataset.Data, result *pipeline.Result, all, far io.Writer) error {
-	if _, err := io.MultiWriter(all, far).Write(predictionsHeader(d, d.Classes)); err != nil {
+	if _, err := io.MultiWriter(all, far).Write(predictionsHeader(d, d.Classes, &c.decisions)); err != nil {
 		return err
 	}
 	if c.sample != nil {
 		return c.streamPredictions(ctx, result, all, far)
 	}
-	return newPredictedRows(&result.Prediction, d.Classes, d.IDs, 0).writeWithFar(ctx, all, far, c.opts.Threads)
+	return c.writeRows(ctx, &result.Prediction, d, 0, all, far)
+}
+
+// writeRows writes the predictions for the rows of d, the first of which has the given number.
+func (c *fitCommand) writeRows(ctx context.Context, p *engine.Prediction, d *dataset.Data, first int, all, far io.Writer) error {
+	rows, err := newPredictedRows(p, &c.decisions, c.summary.Classes, d.IDs, first)
+	if err != nil {
+		return err
+	}
+	c.summary.decisionTally.add(rows.tally())
+	return rows.writeWithFar(ctx, all, far, c.opts.Threads)
 }
 
 func (c *fitCommand) print(w io.Writer) error {
@@ -296,6 +312,7 @@ func (c *fitCommand) print(w io.Writer) error {
 			return err
 		}
 	}
+	s.decisionTally.print(w)
 	names := slices.Clone(s.Outputs)
 	for i, name := range names {
 		if folder, _, nested := strings.Cut(name, "/"); nested {

@@ -80,9 +80,8 @@ func (c *fitCommand) streamPredictions(ctx context.Context, result *pipeline.Res
 		}
 		s.countRows(d)
 		s.countPredictions(p)
-		rows := newPredictedRows(p, s.Classes, d.IDs, first)
 		first += d.Rows()
-		return rows.writeWithFar(ctx, all, far, c.opts.Threads)
+		return c.writeRows(ctx, p, d, first-d.Rows(), all, far)
 	})
 	if err != nil {
 		return err

@@ -37,18 +37,20 @@ type part struct {
 }
 
 // A predictJob is what decides the predictions. All shards must have the same.
-// Its texts are digests.
+// Its texts are digests, but for Decisions.
 type predictJob struct {
-	Model  string `json:"model"`
-	Data   string `json:"data"`
-	Flags  string `json:"flags"`
-	Shards int    `json:"shards"`
+	Model     string `json:"model"`
+	Data      string `json:"data"`
+	Flags     string `json:"flags"`
+	Decisions string `json:"decisions,omitempty"`
+	Shards    int    `json:"shards"`
 }
 
 // differences names what keeps the shards of two jobs from being joined.
 func (j predictJob) differences(other predictJob) (names []string) {
 	for name, differs := range map[string]bool{
 		"model": j.Model != other.Model, "data": j.Data != other.Data, "reading flags": j.Flags != other.Flags, "number of shards": j.Shards != other.Shards,
+		"flags that add columns": j.Decisions != other.Decisions,
 	} {
 		if differs {
 			names = append(names, name)

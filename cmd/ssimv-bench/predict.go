@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -24,20 +25,22 @@ const batchValues = 2 << 20
 
 // A predictCommand holds the flags of predict, and the state of its one run.
 type predictCommand struct {
-	data    dataFlags
-	memory  memoryFlag
-	profile profileFlags
-	out     string
-	shard   journal.Shard
-	threads int
-	quiet   bool
-	align   bool
+	data      dataFlags
+	decisions decisionFlags
+	memory    memoryFlag
+	profile   profileFlags
+	out       string
+	shard     journal.Shard
+	threads   int
+	quiet     bool
+	align     bool
 
-	model   *engine.Model
-	names   engine.Names
-	matcher viewMatcher
-	set     *output.Set // nil for a shard
-	bar     *progress.Bar
+	modelPath string
+	model     *engine.Model
+	names     engine.Names
+	matcher   viewMatcher
+	set       *output.Set // nil for a shard
+	bar       *progress.Bar
 
 	inputs []string // the files of the data, once a batch has been read
 	header []byte
@@ -59,10 +62,12 @@ type predictCounts struct {
 	Uncalibrated bool `json:"uncalibrated"`
 	// Findings are about all the rows, and so are the same in every shard.
 	Findings []string `json:"findings,omitempty"`
+	decisionTally
 }
 
 func (c *predictCounts) add(more predictCounts) {
-	*c = predictCounts{c.Rows + more.Rows, c.Far + more.Far, c.Viewless + more.Viewless, c.StrayCells + more.StrayCells, more.Uncalibrated, more.Findings}
+	*c = predictCounts{c.Rows + more.Rows, c.Far + more.Far, c.Viewless + more.Viewless, c.StrayCells + more.StrayCells, more.Uncalibrated, more.Findings, c.decisionTally}
+	c.decisionTally.add(more.decisionTally)
 }
 
 func newPredictCommand() *cobra.Command {
@@ -81,13 +86,15 @@ columns are matched by name, in any order.
 A warning names any view whose rows, as a whole, differ from the fit's, and
 confidence is then lowered. If the cause is a batch effect, --align removes it.`,
 		Example: `  ssimv-bench predict results/model.ssimv new-data --out predicted
-  ssimv-bench predict results/model.ssimv --view blood=today.csv --out predicted`,
+  ssimv-bench predict results/model.ssimv --view blood=today.csv --out predicted
+  ssimv-bench predict results new-data --out predicted --coverage 0.9 --measure-next --costs scan=40`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0], cmp.Or(args[1:]...)) },
 	}
 	cmd.Flags().SortFlags = false
 	c.shard = journal.Whole
 	addOutFlag(cmd, &c.out, "the folder `DIR` for the predictions")
+	c.decisions.register(cmd)
 	cmd.Flags().Var(&c.shard, "shard", "predict only part I, from 1, of N of the rows, for merge to join")
 	cmd.Flags().BoolVar(&c.align, "align", false, "first remove the batch effect of these rows, so that each row's result depends on the others")
 	cmd.Flags().StringVar(&c.data.opts.Batch, "batch", "", "with --align, the `COLUMN` that tells which rows were measured together (default: all were)")
@@ -101,7 +108,7 @@ confidence is then lowered. If the cause is a batch effect, --align removes it.`
 
 func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	reading, err := c.data.optionsAt(path)
-	if err := cmp.Or(err, checkThreads(c.threads)); err != nil {
+	if err := cmp.Or(err, checkThreads(c.threads), c.decisions.check(cmd)); err != nil {
 		return err
 	}
 	if reading.Batch != "" && !c.align {
@@ -126,7 +133,10 @@ func (c *predictCommand) run(cmd *cobra.Command, modelPath, path string) error {
 	if err := c.model.CanAlign(); c.align && err != nil {
 		return fmt.Errorf("--align: %s: %w", modelPath, err)
 	}
-	c.names, c.warned = c.model.Names(), map[string]bool{}
+	c.modelPath, c.names, c.warned = modelPath, c.model.Names(), map[string]bool{}
+	if err := c.decisions.admit(c.names.Views); err != nil {
+		return err
+	}
 	c.matcher = newViewMatcher(c.model, &reading)
 	c.bar = progress.Start(cmd.ErrOrStderr(), c.quiet)
 	defer c.bar.Stop()
@@ -229,7 +239,7 @@ func (c *predictCommand) job() (predictJob, error) {
 		given += " --align"
 	}
 	flags := sha256.Sum256([]byte(given))
-	return predictJob{hex.EncodeToString(model.Sum(nil)), data.String(), hex.EncodeToString(flags[:]), c.shard.Count}, err
+	return predictJob{hex.EncodeToString(model.Sum(nil)), data.String(), hex.EncodeToString(flags[:]), c.decisions.given(), c.shard.Count}, err
 }
 
 // stream predicts the shard's rows batch by batch, and writes every row to all and the far ones to far too.
@@ -261,9 +271,15 @@ func (c *predictCommand) stream(ctx context.Context, in predictInput, all, far i
 		if err != nil {
 			return in.mismatch(err)
 		}
-		return c.write(ctx, newPredictedRows(p, c.names.Classes, b.IDs, b.first), all, far)
+		predicted, err := newPredictedRows(p, &c.decisions, c.names.Classes, b.IDs, b.first)
+		if err != nil {
+			return fmt.Errorf("%s: %w", c.modelPath, err)
+		}
+		return c.write(ctx, predicted, all, far)
 	})
-	c.counts.Findings = c.findings()
+	if c.counts.Findings = c.findings(); c.decisions.probabilities && c.model.Calibrated() && !c.model.CalibratedAsAWhole() {
+		c.counts.Findings = append(c.counts.Findings, c.modelPath+" was saved by an earlier release, so only the label's probability is calibrated, and the other classes share the rest; fit it again to calibrate them all")
+	}
 	return err
 }
 
@@ -288,12 +304,13 @@ func (c *predictCommand) write(ctx context.Context, rows predictedRows, all, far
 		}
 	}
 	c.counts.Rows, c.counts.Far = c.counts.Rows+len(rows.Labels), c.counts.Far+len(farRows(rows.Prediction))
+	c.counts.decisionTally.add(rows.tally())
 	return rows.writeWithFar(ctx, all, far, c.threads)
 }
 
 // report prints the warnings about the predictions in the folder out, and their number.
 func (c predictCounts) report(cmd *cobra.Command, out string, quiet bool) {
-	printWarnings(cmd.ErrOrStderr(), c.Findings...)
+	printWarnings(cmd.ErrOrStderr(), slices.Concat(c.Findings, c.decisionTally.warnings())...)
 	_, noFit := os.Stat(filepath.Join(out, summaryFile))
 	for _, w := range []struct {
 		due  bool
@@ -311,6 +328,7 @@ func (c predictCounts) report(cmd *cobra.Command, out string, quiet bool) {
 	}
 	if !quiet {
 		fmt.Fprintf(cmd.OutOrStdout(), "Predicted %d rows. Wrote %s\n", c.Rows-c.Viewless, printable(filepath.Join(out, predictionsFile)))
+		c.decisionTally.print(cmd.OutOrStdout())
 	}
 }
 

@@ -22,24 +22,28 @@ func idColumn(d *dataset.Data) string {
 	return cmp.Or(d.IDName, "id")
 }
 
-func predictionsHeader(d *dataset.Data, classes []string) []byte {
+func predictionsHeader(d *dataset.Data, classes []string, flags *decisionFlags) []byte {
 	names := []string{idColumn(d), "label", "confidence"}
 	for _, class := range classes {
 		names = append(names, "score_"+class)
 	}
-	return csvout.Header(names...)
+	return csvout.Header(append(names, flags.columns(classes)...)...)
 }
 
 // predictedRows are consecutive rows of predictions.csv.
 type predictedRows struct {
 	*engine.Prediction
-	classes [][]byte // as cells
+	decisions
+	names   []string // of the classes
+	classes [][]byte // the same, as cells
 	ids     []string // nil if the rows are numbered
 	first   int      // the number of the first row
+	columns int
 }
 
-func newPredictedRows(p *engine.Prediction, classes, ids []string, first int) predictedRows {
-	return predictedRows{p, textCells(classes), ids, first}
+func newPredictedRows(p *engine.Prediction, flags *decisionFlags, classes, ids []string, first int) (predictedRows, error) {
+	d, err := flags.decide(p, classes)
+	return predictedRows{p, d, classes, textCells(classes), ids, first, leadingColumns + len(classes) + len(flags.columns(classes))}, err
 }
 
 func textCells(texts []string) [][]byte {
@@ -51,14 +55,14 @@ func textCells(texts []string) [][]byte {
 }
 
 func (r predictedRows) write(ctx context.Context, w io.Writer, threads int) error {
-	return csvout.WriteRows(ctx, w, threads, len(r.Labels), leadingColumns+len(r.classes), r.appendRow)
+	return csvout.WriteRows(ctx, w, threads, len(r.Labels), r.columns, r.appendRow)
 }
 
 // writeWithFar writes every row to all, and those that are far to far too.
 func (r predictedRows) writeWithFar(ctx context.Context, all, far io.Writer, threads int) error {
 	rows := farRows(r.Prediction)
 	appendFar := func(line []byte, at int) []byte { return r.appendRow(line, rows[at]) }
-	return cmp.Or(r.write(ctx, all, threads), csvout.WriteRows(ctx, far, threads, len(rows), leadingColumns+len(r.classes), appendFar))
+	return cmp.Or(r.write(ctx, all, threads), csvout.WriteRows(ctx, far, threads, len(rows), r.columns, appendFar))
 }
 
 func farRows(p *engine.Prediction) (rows []int) {
@@ -78,7 +82,7 @@ func (r predictedRows) appendRow(line []byte, i int) []byte {
 		line = strconv.AppendInt(line, int64(r.first+i), 10)
 	}
 	if r.Labels[i] == engine.NoLabel {
-		for range leadingColumns - 1 + len(r.classes) {
+		for range r.columns - 1 {
 			line = append(line, ',')
 		}
 		return line
@@ -88,7 +92,7 @@ func (r predictedRows) appendRow(line []byte, i int) []byte {
 	for _, score := range r.Scores.RawRowView(i) {
 		line = csvout.AppendShare(append(line, ','), score)
 	}
-	return line
+	return r.appendCells(line, i)
 }
 
 // writeDoubts writes doubtful-labels.csv, for rows of d.

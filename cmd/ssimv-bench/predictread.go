@@ -54,7 +54,7 @@ func (c *predictCommand) begin(d *dataset.Data) error {
 		return err
 	}
 	c.warnOnce(warnings...)
-	c.inputs, c.header = d.Files, predictionsHeader(d, c.names.Classes)
+	c.inputs, c.header = d.Files, predictionsHeader(d, c.names.Classes, &c.decisions)
 	return nil
 }
 

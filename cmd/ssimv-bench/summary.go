@@ -57,6 +57,8 @@ type summary struct {
 	LabelNext  []summaryRow       `json:"label_next"`
 	Warnings   []string           `json:"warnings"`
 
+	decisionTally
+
 	Seconds        float64        `json:"seconds"`
 	Phases         []summaryPhase `json:"phases"`
 	MemoryEstimate int64          `json:"memory_estimate_bytes"`

@@ -25,6 +25,7 @@ type accuracy struct {
 	Classes             []classRow
 	Matrix, Turned      bool // whether there is a confusion matrix, and its headings run upward
 	MoreClasses         string
+	Calibration         *chart
 }
 
 type classRow struct {
@@ -43,6 +44,7 @@ type cell struct {
 
 func newAccuracy(data *dataset.Data, result *engine.Result, classes []string) accuracy {
 	a := accuracy{Estimate: result.Estimate, Matrix: result.Estimate != nil && len(classes) <= pageClasses}
+	a.Calibration = calibrationChart(result.Estimate, classes)
 	rows, letters := make([]classRow, len(classes)), 0
 	for i, label := range result.Labels {
 		if known := data.Labels[i]; known != engine.NoLabel {

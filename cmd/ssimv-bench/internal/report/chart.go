@@ -42,6 +42,12 @@ func (p *pen) line(x, y float64) {
 	}
 }
 
+// dot draws a line of no length, whose round ends make a dot.
+func (p *pen) dot(x, y float64) {
+	p.to('M', x, y)
+	p.WriteString("h0")
+}
+
 // An interval is the range of an axis. Halving keeps its arithmetic finite.
 type interval struct{ low, high float64 }
 
@@ -97,8 +103,7 @@ func historyChart(title string, history []numberedIteration, value func(engine.I
 	for _, it := range history {
 		x, y := across.share(float64(it.Number)), up.share(value(it.Iteration))
 		line.line(x, y)
-		dots.to('M', x, y)
-		dots.WriteString("h0")
+		dots.dot(x, y)
 	}
 	return chart{
 		Title:   title,
