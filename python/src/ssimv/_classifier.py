@@ -11,8 +11,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from . import (_groups, _labels, _modelfile, _options, _request, _results,
-               _worker)
+from . import (_decisions, _groups, _labels, _modelfile, _options, _request,
+               _results, _worker)
 from ._display import Explanation, Progress, Report, Text, warn
 from ._layout import Layout, feature_names
 from ._tables import Tables, take_row, text
@@ -51,6 +51,14 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     compact : bool or int
         Make the model, and the predictions, from a few short rules: at most
         this many, or if True 2 × classes × views.
+    coverage : float, optional
+        Also make `possible_`, with sets that hold the true class in this
+        share of the rows. It is the default of `predict_set` too.
+    per_class : bool
+        Cover that share of the rows of each class.
+    measure : bool or dict
+        Also make `measure_next_`. A dict gives the costs of views, by name,
+        and is the default of `measure_next` too.
     tune : bool
         First search for better settings, on the labelled rows.
     exact : bool
@@ -74,6 +82,10 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         Each fitted row's class, and the chance that it is right.
     label_distributions_ : array
         Each fitted row's probabilities, as in `predict_proba`.
+    possible_ : list or None
+        With `coverage`, each fitted row's classes, as in `predict_set`.
+    measure_next_ : Bunch or None
+        With `measure`, what to measure on those rows, as in `measure_next`.
     far_ : array
         Marks the fitted rows that lie far from every labelled row.
     index_ : pandas.Index or None
@@ -86,7 +98,10 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         held-out `rows`, and the accuracy `without_view`, by name. `groups`
         counts the subjects, batches or clusters that were held out whole, or
         is 0, and `unjudged` lists the classes of which no label could be
-        held out. It is None with too few labels, or a random start.
+        held out. With two classes, `auc` is the area under the ROC curve, and
+        `calibration` lists groups of held-out `rows` with their `predicted`
+        and `observed` shares of the second class. The estimate is None with
+        too few labels, or a random start.
     class_shares_ : array
         Each class's share of the unlabelled rows.
     doubts_ : array
@@ -110,6 +125,11 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         As elsewhere in scikit-learn.
     """
 
+    # A pickle of an earlier release lacks these parameters.
+    coverage: float | None = None
+    per_class: bool = False
+    measure: bool | Mapping[str, float] = False
+
     def __init__(
         self, views: Given = None, *, rules: int | str | None = None,
         neighbours: int | None = None, iterations: int | None = None,
@@ -120,6 +140,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         exact: bool = False, report: bool = False,
         max_memory: int | str | None = None, n_jobs: int | None = None,
         random_state: Given = 0, verbose: bool | None = None,
+        coverage: float | None = None, per_class: bool = False,
+        measure: bool | Mapping[str, float] = False,
     ) -> None:
         self.views = views
         self.rules = rules
@@ -136,6 +158,9 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+        self.coverage = coverage
+        self.per_class = per_class
+        self.measure = measure
 
     def fit(self, X: Given, y: Given, groups: Given = None,
             batches: Given = None) -> SSIMVClassifier:
@@ -176,6 +201,9 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
                                         **_modelfile.notes(layout, classes)})
         request["fit"].update(subjects="groups" in codes,
                               batches="batches" in codes)
+        request["decide"] = {
+            **_decisions.ask_sets(self.coverage, self.per_class),
+            **_decisions.ask_views(self.measure)}
         arrays += [(numbers, np.intp) for numbers in (labels, *codes.values())]
         if self.report:
             request["fit"]["ids"] = tables.ids(range(tables.rows)) or None
@@ -194,6 +222,9 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         for name, value in _results.of_fit(reply, classes, views).items():
             setattr(self, name, value)
         self.index_ = tables.index
+        self.possible_ = _decisions.sets(reply["parts"], classes)
+        self.measure_next_ = _decisions.measurements(
+            reply["parts"], views, tables.index)
         return self
 
     def predict(self, X: Given) -> np.ndarray:
@@ -208,10 +239,41 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: Given) -> np.ndarray:
         """Returns each row's probabilities, in the order of `classes_`.
 
-        The largest is the calibrated confidence in the predicted class. The
-        others share the rest, and none is 0.
+        They are calibrated together. The largest is that of the predicted
+        class, and none is 0. A model of an earlier release gives that class
+        its confidence, and shares the rest among the others.
         """
         return self._predict(X, chances=True).probabilities
+
+    def predict_set(self, X: Given, coverage: float | None = None, *,
+                    per_class: bool | None = None) -> list[list[Given]]:
+        """Returns the classes that each row could be, likeliest first.
+
+        The sets hold the true class in a share `coverage` of the rows, or
+        with `per_class`, of each class's rows. Both default to the
+        estimator's parameters, and the coverage then to 0.9. A warning says
+        where that promise does not hold. A row with no view gets no class.
+        """
+        if coverage is None:
+            coverage = 0.9 if self.coverage is None else self.coverage
+        ask = _decisions.ask_sets(
+            coverage, self.per_class if per_class is None else per_class)
+        return self._predict(X, decide=ask).possible
+
+    def measure_next(self, X: Given,
+                     costs: Mapping[str, float] | None = None) -> Bunch:
+        """Says which absent view is likeliest to put each row's label right.
+
+        Returns arrays, which `pandas.DataFrame` takes as they are: the
+        position of the `row`, its `id` if X has ids, the `view`, its `cost`,
+        and the `gain` to expect in the chance of a right label. The greatest
+        gain for its cost comes first, and rows that would gain nothing are
+        left out. A view costs 1 unless `costs` has its name, and one that
+        costs infinity is never suggested.
+        """
+        ask = _decisions.ask_views(
+            (self.measure or True) if costs is None else costs)
+        return self._predict(X, chances=True, decide=ask).measure_next
 
     def predict_confidence(self, X: Given) -> np.ndarray:
         """Returns the chance that each row's predicted class is right."""
@@ -313,15 +375,19 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.n_features_in_ = layout.width or sum(
             len(view.columns) for view in layout.views)
 
-    def _predict(self, X: Given, chances: bool = False) -> Bunch:
+    def _predict(self, X: Given, chances: bool = False,
+                 decide: Message | None = None) -> Bunch:
         check_is_fitted(self)
         tables = X if isinstance(X, Tables) else Tables.of(X)
         request, arrays = _request.with_views(
             self._layout.match(tables), self.n_jobs)
-        request["call"] = "predict"
+        request.update(call="predict", decide=decide)
         parts = _worker.call(request, self._model, arrays)["parts"]
         p = _results.prediction(parts, self.classes_)
         p.index = tables.index
+        p.possible = _decisions.sets(parts, self.classes_)
+        p.measure_next = _decisions.measurements(
+            parts, [view.name for view in self._layout.views], tables.index)
         if p.viewless:
             warn("rows with no view at all have no prediction, and equal "
                  f"probabilities ({p.viewless})")

@@ -46,6 +46,10 @@ def estimate(found: Message, classes: np.ndarray, views: list[str]) -> Bunch:
     return Bunch(
         accuracy=Bunch(**found["accuracy"]), rows=found["rows"],
         new_rows=Bunch(**found["new_rows"]),
+        auc=Bunch(**found["auc"]) if "auc" in found else None,
+        calibration=[
+            Bunch(**{**point, "observed": Bunch(**point["observed"])})
+            for point in found.get("calibration", [])],
         groups=found.get("groups", 0),
         unjudged=classes[found.get("unjudged", [])].tolist(),
         largest_class=found["largest_class"],
