@@ -28,5 +28,5 @@
 // query's values, so that no row becomes everybody's neighbour.
 //
 // Results depend on the points, the options and the blas back end, and not on
-// the number of threads. docs/neighbours.md gives the thresholds and costs.
+// the number of threads. docs/neighbours.md gives the costs and limits.
 package knn
