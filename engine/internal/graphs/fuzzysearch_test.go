@@ -121,6 +121,13 @@ func TestWalksFindTheNeighboursAndKnowTheirRecall(t *testing.T) {
 	}
 }
 
+func TestEvenARowAtTheEdgeIsLinkedTo(t *testing.T) {
+	n := newFuzzyView(t, 2, 1).search(t).network
+	if linked := len(slices.Compact(slices.Sorted(slices.Values(n.links)))); linked < fuzzyObserved {
+		t.Errorf("only %d of %d rows can be reached", linked, fuzzyObserved)
+	}
+}
+
 func TestWalksDoNotDependOnThreads(t *testing.T) {
 	var found [2]*Neighbourhood
 	for run, threads := range []int{1, 3} {

@@ -11,25 +11,6 @@ import (
 // walkGrain is the number of queries that repay setting up a walker.
 const walkGrain = 1024
 
-// A network links each of some observed rows to others that are near it in the fuzzy
-// features, so that a search can walk from row to row. Its nodes are numbered from 0.
-type network struct {
-	*Factors
-	places []int32 // of each node in the factors; nil if they are the same
-	links  []int32 // degree for each node
-	degree int
-	rank   []int32 // of each node, in an order that keeps near ones together
-}
-
-func (n *network) linksOf(node int32) []int32 { return n.links[int(node)*n.degree:][:n.degree] }
-
-func (n *network) placesOf(nodes []int32) []int32 {
-	if n.places == nil {
-		return nodes
-	}
-	return compute.Pick(n.places, nodes)
-}
-
 // A query is a row whose neighbours are wanted.
 type query struct {
 	starts []int32 // nodes to begin at

@@ -1,0 +1,51 @@
+package graphs
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/knn"
+)
+
+// A network links each of some observed rows to others that are near it in the fuzzy
+// features, so that a search can walk from row to row. Its nodes are numbered from 0.
+type network struct {
+	*Factors
+	places []int32 // of each node in the factors; nil if they are the same
+	links  []int32 // degree for each node
+	degree int
+	rank   []int32 // of each node, in an order that keeps near ones together
+}
+
+func (n *network) linksOf(node int32) []int32 { return n.links[int(node)*n.degree:][:n.degree] }
+
+func (n *network) placesOf(nodes []int32) []int32 {
+	if n.places == nil {
+		return nodes
+	}
+	return compute.Pick(n.places, nodes)
+}
+
+// linkBack puts each node's neighbours first among its links, and gives its last links to
+// the nodes whose neighbour it is, nearest first. A row at the edge of the data is nobody's
+// neighbour, so walks would not reach it, yet imputed rows that move far end up there.
+func (n *network) linkBack(nearest *knn.Neighbours) {
+	k, nodes := nearest.K, int32(len(n.rank))
+	var spare []int32
+	for node := range nodes {
+		links, own := n.linksOf(node), nearest.IDs[int(node)*k:][:k]
+		spare = slices.DeleteFunc(append(spare[:0], links...), func(j int32) bool { return slices.Contains(own, j) })
+		copy(links, own)
+		copy(links[k:], spare)
+	}
+	given := make([]int, nodes)
+	for e := range k {
+		for node := range nodes {
+			near := nearest.IDs[int(node)*k+e]
+			if links := n.linksOf(near); given[near] < n.degree-k && !slices.Contains(links[:k], node) {
+				given[near]++
+				links[n.degree-given[near]] = node
+			}
+		}
+	}
+}
