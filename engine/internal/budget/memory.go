@@ -111,9 +111,9 @@ func (b Budget) ImputedMemory(f Fit, search float64) float64 {
 	for _, view := range f.Bases[:f.Views] {
 		indexes += knn.Memory(b.Rows, view.Features, f.Neighbours)
 	}
-	// The input and its scaled copy, nine N×C matrices, and graphs of about 1.6·k entries
+	// The input and its scaled copy, eight N×C matrices, and graphs of about 1.6·k entries
 	// a row, each an index and a weight.
-	held := 2*n*float64(features) + 9*n*c + float64(f.Views+1)*n*(3.2*k+4) + search + b.classMatrices()
+	held := 2*n*float64(features) + 8*n*c + float64(f.Views+1)*n*(3.2*k+4) + search + b.classMatrices()
 	if f.Impute {
 		held += n * float64(features)
 	}

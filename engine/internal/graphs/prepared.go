@@ -10,7 +10,7 @@ import (
 // same rows.
 type Prepared struct {
 	Donors  map[*preprocess.View]*Donors
-	nearest map[*preprocess.View]*Neighbourhood // in the scaled features, found on first use
+	nearest map[*preprocess.View]*Neighbourhood // of the observed rows in the scaled features, found on first use
 }
 
 // Prepare finds the donors of every view's missing rows, and fills those rows
@@ -34,9 +34,11 @@ func Prepare(s *Searcher, views preprocess.Views, random bool) (*Prepared, error
 // scaled features, before any imputed row has moved.
 func (p *Prepared) Neighbourhood(s *Searcher, v *preprocess.View, space Space) (h *Neighbourhood, err error) {
 	if p.nearest[v] == nil {
-		if p.nearest[v], err = s.Neighbourhood(space, v.Observed, v.Missing); err != nil {
+		if p.nearest[v], err = s.Neighbourhood(space, v.Observed, nil); err != nil {
 			return nil, err
 		}
 	}
-	return new(*p.nearest[v]), nil // a copy, since SearchMissing replaces its imputed part
+	h = new(*p.nearest[v]) // a copy, since each fit moves the missing rows its own way
+	h.Missing = v.Missing
+	return h, s.SearchMissing(h, space)
 }

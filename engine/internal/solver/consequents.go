@@ -49,6 +49,7 @@ func consequents(e *env, it *Iteration, b *base, eq *equations, bases []*base, z
 // tolerance means a relative error in F however Q is conditioned.
 func descend(e *env, b *base, eq *equations, steps int, scratch compute.Scratch) (solved bool, err error) {
 	n, lambda := b.f.Rows, b.lambda
+	// Whichever of these two is free serves as the scratch of a product with Q.
 	qd, aqd := scratch.TakeMatrix(n, b.f.Cols), scratch.TakeMatrix(n, b.f.Cols)
 	like := func() blas.Matrix { return blas.New(b.p.Rows, b.p.Cols) }
 	residual, z, direction := like(), like(), like()
@@ -58,7 +59,7 @@ func descend(e *env, b *base, eq *equations, steps int, scratch compute.Scratch)
 		blas.Axpy(-1, compute.Span(eq.af, lo, hi), compute.Span(aqd, lo, hi))
 		return blas.Dot(compute.Span(b.f, lo, hi), compute.Span(eq.af, lo, hi))
 	})
-	b.q.MulT(e.pool, residual, aqd, scratch)
+	b.q.MulT(e.pool, residual, aqd, qd.Data)
 	blas.Axpy(-lambda, b.p.Data, residual.Data)
 
 	for step, last := 0, math.Inf(1); ; step++ {
@@ -71,22 +72,23 @@ func descend(e *env, b *base, eq *equations, steps int, scratch compute.Scratch)
 		}
 		compute.Scale(direction.Data, miss/last)
 		blas.Axpy(1, z.Data, direction.Data)
-		b.q.Mul(e.pool, qd, direction, scratch)
+		b.q.Mul(e.pool, qd, direction, aqd.Data)
 		if err := eq.system.Mul(e.pool.Ctx, e.pool.Threads, aqd, qd); err != nil {
 			return false, err
 		}
-		b.q.MulT(e.pool, z, aqd, scratch)
-		blas.Axpy(lambda, direction.Data, z.Data)
-		length := miss / blas.Dot(direction.Data, z.Data)
+		curvature := e.pool.Total(n, func(lo, hi int) float64 { return blas.Dot(compute.Span(qd, lo, hi), compute.Span(aqd, lo, hi)) })
+		length := miss / (curvature + lambda*blas.Dot(direction.Data, direction.Data))
 		if !(length > 0) || math.IsInf(length, 0) {
 			return false, e.pool.Ctx.Err()
 		}
 		blas.Axpy(length, direction.Data, b.p.Data)
-		blas.Axpy(-length, z.Data, residual.Data)
 		e.pool.Each(n, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
 			blas.Axpy(length, compute.Span(qd, lo, hi), compute.Span(b.f, lo, hi))
 			blas.Axpy(length, compute.Span(aqd, lo, hi), compute.Span(eq.af, lo, hi))
 		})
+		b.q.MulT(e.pool, z, aqd, qd.Data)
+		blas.Axpy(lambda, direction.Data, z.Data)
+		blas.Axpy(-length, z.Data, residual.Data)
 		last, size = miss, max(size, length*miss)
 	}
 }

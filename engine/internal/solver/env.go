@@ -38,10 +38,10 @@ func newEnv(pool *compute.Pool, log *trace.Log, in Input, config Config) *env {
 	}
 }
 
-// newScratch returns the most that any update takes at once: five N×C matrices
+// newScratch returns the most that any update takes at once: four N×C matrices
 // and two vectors, or a distance for each edge of a graph.
 func newScratch(in Input) compute.Scratch {
-	return blas.New(len(in.Data.All), max(5*in.Labels.Classes()+2, in.Searcher.K)).Data
+	return blas.New(len(in.Data.All), max(4*in.Labels.Classes()+2, in.Searcher.K)).Data
 }
 
 // solve improves x as the solution of a·x = b. A solve that

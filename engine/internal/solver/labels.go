@@ -74,14 +74,12 @@ func vote(e *env, total blas.Matrix, weight []float64, bases []*base) {
 	})
 }
 
-// smoothLabels solves the equations above in place in Y.
+// smoothLabels solves the equations above in place in Y. It turns the unlabelled rows of
+// total into their right-hand side.
 func smoothLabels(e *env, it *Iteration, y, total blas.Matrix, weight []float64, bases []*base, scratch compute.Scratch) error {
-	n := y.Rows
-	system, rhs := &unlabelledSystem{labelled: e.labels.Labelled}, scratch.TakeMatrix(n, y.Cols)
-	system.Diagonal = scratch.Take(n)
+	system := &unlabelledSystem{labelled: e.labels.Labelled}
+	system.Diagonal = scratch.Take(y.Rows)
 	copy(system.Diagonal, weight)
-	copy(rhs.Data, total.Data)
-	anchored := 0.0
 	for _, b := range bases {
 		if b.q.Own == nil {
 			continue
@@ -98,23 +96,32 @@ func smoothLabels(e *env, it *Iteration, y, total blas.Matrix, weight []float64,
 		if masked == 0 && e.config.Anchor == 0 {
 			continue
 		}
-		edges := b.graphs.all.CSR().RawMatrix()
-		for _, j := range e.labels.Labelled {
-			for at := edges.Indptr[j]; at < edges.Indptr[j+1]; at++ {
-				if i, w := edges.Ind[at], edges.Data[at]; e.labels.Unknown(int32(i)) {
-					system.Diagonal[i] = max(system.Diagonal[i]+(e.config.Anchor-masked)*w, weight[i])
-					blas.Row(rhs, i)[e.labels.Class[j]] += e.config.Anchor * w
-					anchored += e.config.Anchor * w
-				}
+		edgesToLabels(e, &b.graphs.all, func(i, class int, w float64) {
+			system.Diagonal[i] = max(system.Diagonal[i]+(e.config.Anchor-masked)*w, weight[i])
+			blas.Row(total, i)[class] += e.config.Anchor * w
+		})
+	}
+	labelledTotals := blas.New(len(e.labels.Labelled), y.Cols)
+	e.pool.Gather(labelledTotals, total, e.labels.Labelled)
+	system.mask(total)
+	if err := e.solve("pseudo labels", system, y, total, scratch); err != nil {
+		return err
+	}
+	compute.Scatter(total, e.labels.Labelled, labelledTotals)
+	recordLabelSmoothness(e, it, y, total, weight, bases)
+	return nil
+}
+
+// edgesToLabels calls use on each edge of g from an unlabelled row i to a labelled one.
+func edgesToLabels(e *env, g *sparsegraph.Graph, use func(i, class int, weight float64)) {
+	edges := g.CSR().RawMatrix()
+	for _, j := range e.labels.Labelled {
+		for at := edges.Indptr[j]; at < edges.Indptr[j+1]; at++ {
+			if i := edges.Ind[at]; e.labels.Unknown(int32(i)) {
+				use(i, e.labels.Class[j], edges.Data[at])
 			}
 		}
 	}
-	system.mask(rhs)
-	if err := e.solve("pseudo labels", system, y, rhs, scratch); err != nil {
-		return err
-	}
-	recordLabelSmoothness(e, it, y, rhs, total, weight, anchored)
-	return nil
 }
 
 // unlabelledSystem is a system over all rows that acts as its part on the

@@ -42,18 +42,22 @@ func recordTerms(e *env, it *Iteration, b *base, target, y blas.Matrix, faf floa
 	}
 }
 
-// recordLabelSmoothness sets the β4 and anchor terms of it,
-// given the solution y of (weight + G) y = rhs, where G holds both terms and
-// rhs = total + anchor·S·Y_l. Then y·(G y) = y·(rhs − weight·y), so no sparse
-// product is needed. anchored is the weight of all edges to labelled rows.
-func recordLabelSmoothness(e *env, it *Iteration, y, rhs, total blas.Matrix, weight []float64, anchored float64) {
-	it.LabelSmoothness = anchored + e.pool.Total(len(e.labels.Unlabelled), func(lo, hi int) (t float64) {
+// recordLabelSmoothness sets the β4 and anchor terms of it, given the solution y of
+// (weight + G) y = rhs, where G holds both terms. Then y·(G y) = y·(rhs − weight·y), so no
+// sparse product is needed. An edge to a row of class c adds anchor·s·(1 − 2 y_c) to that.
+func recordLabelSmoothness(e *env, it *Iteration, y, rhs blas.Matrix, weight []float64, bases []*base) {
+	it.LabelSmoothness = e.pool.Total(len(e.labels.Unlabelled), func(lo, hi int) (t float64) {
 		for _, i := range e.labels.Unlabelled[lo:hi] {
-			rhs, total := blas.Row(rhs, int(i)), blas.Row(total, int(i))
-			for c, v := range blas.Row(y, int(i)) {
-				t += v * (rhs[c] - weight[i]*v - 2*(rhs[c]-total[c]))
-			}
+			row := blas.Row(y, int(i))
+			t += blas.Dot(row, blas.Row(rhs, int(i))) - weight[i]*blas.Dot(row, row)
 		}
 		return t
 	})
+	for _, b := range bases {
+		if b.q.Own != nil && e.config.Anchor > 0 {
+			edgesToLabels(e, &b.graphs.all, func(i, class int, w float64) {
+				it.LabelSmoothness += e.config.Anchor * w * (1 - 2*blas.Row(y, i)[class])
+			})
+		}
+	}
 }
