@@ -22,5 +22,5 @@ func Evaluate(ws *compute.Workspace, f blas.Matrix, x design.Matrix, mu, p blas.
 
 // Expands reports whether a product with so many outputs is best taken through the fuzzy
 // features x ⊗ μ, and not through the outputs of each rule. Both take the same
-// multiplications, so the one that writes less to memory is quicker.
-func Expands(x design.Matrix, outputs int) bool { return !x.IsSparse() && x.Cols < outputs }
+// multiplications, and the first is quicker once it writes at most half as much to memory.
+func Expands(x design.Matrix, outputs int) bool { return !x.IsSparse() && 2*x.Cols <= outputs }

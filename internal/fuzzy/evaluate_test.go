@@ -11,7 +11,7 @@ import (
 
 func TestEvaluateGivesTheSameOutputsInEitherOrder(t *testing.T) {
 	x, mu := design.FromDense(matrix(2, 1, 2, 1, -1)), matrix(2, 0.25, 0.75, 1, 0)
-	for outputs, expands := range map[int]bool{1: false, 3: true} {
+	for outputs, expands := range map[int]bool{3: false, 4: true} {
 		p, f := blas.New(4, outputs), blas.New(2, outputs)
 		for j, value := range []float64{4, 8, 2, -4} { // the intercepts of both rules, then their slopes
 			blas.Row(p, j)[outputs-1] = value
