@@ -37,6 +37,16 @@ func (b Budget) MostRules(d, slopes int) int {
 	return max(FewestRules, min(mostRules, int(columns)/(slopes+1), smallColumns/(d+1)))
 }
 
+// RuleEvidence returns the standard errors by which more rules, or a lower penalty, must fit
+// the labelled rows better. Less will do in a large fit. Its pseudo labels can teach more rules
+// than its labels alone, and too few rules draw them toward what those can express.
+func (b Budget) RuleEvidence() float64 {
+	if b.large() {
+		return 1
+	}
+	return 2
+}
+
 // MostImputedRules is MostRules for the paper's loop.
 func (b Budget) MostImputedRules(d int) int {
 	return max(FewestRules, min(mostRules, mostColumns/(d+1), mostStrengths/b.Rows))

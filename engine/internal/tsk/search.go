@@ -11,7 +11,7 @@ import (
 const (
 	// labelsPerRule is the fewest labelled rows that justify a rule.
 	labelsPerRule = 4
-	// clearImprovement is how many standard errors a change must gain to be taken.
+	// clearImprovement is how many standard errors make a change in the loss clear.
 	clearImprovement = 2
 	// step is the factor between the rule counts, and between the penalties, that are tried.
 	step = 4
@@ -91,7 +91,7 @@ func (s *search) try(spec Spec) (best bool) {
 	if best = s.best.loss == nil || compute.Sum(t.loss) < compute.Sum(s.best.loss); best {
 		s.best = t
 	}
-	if s.chosen.loss == nil || compute.Improvement(s.best.loss, s.chosen.loss) > clearImprovement {
+	if s.chosen.loss == nil || compute.Improvement(s.best.loss, s.chosen.loss) > s.Budget.RuleEvidence() {
 		s.chosen = s.best
 	}
 	return best
