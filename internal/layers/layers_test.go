@@ -42,7 +42,7 @@ var layers = [][]string{
 	{"engine/internal/compact"},
 	{"engine/internal/model"},
 	{"engine/internal/solver", "engine/internal/selftrain"},
-	{"engine/internal/tsk"},
+	{"engine/internal/tsk", "engine/internal/boost"},
 	{"engine/internal/holdout"},
 	{"engine/internal/assess", "engine/internal/decide"},
 	{"engine/internal/graphs"},

@@ -74,9 +74,9 @@ func (t *Transform) ApplyWithGaps(z, x []float64, clipped []int) {
 	}
 }
 
-// isGap reports whether a stored value of the view stands for a missing cell. Such a cell
+// IsGap reports whether a stored value of the view stands for a missing cell. Such a cell
 // is stored as exactly 0, which a measured value hardly ever is.
-func (v *View) isGap(z float64) bool { return v.hasGaps && z == 0 }
+func (v *View) IsGap(z float64) bool { return v.hasGaps && z == 0 }
 
 // WithGaps returns the scaled features of some rows of a dense view, with NaN in missing
 // cells and in the rows that lack the view.
@@ -90,7 +90,7 @@ func (v *View) WithGaps(rows []int32) blas.Matrix {
 		}
 		v.CopyRow(row, i)
 		for j, z := range row {
-			if v.isGap(z) {
+			if v.IsGap(z) {
 				row[j] = math.NaN()
 			}
 		}
@@ -147,7 +147,7 @@ func (v *View) correct(pool *compute.Pool, of func(row int32) Correction) {
 		for at := lo; at < hi; at++ {
 			row, c := blas.Row(v.z.Dense, at), of(v.Observed[at])
 			for j, z := range row {
-				if !v.isGap(z) && v.Transform.Factor[j] > 0 {
+				if !v.IsGap(z) && v.Transform.Factor[j] > 0 {
 					row[j] = c.Apply(j, z)
 				}
 			}
@@ -163,7 +163,7 @@ func (v *View) rescaling(pool *compute.Pool) Correction {
 	pool.Sum(moments, len(v.Observed), compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
 		for at := lo; at < hi; at++ {
 			for j, z := range blas.Row(v.z.Dense, at) {
-				if !v.isGap(z) {
+				if !v.IsGap(z) {
 					acc[j], acc[d+j], acc[2*d+j] = acc[j]+1, acc[d+j]+z, acc[2*d+j]+z*z
 				}
 			}

@@ -1,0 +1,88 @@
+package boost
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// Config holds what a caller may choose.
+type Config struct {
+	// Trial asks for a few trees that learn fast, to show cheaply what more would do.
+	Trial bool
+	// Absence lets the trees read missing views and cells.
+	Absence bool
+}
+
+// Learn boosts trees on some labelled rows, and says what each input gained. It draws the same
+// random numbers every time. If ctx is cancelled, it returns the trees that it has.
+func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Labels, rows []int32, config Config) (*Ensemble, *Gains) {
+	e := &Ensemble{Inputs: screen(views, labels, rows, config.Absence), Constants: make([]float64, labels.Classes())}
+	for _, i := range rows {
+		e.Constants[labels.Class[i]] += 1 / float64(len(rows))
+	}
+	gains := newGains(e.Inputs, labels.Classes())
+	if len(e.Inputs) == 0 {
+		return e, gains
+	}
+	x, outputs := Read(new(compute.Workspace), e.Inputs, views, rows), blas.New(len(rows), labels.Classes())
+	e.Evaluate(outputs, x)
+	g := &grower{
+		shape: newShape(len(rows), len(e.Inputs), config.Trial), random: rand.New(rand.NewPCG(1, uint64(len(rows)))),
+		columns: transposed(x), residuals: blas.New(len(rows), labels.Classes()), gains: gains,
+	}
+	classes := compute.Pick(labels.Class, rows)
+	for n := 0; n < g.trees && ctx.Err() == nil; n++ {
+		if tree := g.grow(setResiduals(g.residuals, outputs, classes)); len(tree.Splits) > 0 {
+			tree.add(outputs, x)
+			e.Trees = append(e.Trees, tree)
+		}
+	}
+	e.dropUnread()
+	return e, gains
+}
+
+// setResiduals sets each row's label less its projected outputs, which is minus the gradient of
+// the loss. It returns the rows for which that is not 0. The others are right by a wide
+// margin, and the next tree can ignore them.
+func setResiduals(residuals, outputs blas.Matrix, classes []int) (active []int32) {
+	for i, class := range classes {
+		row := blas.Row(residuals, i)
+		compute.ProjectToSimplex(row, blas.Row(outputs, i))
+		compute.Scale(row, -1)
+		if row[class]++; row[class] > 1e-9 {
+			active = append(active, int32(i))
+		}
+	}
+	return active
+}
+
+func transposed(x blas.Matrix) blas.Matrix {
+	t := blas.New(x.Cols, x.Rows)
+	for i := range x.Rows {
+		for j, value := range blas.Row(x, i) {
+			t.Data[j*t.Stride+i] = value
+		}
+	}
+	return t
+}
+
+// dropUnread removes the inputs that no split reads.
+func (e *Ensemble) dropUnread() {
+	var read []Input
+	places := slices.Repeat([]int{-1}, len(e.Inputs))
+	for _, t := range e.Trees {
+		for at := range t.Splits {
+			input := &t.Splits[at].Input
+			if places[*input] < 0 {
+				places[*input], read = len(read), append(read, e.Inputs[*input])
+			}
+			*input = places[*input]
+		}
+	}
+	e.Inputs = read
+}
