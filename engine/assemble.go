@@ -12,6 +12,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/model"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/selftrain"
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
@@ -36,6 +37,7 @@ type solution struct {
 	scores, voted blas.Matrix // Y, and the outputs that it was sharpened from
 	ruleOutputs   blas.Matrix // of the rules alone, on a sample
 	bases         []model.Base
+	trees         selftrain.Trees
 	specs         []Base
 	history       []trace.Iteration
 	converged     bool
@@ -56,6 +58,7 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 	}
 	r.History = convert(s.history, func(it trace.Iteration) Iteration { return Iteration(it) })
 	r.ViewWeights = r.History[len(r.History)-1].ViewWeights
+	r.TreeShare, r.Ranking = s.trees.Share, newRanking(p.data.Views, &s.trees)
 	t.log.Progress.Done = 1
 	var estimate *holdout.Estimate
 	if err := t.log.Run(t.pool.Ctx, trace.Model, func() (err error) {
@@ -84,6 +87,7 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 		return nil, err
 	}
 	warnOfEstimate(t, estimate)
+	warnOfAbsence(t.log, p.data.Views, &s.trees)
 	warnOfQuality(t.log, r, p.data, t.labels, t.classes, s.shares.Shifted)
 	r.Phases = convert(t.log.Phases, func(p trace.Phase) Phase { return Phase(p) })
 	r.Searches = convert(t.log.Searches, func(s trace.Search) Search { return Search(s) })
@@ -137,6 +141,9 @@ func (p *Problem) newModel(t *task, s *solution, estimate *holdout.Estimate, set
 	m := model.Model{
 		Classes: t.classes, Bases: s.bases, Sharpening: assess.Sharpening{Power: settings.Power, Factor: t.prior.Factor},
 		Settings: string(record), DoubtsFar: true,
+	}
+	if s.trees.Ensemble != nil {
+		m.Trees = &model.Trees{Ensemble: s.trees.Ensemble, Share: s.trees.Share}
 	}
 	for _, v := range p.data.Views {
 		m.Views = append(m.Views, model.View{Name: v.Name, Features: v.Features, Transform: v.Transform})

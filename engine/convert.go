@@ -32,6 +32,7 @@ func (s *Settings) selftrainConfig() selftrain.Config {
 		Iterations: s.Iterations, Tolerance: s.Tolerance, Beta2: *s.Beta2, Beta4: *s.Beta4, Anchor: *s.Anchor,
 		LabelWeight: *s.LabelWeight, Power: s.Power, Sample: s.Sample,
 		AutoSmoothing: s.Smoothing == "auto", EstimateShares: s.Prior == "estimated",
+		Trees: s.Trees != "off", Absence: s.Trees == "auto",
 	}
 }
 

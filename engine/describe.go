@@ -12,7 +12,7 @@ func (m *Model) Describe() *Description {
 	core := &m.core
 	return &Description{
 		Classes: slices.Clone(core.Classes), Power: core.Sharpening.Power, ClassFactors: slices.Clone(core.Sharpening.Factor), Calibrated: core.Calibrated(), DoubtsFar: core.DoubtsFar,
-		Compact: core.IsCompact(), Sampled: core.Sampled,
+		Compact: core.IsCompact(), Sampled: core.Sampled, Trees: describeTrees(core),
 		Bases: convert(core.Describe(), func(b model.RuleBase) RuleBase {
 			return RuleBase{Views: b.Views, Weight: b.Weight, Shares: b.Shares, Features: convert(b.Features, newFeature), Rules: convert(b.Rules, newRule)}
 		}),
@@ -50,6 +50,8 @@ type Description struct {
 	Classes []string `json:"classes"`
 	// Bases has a rule base per view, then the joined one if there is one.
 	Bases []RuleBase `json:"bases"`
+	// Trees is nil unless boosted trees have a share of the outputs.
+	Trees *Trees `json:"trees,omitempty"`
 	// Power and ClassFactors turn the rules' outputs into scores.
 	Power        float64   `json:"power"`
 	ClassFactors []float64 `json:"class_factors"`

@@ -27,7 +27,7 @@ type Explanation struct {
 	// RunnerUp is the class that came second, or [NoLabel] if Label is.
 	RunnerUp int `json:"runner_up"`
 
-	// Outputs is the weighted mean of the rules' linear functions.
+	// Outputs is the weighted mean of the rules' linear functions, and of any trees' outputs.
 	Outputs []float64 `json:"outputs"`
 	// Sharpening is the change that makes the outputs into scores.
 	Sharpening []float64 `json:"sharpening"`
@@ -40,6 +40,12 @@ type Explanation struct {
 	// contribution to Label. It leaves out the zeros of a sparse view, which add nothing,
 	// and the features that a compact model does not read.
 	Features []FeatureEffect `json:"features"`
+
+	// TreeOutputs is what the model's [Trees] give the row, if it has any, and TreeRules has
+	// those of their rules that fire, by falling size of contribution. Rules and Features
+	// already include the trees' part.
+	TreeOutputs []float64       `json:"tree_outputs,omitempty"`
+	TreeRules   []FiredTreeRule `json:"tree_rules,omitempty"`
 }
 
 // A FiredRule is one rule's part in an [Explanation].
@@ -51,20 +57,22 @@ type FiredRule struct {
 	Share float64 `json:"share"`
 	// Strength is how strongly it fired. A base's strengths sum to 1.
 	Strength float64 `json:"strength"`
-	// Contribution is Share × Strength × its linear functions.
+	// Contribution is Share × Strength × its linear functions. In a model with trees, those
+	// functions are first mixed with TreeOutputs, by the trees' share.
 	Contribution []float64 `json:"contribution"`
 }
 
 // A FeatureEffect is one feature's part in an [Explanation].
 type FeatureEffect struct {
 	View string `json:"view"`
+	// Name is empty for the effect that trees give to the absence of the whole view.
 	Name string `json:"name"`
 	// Value is the row's, or nil if the cell is missing.
 	Value *float64 `json:"value"`
 	// Mean is as in [Feature].
 	Mean float64 `json:"mean"`
 	// Contribution is what the value's distance from the mean adds to the
-	// outputs, through the slopes of the rules that fired.
+	// outputs, through the slopes of the rules that fired, and the splits of any trees.
 	Contribution []float64 `json:"contribution"`
 }
 
@@ -83,7 +91,8 @@ func (m *Model) Explain(views []View, row int) (*Explanation, error) {
 		Classes: slices.Clone(m.core.Classes), Present: e.Present, Missing: e.Missing,
 		Label: e.Label, RunnerUp: e.RunnerUp, Confidence: e.Confidence, Far: e.Far, Scores: e.Scores,
 		Outputs: e.Outputs, Sharpening: e.Sharpening, Baseline: e.Baseline,
-		Rules:    convert(e.Rules, func(r model.FiredRule) FiredRule { return FiredRule(r) }),
-		Features: convert(e.Features, func(f model.FeatureEffect) FeatureEffect { return FeatureEffect(f) }),
+		Rules:       convert(e.Rules, func(r model.FiredRule) FiredRule { return FiredRule(r) }),
+		Features:    convert(e.Features, func(f model.FeatureEffect) FeatureEffect { return FeatureEffect(f) }),
+		TreeOutputs: e.TreeOutputs, TreeRules: convert(e.TreeRules, func(r model.FiredTreeRule) FiredTreeRule { return FiredTreeRule(r) }),
 	}, nil
 }

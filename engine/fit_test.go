@@ -201,6 +201,7 @@ func newToyBoard(rows, squares int, split bool) *toy {
 
 // noGraphs leaves the rules to label rows unaided.
 func noGraphs(s Settings) Options {
+	s.Trees = "off" // they too would make up for weak rule bases
 	s.Beta3, s.Beta4, s.Beta5, s.Anchor = new(0.0), new(0.0), new(0.0), new(0.0)
 	return Options{Settings: s}
 }

@@ -23,6 +23,9 @@ func wrapModel(core model.Model) (*Model, error) {
 	if err := json.Unmarshal([]byte(core.Settings), &m.settings); err != nil {
 		return nil, fmt.Errorf("the model file is invalid: its settings are unreadable: %w", err)
 	}
+	if m.settings.Graph == "fused" && m.settings.Trees == "" { // the fit predates that setting
+		m.settings.Trees = "off"
+	}
 	return m, nil
 }
 

@@ -12,6 +12,6 @@ func (s Settings) PerView() Settings {
 	if s.Prior == "estimated" {
 		s.Prior = ""
 	}
-	s.Graph, s.Smoothing, s.Sample = "views", "", 0
+	s.Graph, s.Smoothing, s.Sample, s.Trees = "views", "", 0, ""
 	return s
 }

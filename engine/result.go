@@ -63,6 +63,12 @@ type Result struct {
 	// ViewWeights has the final weight of each view, then of the joined rule
 	// base if there is one. They sum to 1.
 	ViewWeights []float64
+	// TreeShare is the share of the outputs that held-out labels gave to boosted trees. The
+	// rule bases have the rest.
+	TreeShare float64
+	// Ranking lists the features that tell the classes apart. It is nil if no trees were
+	// grown (see Settings.Trees), which takes about ten labels.
+	Ranking *Ranking
 	// History has an entry per iteration.
 	History []Iteration
 	// Stopped is "converged" if the outputs stopped changing, and "iterations"

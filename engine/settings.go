@@ -46,6 +46,10 @@ type Settings struct {
 	// Bases, if not empty, overrides Rules, Joined and Width. It has an entry
 	// per view, and one more if the joined base is wanted.
 	Bases []Base `json:"bases,omitempty"`
+	// Trees lets boosted fuzzy trees take the share of the vote that held-out labels give
+	// them, on the fused graph: "auto", "values" to keep them from reading which views and
+	// cells a row lacks, or "off". "auto", or "off" if Rules is set; views: empty, for none.
+	Trees string `json:"trees,omitempty"`
 	// Width is 2δ as a multiple of the mean squared distance to the nearest
 	// rule centre. 3.5; views: 2.5; paper: 0.6.
 	Width float64 `json:"width,omitempty"`
@@ -160,6 +164,9 @@ func (s *Settings) preset() Settings {
 		if s.Beta4 == nil && s.Anchor == nil {
 			p.Smoothing = "auto"
 		}
+		if p.Trees = "auto"; s.Rules > 0 {
+			p.Trees = "off" // whoever counts the rules does not want thousands more
+		}
 	}
 	if s.Shares != nil {
 		p.Prior = "shares"
@@ -192,6 +199,9 @@ func (s *Settings) checkGraph() error {
 	}
 	if s.Graph == "views" && (s.Prior == "estimated" || s.Smoothing == "auto" || s.Sample > 0) {
 		return errors.New(`prior "estimated", smoothing "auto" and a sample need graph "fused", but graph is "views"`)
+	}
+	if s.Graph == "views" && s.Trees != "" && s.Trees != "off" {
+		return fmt.Errorf(`trees %q needs graph "fused", but graph is "views"`, s.Trees)
 	}
 	return nil
 }
@@ -242,6 +252,9 @@ func (s Settings) Resolve() (Settings, error) {
 		if *c.value = cmp.Or(*c.value, c.preset); !slices.Contains(c.allowed, *c.value) {
 			errs = append(errs, fmt.Errorf("%s is %q; want one of %q", c.name, *c.value, c.allowed))
 		}
+	}
+	if s.Trees = cmp.Or(s.Trees, p.Trees); !slices.Contains([]string{"", "auto", "values", "off"}, s.Trees) {
+		errs = append(errs, fmt.Errorf(`trees is %q; want one of ["auto" "values" "off"]`, s.Trees))
 	}
 	// The automatic search stays unnamed, so that journals which predate the setting
 	// still match their studies.

@@ -71,7 +71,7 @@ func (p *Problem) solveFused(t *task) (*solution, error) {
 	}
 	s := &solution{
 		scores: r.Scores, voted: r.Voted, ruleOutputs: r.RuleOutputs, history: r.History, converged: r.Converged,
-		evidence: r.Evidence, shares: r.Shares, looped: r.Looped, trust: r.Trust, smoothing: r.Smoothing,
+		evidence: r.Evidence, shares: r.Shares, looped: r.Looped, trust: r.Trust, smoothing: r.Smoothing, trees: r.Trees,
 	}
 	for v, m := range in.Rules.Members {
 		b := model.Base{Views: p.viewIndices(m.Views), Weight: r.Bases[v].Weight, Reach: r.Bases[v].Reach}

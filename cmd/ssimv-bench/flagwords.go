@@ -9,6 +9,7 @@ var flagWords = []struct {
 	flags   string
 }{
 	{regexp.MustCompile(`the setting "(prior|rules)"`), "$0 (--$1)"},
+	{regexp.MustCompile(`give the setting "trees" the value "values"`), "give --trees values"},
 	{regexp.MustCompile(`the subjects option`), "--subject COLUMN"},
 	{regexp.MustCompile(`the batches option`), "--batch COLUMN"},
 	{regexp.MustCompile(`by replacing (\S+) with NaN`), "with --na=$1"},

@@ -41,10 +41,14 @@ func resumedStudy[S any](f *shardFlags, command string, given, current engine.Se
 	if suits(current) {
 		return study(current), current
 	}
-	if second := current; given.Width == 0 && current.Graph == "fused" {
-		if second.Width = format2Width; suits(second) {
-			printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's width of the fuzzy sets. "+mayDiffer)
-			return study(second), second
+	if second := current; given.Trees == "" && current.Graph == "fused" {
+		if second.Trees = ""; given.Width == 0 {
+			second.Width = format2Width
+		}
+		if run := second; suits(second) {
+			printWarnings(stderr, f.out+" has a study that an earlier version began, so it keeps that version's width of the fuzzy sets, and grows no trees. "+mayDiffer)
+			run.Trees = "off"
+			return study(second), run
 		}
 	}
 	var old engine.Settings

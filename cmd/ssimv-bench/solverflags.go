@@ -23,7 +23,7 @@ type solverFlags struct {
 
 	config, preset, graph  string
 	rules, prior, sample   string
-	search                 string
+	search, trees          string
 	neighbours, iterations int
 	betas                  [5]float64
 	seed                   uint64
@@ -41,6 +41,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.graph, "graph", "", "one graph from the views that rows share, or one per view: `fused|views` (default: fused, unless a setting needs views; paper preset: views)")
 	flags.StringVar(&f.sample, "sample", "", "the unlabelled rows that teach the rules on the fused graph: `N|all|auto` (default: auto, as many as cost little)")
 	flags.StringVar(&f.rules, "rules", "", "the rules per view: `N|auto` (default: auto; paper preset: 4)")
+	flags.StringVar(&f.trees, "trees", "", "let boosted fuzzy trees vote where they help: `auto|values|off`; values keeps them from reading what a row lacks (default: auto, or off with --rules N)")
 	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: estimated, labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,... (default: estimated; graph views: labelled; paper preset: off)")
 	flags.IntVar(&f.neighbours, "neighbours", 0, "link each row to `K` neighbours in every graph (default 7)")
 	flags.IntVar(&f.iterations, "iterations", 0, "run the main loop at most `N` times (default 10; graph views: 4)")
@@ -59,6 +60,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	addThreadsFlag(cmd, &f.threads)
 	completeWith(cmd, "preset", "default", "paper")
 	completeWith(cmd, "rules", "auto")
+	completeWith(cmd, "trees", "auto", "values", "off")
 	completeWith(cmd, "graph", "fused", "views")
 	completeWith(cmd, "search", "auto", "vptree", "exact", "approx")
 	completeWith(cmd, "sample", "all", "auto")
@@ -118,6 +120,9 @@ func (f *solverFlags) override(s *engine.Settings) error {
 	}
 	if f.changed("graph") {
 		s.Graph = f.graph
+	}
+	if f.changed("trees") {
+		s.Trees = f.trees
 	}
 	if f.changed("search") {
 		s.Search = f.search

@@ -50,7 +50,7 @@ func TestTheFitUsesWhatTheSearchFound(t *testing.T) {
 		}
 		return v
 	})
-	options.Settings = engine.Settings{Scaling: "shared"}
+	options.Settings = engine.Settings{Scaling: "shared", Trees: "off"}
 	r := mustFit(t, d, options)
 	if len(r.Tuning.Changes) == 0 || r.Phases[0].Name != "tuning" {
 		t.Fatalf("the search found %+v, in the phases %v", r.Tuning, r.Phases)

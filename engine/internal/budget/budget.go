@@ -83,6 +83,19 @@ func (l Limits) Factors(rows, columns int, sparse bool) bool {
 // HasManyLabels reports whether the labelled rows alone can teach many rules.
 func (b Budget) HasManyLabels() bool { return 2*b.Labelled >= b.Evidence }
 
+// TriesTrees reports whether boosted trees cost so much that a trial must first show that
+// they help.
+func (b Budget) TriesTrees() bool { return 16*b.Labelled > b.Evidence }
+
+// TreeRows returns the most labelled rows that boosted trees, or their trial, learn from. A trial
+// on the evidence alone would lose to rules that have seen every label.
+func (b Budget) TreeRows(trial bool) int {
+	if trial {
+		return 4 * b.Evidence
+	}
+	return max(8*b.Evidence, b.Rows/16)
+}
+
 // Chooses reports whether so many held-out labels may change a weight of the loop. Fewer
 // would not give a standard error that can be trusted.
 func (l Limits) Chooses(heldOut int) bool { return heldOut >= l.Choosing }

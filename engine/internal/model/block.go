@@ -67,10 +67,16 @@ func (b *block) predict(m *Model, bounds []float64, p *Prediction, lo int) {
 		}
 	}
 	for i, weight := range weights {
-		if p.Labels[lo+i] = NoLabel; weight == 0 {
-			continue
+		if weight > 0 {
+			compute.Scale(blas.Row(outputs, i), 1/weight)
 		}
-		compute.Scale(blas.Row(outputs, i), 1/weight)
-		m.decide(p, lo+i, blas.Row(outputs, i))
+	}
+	if m.Trees != nil {
+		m.Trees.Vote(&b.ws, outputs, m.Trees.Share, b.treeInputs(m))
+	}
+	for i, weight := range weights {
+		if p.Labels[lo+i] = NoLabel; weight > 0 {
+			m.decide(p, lo+i, blas.Row(outputs, i))
+		}
 	}
 }

@@ -61,6 +61,12 @@ func (m *Model) WithCovers(pool *compute.Pool, data *preprocess.Data, labels []i
 			base.Covers[k] = NewCover(blas.Row(counts, k), 0)
 		}
 	}
+	if m.Trees != nil {
+		sample = compute.Sample(sample, fewestCoverRows) // a hundred trees cost more than a base
+		classes := compute.Pick(labels, compute.Pick(data.Source, sample))
+		c.Trees = m.Trees.withCovers(pool, data.Views, sample, classes, float64(len(data.All))/float64(len(sample)))
+		c.Sampled = len(sample) < len(data.All)
+	}
 	return c
 }
 

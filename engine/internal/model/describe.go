@@ -123,15 +123,10 @@ func (m *Model) varyingInputs(b *Base) (inputs []baseInput) {
 	for _, v := range b.Views {
 		view, first := &m.Views[v], len(inputs)
 		s := &view.Transform
-		for j, name := range view.Features {
-			if s.Factor[j] == 0 {
-				continue
+		for j, factor := range s.Factor {
+			if factor > 0 {
+				inputs = append(inputs, baseInput{describeFeature(view, j), s, offset + j})
 			}
-			f := Feature{View: view.Name, Name: name, Column: j, Mean: s.Original(j, 0), Transform: describeTransform(s, j)}
-			if s.Low != nil {
-				f.Clip = []float64{s.Low[j], s.High[j]}
-			}
-			inputs = append(inputs, baseInput{f, s, offset + j})
 		}
 		for at := first; at < len(inputs); at++ {
 			inputs[at].Spread = finite(math.Sqrt(preprocess.ViewVariance/float64(len(inputs)-first)) / s.Slope(inputs[at].Column))
@@ -139,6 +134,16 @@ func (m *Model) varyingInputs(b *Base) (inputs []baseInput) {
 		offset += len(view.Features)
 	}
 	return inputs
+}
+
+// describeFeature returns what a view's transform alone says of a feature that is not constant.
+func describeFeature(view *View, j int) Feature {
+	t := &view.Transform
+	f := Feature{View: view.Name, Name: view.Features[j], Column: j, Mean: t.Original(j, 0), Transform: describeTransform(t, j)}
+	if t.Low != nil {
+		f.Clip = []float64{t.Low[j], t.High[j]}
+	}
+	return f
 }
 
 // describeTransform returns nil for a feature that is at most clipped.

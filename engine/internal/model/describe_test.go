@@ -18,6 +18,7 @@ import (
 // exportedRules is what a reader of docs/model.md takes from the JSON. Its
 // methods follow that page, and share no code with the model.
 type exportedRules struct {
+	Trees        *exportedTrees
 	Power        float64
 	ClassFactors []float64 `json:"class_factors"`
 	Bases        []struct {
@@ -125,7 +126,10 @@ func (r *exportedRules) outputs(row map[string][]float64) []float64 {
 		}
 		votes += weight
 	}
-	floats.Scale(1/votes, outputs)
+	if floats.Scale(1/votes, outputs); r.Trees != nil {
+		floats.Scale(1-r.Trees.Share, outputs)
+		floats.AddScaled(outputs, r.Trees.Share, r.Trees.outputs(row))
+	}
 	return outputs
 }
 

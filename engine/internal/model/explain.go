@@ -20,6 +20,8 @@ type (
 		Scores, Outputs, Sharpening, Baseline []float64
 		Rules                                 []FiredRule
 		Features                              []FeatureEffect
+		TreeOutputs                           []float64
+		TreeRules                             []FiredTreeRule
 	}
 	FiredRule struct {
 		Base, Rule      int

@@ -79,7 +79,7 @@ func TestVersion1Opens(t *testing.T) {
 
 func TestVersion2Opens(t *testing.T) {
 	m := openFixture(t, "version2", "metadata", "transforms", "shares", "doubts-far", "covers")
-	if s := m.Settings(); s.Rules != 2 || s.Graph != "fused" || m.Metadata("origin") != "synthetic" {
+	if s := m.Settings(); s.Rules != 2 || s.Graph != "fused" || s.Trees != "off" || m.Metadata("origin") != "synthetic" {
 		t.Errorf("settings %+v, origin %q", s, m.Metadata("origin"))
 	}
 	if ts := m.Transforms(); !ts[0].Words || !ts[1].Sizes || ts[2].Filled == 0 || ts[3].Logged == 0 || !slices.Equal(ts[3].Sentinels, []float64{-999}) {
@@ -101,6 +101,12 @@ func TestCompactVersion2Opens(t *testing.T) {
 }
 
 func TestAModelWithCeilingsOpens(t *testing.T) { openFixture(t, "version2-ceilings", "ceilings") }
+
+func TestAModelWithTreesOpens(t *testing.T) {
+	if trees := openFixture(t, "version2-trees", "trees").Describe().Trees; trees == nil || len(trees.Rules) != 100 {
+		t.Error("the model lacks its hundred trees")
+	}
+}
 
 func wantCovered(t *testing.T, rules []engine.Rule, want ...int) {
 	t.Helper()

@@ -34,7 +34,11 @@ func (r fullRules) predict(b *block, inputs []matched, p *Prediction, lo, hi int
 func (r fullRules) attribute(e *Explanation, inputs []matched) {
 	var b block
 	b.load(r.Model, inputs, 0, 1, make([]bool, 1))
-	r.shareOutputs(e, &b, r.listFeatures(e, &b, inputs))
+	places := r.listFeatures(e, &b, inputs)
+	r.shareOutputs(e, &b, places)
+	if r.Trees != nil && e.Label != NoLabel {
+		r.attributeTrees(e, &b, places)
+	}
 }
 
 func (r fullRules) describe() (bases []RuleBase) {

@@ -26,6 +26,8 @@ type Model struct {
 	// Compact, in a compact model, has a base per view, and Bases is nil. Of a view's
 	// Transform only the sentinels then apply.
 	Compact []CompactBase
+	// Trees is nil unless boosted trees have a share of the outputs.
+	Trees *Trees
 	// References is nil, or has for each view what aligns a new batch with the fit's rows,
 	// which is nil for a view that cannot be aligned.
 	References []*batch.Reference

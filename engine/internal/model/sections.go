@@ -22,6 +22,7 @@ var sections = []section{
 	ceilingsSection,
 	decisionsSection,
 	confusionsSection,
+	treesSection,
 }
 
 // A section stores some optional fields of a model.

@@ -49,14 +49,11 @@ func (l *Labels) Known(row int32) bool { return l.Class[row] >= 0 }
 // Unknown is the opposite of Known.
 func (l *Labels) Unknown(row int32) bool { return l.Class[row] < 0 }
 
-// Targets returns a row for each of some labelled rows: weight(row) at its class,
-// and 0 elsewhere. A nil weight is 1.
-func (l *Labels) Targets(rows []int32, weight func(row int32) float64) blas.Matrix {
+// Targets returns a row for each of some labelled rows: 1 at its class, and 0 elsewhere.
+func (l *Labels) Targets(rows []int32) blas.Matrix {
 	y := blas.New(len(rows), l.Classes())
 	for at, i := range rows {
-		if blas.Row(y, at)[l.Class[i]] = 1; weight != nil {
-			blas.Row(y, at)[l.Class[i]] = weight(i)
-		}
+		blas.Row(y, at)[l.Class[i]] = 1
 	}
 	return y
 }

@@ -19,8 +19,8 @@ type choice struct {
 	at     []int     // the index of each run's present one
 	// stride is how many values it looks ahead.
 	stride int
-	// toFall is the evidence that lowers it. Only strong evidence raises it.
-	toFall float64
+	// toRise and toFall are the evidence that raises it, and that lowers it.
+	toRise, toFall float64
 }
 
 // startingAt returns c with every run at the value of the given index.
@@ -37,16 +37,21 @@ func (c *choice) chosen() (weights []float64) {
 	return weights
 }
 
+// everywhere returns the same weight for each run.
+func everywhere(e *env, weight float64) []float64 {
+	return slices.Repeat([]float64{weight}, e.folds.Runs())
+}
+
 // improve moves each run's weight up, or else down, while that clearly lowers the loss. heldOut
-// gives the hidden rows' outputs for a weight in each run.
-func (c *choice) improve(e *env, l *labels, heldOut func(weights []float64) blas.Matrix) {
+// gives the hidden rows' outputs if every run had the same weight.
+func (c *choice) improve(e *env, l *labels, heldOut func(weight float64) blas.Matrix) {
 	if !e.budget.Chooses(len(e.folds.Hidden)) {
 		return
 	}
 	known := make([][]float64, len(c.values))
 	lossesAt := func(at int) []float64 {
 		if known[at] == nil {
-			known[at] = losses(e, l, heldOut(slices.Repeat(c.values[at:at+1], len(c.at))))
+			known[at] = losses(e, l, heldOut(c.values[at]))
 		}
 		return known[at]
 	}
@@ -59,7 +64,7 @@ func (c *choice) improve(e *env, l *labels, heldOut func(weights []float64) blas
 				}
 			}
 		}
-		if search(1, strong); c.at[run] == start {
+		if search(1, c.toRise); c.at[run] == start {
 			search(-1, c.toFall)
 		}
 	}

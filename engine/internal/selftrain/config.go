@@ -3,6 +3,7 @@ package selftrain
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
 	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
@@ -24,6 +25,9 @@ type Config struct {
 
 	AutoSmoothing  bool // and not Beta4 and Anchor as they are
 	EstimateShares bool // and not those of the prior
+	// Trees lets boosted trees try for a share of the vote, and Absence lets them read
+	// what a row lacks.
+	Trees, Absence bool
 }
 
 // An Input is what the earlier stages hand to the loop.
@@ -46,6 +50,7 @@ type Result struct {
 	Scores, Voted blas.Matrix
 	// Bases has the fitted rules of each member of the ensemble.
 	Bases []Fitted
+	Trees Trees
 	// RuleOutputs is what the rules alone give a sample of the rows, as a model would.
 	RuleOutputs blas.Matrix
 	History     []trace.Iteration
@@ -60,6 +65,17 @@ type Result struct {
 	Smoothing float64
 	Shares    assess.Shares
 	Evidence  holdout.Evidence
+}
+
+// Trees are what became of the boosted trees.
+type Trees struct {
+	// Ensemble, with the balance folded in, has this Share of the outputs. It is nil if that is 0.
+	Ensemble *boost.Ensemble
+	Share    float64
+	// Gains are those of the fit's own trees, and FoldGains those of the other runs'. Either is nil
+	// if none were grown.
+	Gains     *boost.Gains
+	FoldGains []*boost.Gains
 }
 
 // Fitted is a rule base's final unknowns, for inputs that its scales have not

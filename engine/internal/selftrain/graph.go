@@ -32,7 +32,7 @@ type smoother struct {
 
 func newSmoother(e *env) *smoother {
 	return &smoother{
-		multiple:     choice{values: []float64{0.1, 0.4, 1, 3, 10, 40, 200}, stride: 1, toFall: fair}.startingAt(e, 2),
+		multiple:     choice{values: []float64{0.1, 0.4, 1, 3, 10, 40, 200}, stride: 1, toRise: strong, toFall: fair}.startingAt(e, 2),
 		poissonShare: newPoissonShare(e, 0),
 		cg:           sparsegraph.CG{Tolerance: e.config.Tolerance, MaxIterations: mostSolveSteps, Threads: e.pool.Threads},
 	}
@@ -105,7 +105,7 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 		return solved[multiple]
 	}
 	if e.config.AutoSmoothing && !s.settled {
-		s.multiple.improve(e, l, func(multiples []float64) blas.Matrix { return e.folds.HeldOut(solve(multiples[0])) })
+		s.multiple.improve(e, l, func(multiple float64) blas.Matrix { return e.folds.HeldOut(solve(multiple)) })
 	}
 	multiples := s.multiple.chosen()
 	smoothed = solve(multiples[0])

@@ -18,7 +18,7 @@ const (
 // newPoissonShare returns the share of Poisson learning in the outputs, starting from the
 // value with the given index.
 func newPoissonShare(e *env, at int) choice {
-	return choice{values: []float64{0, 0.3, 0.7, 1}, stride: 3, toFall: fair}.startingAt(e, at)
+	return choice{values: []float64{0, 0.3, 0.7, 1}, stride: 3, toRise: strong, toFall: fair}.startingAt(e, at)
 }
 
 // learnPoisson sets the scores of Poisson learning (Calder, Cook, Thorpe and Slepčev,
@@ -49,7 +49,7 @@ func (s *smoother) learnPoisson(e *env) error {
 // may change.
 func (s *smoother) mixPoisson(e *env, l *labels, outputs blas.Matrix, share *choice) blas.Matrix {
 	ofRules, own := e.folds.HeldOut(outputs), e.folds.HeldOut(s.poisson)
-	share.improve(e, l, func(shares []float64) blas.Matrix { return mixReached(ofRules, shares[:1], own) })
+	share.improve(e, l, func(share float64) blas.Matrix { return mixReached(ofRules, []float64{share}, own) })
 	return mixReached(outputs, share.chosen(), s.poisson)
 }
 

@@ -5,13 +5,16 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
 // finish fits the rules to the last pseudo labels, and gives every row its scores.
 // outputs is the last vote, which no graph has smoothed.
-func (r *Result) finish(e *env, in Input, bases []*base, vote *vote, outputs blas.Matrix, l *labels) {
+func (r *Result) finish(e *env, in Input, bases []*base, vote *vote, trees *trees, outputs blas.Matrix, l *labels) {
+	outputs = trees.mix(e, outputs)
 	balances := make([]assess.Balance, e.folds.Runs()) // of the rules alone
 	for run := range balances {
 		balances[run].Bias = slices.Clone(l.balances[run].Bias)
@@ -32,7 +35,8 @@ func (r *Result) finish(e *env, in Input, bases []*base, vote *vote, outputs bla
 	r.Scores, r.Voted = blas.New(len(in.Data.All), e.classes), blas.New(len(in.Data.All), e.classes)
 	compute.Scatter(r.Scores, e.rows, e.folds.Block(l.y, 0))
 	compute.Scatter(r.Voted, e.rows, e.folds.Block(l.voted, 0))
-	r.applyRules(e, bases, compute.Without(in.Data.All, e.rows))
+	r.Trees = trees.result(&balances[0])
+	r.applyRules(e, in.Data.Views, bases, compute.Without(in.Data.All, e.rows))
 }
 
 // finalConsequents returns the P that gives b's balanced outputs. Firing strengths
@@ -55,29 +59,41 @@ func finalConsequents(e *env, b *base, y blas.Matrix, trust float64, balance *as
 }
 
 // applyRules sets Voted and Scores for rows that took no part in the loop.
-func (r *Result) applyRules(e *env, bases []*base, rows []int32) {
+func (r *Result) applyRules(e *env, views preprocess.Views, bases []*base, rows []int32) {
 	widest := 1
 	for _, b := range bases {
 		widest = max(widest, b.Antecedents.Rules()*e.classes)
 	}
 	e.pool.Each(len(rows), 2*compute.BlockRows(widest), func(ws *compute.Workspace, lo, hi int) {
-		weights, own := make([]float64, hi-lo), make([]int32, 0, hi-lo)
-		for v, b := range bases {
-			own = slices.DeleteFunc(append(own[:0], rows[lo:hi]...), func(i int32) bool { return !b.Reads(i) })
-			f := b.Outputs(ws, own, r.Bases[v].Consequents)
-			place := 0
-			for at, i := range own {
-				for rows[lo+place] != i {
-					place++
-				}
-				weight := r.Bases[v].Weight * b.RowWeight(i)
-				weights[place] += weight
-				blas.Axpy(weight, blas.Row(f, at), blas.Row(r.Voted, int(i)))
-			}
+		voted := r.voteOfBases(ws, bases, rows[lo:hi])
+		if trees := r.Trees.Ensemble; trees != nil {
+			trees.Vote(ws, voted, r.Trees.Share, boost.Read(ws, trees.Inputs, views, rows[lo:hi]))
 		}
 		for place, i := range rows[lo:hi] {
-			compute.Scale(blas.Row(r.Voted, int(i)), 1/weights[place])
-			e.sharpening.Score(blas.Row(r.Scores, int(i)), blas.Row(r.Voted, int(i)))
+			copy(blas.Row(r.Voted, int(i)), blas.Row(voted, place))
+			e.sharpening.Score(blas.Row(r.Scores, int(i)), blas.Row(voted, place))
 		}
 	})
+}
+
+// voteOfBases returns the vote of the fitted bases on a block of rows.
+func (r *Result) voteOfBases(ws *compute.Workspace, bases []*base, rows []int32) blas.Matrix {
+	voted, weights, own := blas.New(len(rows), r.Voted.Cols), make([]float64, len(rows)), make([]int32, 0, len(rows))
+	for v, b := range bases {
+		own = slices.DeleteFunc(append(own[:0], rows...), func(i int32) bool { return !b.Reads(i) })
+		f := b.Outputs(ws, own, r.Bases[v].Consequents)
+		place := 0
+		for at, i := range own {
+			for rows[place] != i {
+				place++
+			}
+			weight := r.Bases[v].Weight * b.RowWeight(i)
+			weights[place] += weight
+			blas.Axpy(weight, blas.Row(f, at), blas.Row(voted, place))
+		}
+	}
+	for place, weight := range weights {
+		compute.Scale(blas.Row(voted, place), 1/weight)
+	}
+	return voted
 }

@@ -14,14 +14,17 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 	e := newEnv(pool, log, in, config)
 	r, l, graph, vote := new(Result), newLabels(e, in.Shares), newSmoother(e), newVote(e, in.Rules.Weights)
 	var bases []*base
+	var trees *trees
 	var outputs, smoothed blas.Matrix
 	steps := newSteps(e, len(in.Data.All), len(in.Rules.Members))
 
 	steps.run(trace.ViewGraphs, func() error { return graph.build(e, in) }) // S
-	steps.run(trace.Start, func() error {
-		bases = newBases(e, in.Rules.Members)                           // Q
-		return firstLabels(e, l, bases, vote, graph, in.Rules.Evidence) // Y
+	steps.run(trace.Start, func() (err error) {
+		bases = newBases(e, in.Rules.Members) // Q
+		outputs, err = firstOutputs(e, l, bases, vote, graph, in.Rules.Evidence)
+		return err
 	})
+	steps.run(trace.Start, func() error { pseudoLabels(e, l, outputs); return nil }) // Y
 	for _, b := range bases {
 		steps.run(trace.Consequents, func() error { return factorise(e, b, labelWeight(e, l)) })
 	}
@@ -30,11 +33,14 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		steps.run(trace.Consequents, func() error { consequents(e, it, bases, vote, l.y); return nil })                   // P, as F
 		steps.run(trace.Weights, func() error { outputs = vote.viewWeights(e, it, bases, l); return nil })                // a
 		steps.run(trace.Labels, func() (err error) { smoothed, err = graph.smoothLabels(e, it, outputs, l); return err }) // (24)
-		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, smoothed); return nil })                    // Y
+		if trees == nil {
+			steps.run(trace.Trees, func() error { trees = growTrees(e, in, l, smoothed); return nil })
+		}
+		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, trees.vote(e, l, smoothed)); return nil }) // Y
 		r.Converged = len(r.History) > 1 && it.Change < convergedChange
 		steps.endIteration(in.Data, l)
 	}
-	steps.run(trace.Model, func() error { r.finish(e, in, bases, vote, outputs, l); return nil })
+	steps.run(trace.Model, func() error { r.finish(e, in, bases, vote, trees, outputs, l); return nil })
 	if graph.built {
 		r.Smoothing = graph.multiple.chosen()[0]
 	}

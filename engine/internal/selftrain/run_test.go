@@ -59,11 +59,11 @@ func TestAChoiceMovesOnlyOnEvidence(t *testing.T) {
 		{[]int{0, 20, 10, 9}, 1, 2},
 		{[]int{18, 20, 18, 20}, 1, 0}, // the same gain is enough to fall
 	} {
-		weight := choice{values: []float64{0, 1, 2, 3}, stride: c.stride, toFall: fair}.startingAt(e, 1)
-		weight.improve(e, newLabels(e, f.in.Shares), func(values []float64) blas.Matrix {
+		weight := choice{values: []float64{0, 1, 2, 3}, stride: c.stride, toRise: strong, toFall: fair}.startingAt(e, 1)
+		weight.improve(e, newLabels(e, f.in.Shares), func(value float64) blas.Matrix {
 			held := blas.New(len(e.folds.Hidden), 2)
 			for at, class := range e.folds.Classes() {
-				if at < c.wrong[int(values[0])] {
+				if at < c.wrong[int(value)] {
 					class = 1 - class
 				}
 				blas.Row(held, at)[class] = 1
@@ -80,11 +80,11 @@ func TestARunsOwnHiddenRowsHaveNoSayInItsChoices(t *testing.T) {
 	f := newFit(t, enginetest.NewToy(400, 2, 1, 2)).choosing()
 	f.run(t)
 	e := newEnv(f.pool, f.log, f.in, f.config)
-	weight := choice{values: []float64{0, 1}, stride: 1}.startingAt(e, 0)
-	weight.improve(e, newLabels(e, f.in.Shares), func(values []float64) blas.Matrix {
+	weight := choice{values: []float64{0, 1}, stride: 1, toRise: strong}.startingAt(e, 0)
+	weight.improve(e, newLabels(e, f.in.Shares), func(value float64) blas.Matrix {
 		held := blas.New(len(e.folds.Hidden), 2)
 		for at, class := range e.folds.Classes() {
-			if e.folds.HiddenFrom[at] == 3 && values[0] == 0 { // only these gain from the higher weight
+			if e.folds.HiddenFrom[at] == 3 && value == 0 { // only these gain from the higher weight
 				class = 1 - class
 			}
 			blas.Row(held, at)[class] = 1
@@ -181,12 +181,41 @@ func TestRowsThatAreOnlyInTheGraphGetTheOutputsOfTheRules(t *testing.T) {
 	bases, l, vote := newBases(e, f.in.Rules.Members), newLabels(e, f.in.Shares), newVote(e, f.in.Rules.Weights)
 	b := bases[0]
 	enginetest.Steps(t,
-		func() error { return firstLabels(e, l, bases, vote, newSmoother(e), f.in.Rules.Evidence) },
+		func() error {
+			outputs, err := firstOutputs(e, l, bases, vote, newSmoother(e), f.in.Rules.Evidence)
+			pseudoLabels(e, l, outputs)
+			return err
+		},
 		func() error { return factorise(e, b, 1) })
 	consequents(e, new(trace.Iteration), bases, vote, l.y)
 	want := blas.New(len(b.rows), l.y.Cols)
 	b.q.Mul(e.pool, want, b.regression.Consequents(e.pool, b.targets(e, l.y)))
 	if n := len(b.rows); b.fitted == n || !floats.EqualApprox(compute.Span(b.outputs, b.fitted, n), compute.Span(want, b.fitted, n), 1e-9) {
 		t.Errorf("the rules are fitted to %d of %d rows, or give the others other outputs", b.fitted, n)
+	}
+}
+
+func TestARunsTreesSeeNoneOfItsHiddenLabels(t *testing.T) {
+	heldOut := func(flip bool) (blas.Matrix, []int) {
+		f := newFit(t, enginetest.NewToy(300, 2, 0.3, 600)).choosing()
+		f.run(t)
+		folds := f.in.Folds
+		for at, i := range folds.Hidden {
+			for run, labels := range folds.Visible {
+				if flip && folds.HiddenFrom[at] == 1 && run != 1 {
+					labels.Class[i] = 1 - labels.Class[i]
+				}
+			}
+		}
+		f.config.Trees = true
+		e := newEnv(f.pool, f.log, f.in, f.config)
+		return growTrees(e, f.in, newLabels(e, f.in.Shares), e.wide()).heldOut, folds.HiddenFrom
+	}
+	before, runs := heldOut(false)
+	after, _ := heldOut(true)
+	for at, run := range runs {
+		if same := slices.Equal(blas.Row(before, at), blas.Row(after, at)); same != (run == 1) {
+			t.Errorf("the outputs of a row hidden from run %d stayed the same: %v", run, same)
+		}
 	}
 }

@@ -9,12 +9,12 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
-// firstLabels sets l from a ridge fit of each base to the labelled rows among evidence,
+// firstOutputs returns the vote of a ridge fit of each base to the labelled rows among evidence,
 // mixed with Poisson learning on the graph.
-func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, evidence []int32) error {
+func firstOutputs(e *env, l *labels, bases []*base, vote *vote, graph *smoother, evidence []int32) (blas.Matrix, error) {
 	for _, b := range bases {
 		if err := fitLabelled(e, b, evidence); err != nil {
-			return err
+			return blas.Matrix{}, err
 		}
 	}
 	outputs := vote.first(e, bases, l)
@@ -22,8 +22,7 @@ func firstLabels(e *env, l *labels, bases []*base, vote *vote, graph *smoother, 
 		toSimplex(e, outputs)
 		outputs = graph.mixPoisson(e, l, outputs, new(newPoissonShare(e, 2))) // it starts with the larger say
 	}
-	pseudoLabels(e, l, outputs)
-	return nil
+	return outputs, nil
 }
 
 // fitLabelled sets b.supervised and its outputs from a ridge fit, in each run, to the rows of
@@ -40,7 +39,7 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 			continue
 		}
 		equations := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen), compute.Pick(b.w2, seen))
-		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(b.rows, seen), nil), b.Lambda)
+		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(b.rows, seen)), b.Lambda)
 		if err != nil {
 			return err
 		}

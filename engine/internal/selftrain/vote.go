@@ -26,8 +26,8 @@ type vote struct {
 func newVote(e *env, views [][]float64) *vote {
 	return &vote{
 		views:  views,
-		joined: choice{values: []float64{0.05, 0.2, 0.5, 0.8, 0.95}, stride: 1, toFall: fair}.startingAt(e, 2),
-		trust:  choice{values: []float64{0, 0.5, 1}, stride: 2, toFall: strong}.startingAt(e, 2),
+		joined: choice{values: []float64{0.05, 0.2, 0.5, 0.8, 0.95}, stride: 1, toRise: strong, toFall: fair}.startingAt(e, 2),
+		trust:  choice{values: []float64{0, 0.5, 1}, stride: 2, toRise: strong, toFall: strong}.startingAt(e, 2),
 	}
 }
 
@@ -53,7 +53,7 @@ func (v *vote) viewWeights(e *env, it *trace.Iteration, bases []*base, l *labels
 	v.chooseJoined(e, bases, l, v.trust.chosen())
 	a := v.chosen(len(bases))
 	if len(e.folds.Hidden) >= fewestToFallBack {
-		v.trust.improve(e, l, func(trust []float64) blas.Matrix { return heldOutVote(e, bases, a, trust) })
+		v.trust.improve(e, l, func(trust float64) blas.Matrix { return heldOutVote(e, bases, a, everywhere(e, trust)) })
 	}
 	it.ViewWeights = a[0]
 	for _, weight := range a[0] {
@@ -64,14 +64,16 @@ func (v *vote) viewWeights(e *env, it *trace.Iteration, bases []*base, l *labels
 
 // first is the vote of the fits to the labelled rows alone.
 func (v *vote) first(e *env, bases []*base, l *labels) blas.Matrix {
-	noTrust := make([]float64, e.folds.Runs())
+	noTrust := everywhere(e, 0)
 	v.chooseJoined(e, bases, l, noTrust)
 	return wholeVote(e, bases, v.chosen(len(bases)), noTrust)
 }
 
 func (v *vote) chooseJoined(e *env, bases []*base, l *labels, trust []float64) {
 	if len(bases) > len(v.views[0]) {
-		v.joined.improve(e, l, func(joined []float64) blas.Matrix { return heldOutVote(e, bases, v.weights(len(bases), joined), trust) })
+		v.joined.improve(e, l, func(joined float64) blas.Matrix {
+			return heldOutVote(e, bases, v.weights(len(bases), everywhere(e, joined)), trust)
+		})
 	}
 }
 

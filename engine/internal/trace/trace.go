@@ -20,6 +20,7 @@ const (
 	Far         = "far rows"
 	Rules       = "rules"
 	Start       = "first labels"
+	Trees       = "trees"
 	LabelGraph  = "label graph"
 	Weights     = "view weights"
 	ViewGraphs  = "view graphs"

@@ -38,7 +38,7 @@ func (r *ImputedEnsemble) FirstConsequents(pool *compute.Pool, scratch compute.S
 		for at, i := range rows {
 			weight[at] = b.Q.RowWeight(i) / float64(len(r.Bases))
 		}
-		p, err := ridge.NewEquations(pool, imputedRows{&b.Q, rows, scratch}, weight).Solve(pool, r.labels.Targets(rows, nil), b.Lambda)
+		p, err := ridge.NewEquations(pool, imputedRows{&b.Q, rows, scratch}, weight).Solve(pool, r.labels.Targets(rows), b.Lambda)
 		if err := cmp.Or(err, pool.Ctx.Err()); err != nil {
 			return nil, err
 		}

@@ -17,7 +17,7 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 		if err != nil {
 			return blas.Matrix{}, err
 		}
-		outputs, _ := fit.Solve(l.Pool, l.Labels.Targets(rows, nil), false)
+		outputs, _ := fit.Solve(l.Pool, l.Labels.Targets(rows), false)
 		return outputs, l.Pool.Ctx.Err()
 	}
 	outputs, all := blas.New(len(rows), l.Labels.Classes()), compute.UpTo(len(rows))
@@ -29,7 +29,7 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 		}
 		seen := compute.Without(all, hidden)
 		equations := ridge.NewEquations(l.Pool, q.Select(l.Pool, seen), compute.Pick(weights, seen))
-		p, err := equations.Solve(l.Pool, l.Labels.Targets(compute.Pick(rows, seen), nil), lambda)
+		p, err := equations.Solve(l.Pool, l.Labels.Targets(compute.Pick(rows, seen)), lambda)
 		if err != nil {
 			return blas.Matrix{}, err
 		}
@@ -44,7 +44,7 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 // after projection onto the simplex.
 func losses(outputs blas.Matrix, labels *preprocess.Labels, rows []int32) []float64 {
 	loss, scores := make([]float64, len(rows)), make([]float64, outputs.Cols)
-	y := labels.Targets(rows, nil)
+	y := labels.Targets(rows)
 	for at := range rows {
 		compute.ProjectToSimplex(scores, blas.Row(outputs, at))
 		loss[at] = blas.SqDist(scores, blas.Row(y, at))

@@ -1,0 +1,52 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+// Trees are the boosted fuzzy trees of a model with Bases. They vote on every row that has a view.
+type Trees struct {
+	*boost.Ensemble
+	// Share is theirs of the outputs. The bases' vote has the rest.
+	Share float64
+	// Covers has, for each tree, one for each rule.
+	Covers [][]Cover
+}
+
+// treeInputs returns what the trees read from the loaded rows.
+func (b *block) treeInputs(m *Model) blas.Matrix {
+	x := b.ws.Features.Matrix(b.size, len(m.Trees.Inputs))
+	clear(x.Data)
+	for v := range m.Views {
+		boost.ReadView(x, m.Trees.Inputs, v, b.loaded[v].x, b.loaded[v].rows)
+	}
+	return x
+}
+
+// withCovers returns a copy of t that knows its rules' covers. Each of rows stands for weight
+// rows of the data.
+func (t Trees) withCovers(pool *compute.Pool, views preprocess.Views, rows []int32, classes []int, weight float64) *Trees {
+	x := blas.New(len(rows), len(t.Inputs))
+	pool.Each(len(rows), compute.BlockRows(views.Width()), func(ws *compute.Workspace, lo, hi int) {
+		copy(compute.Span(x, lo, hi), boost.Read(ws, t.Inputs, views, rows[lo:hi]).Data)
+	})
+	t.Covers = make([][]Cover, len(t.Trees))
+	pool.Each(len(t.Trees), 1, func(_ *compute.Workspace, at, _ int) {
+		tree := &t.Trees[at]
+		counts := blas.New(tree.Leaves.Rows, len(t.Constants))
+		var fired []boost.Firing
+		for i, class := range classes {
+			fired = tree.Fire(fired[:0], blas.Row(x, i))
+			blas.Row(counts, slices.MaxFunc(fired, boost.ByStrength).Leaf)[class] += weight
+		}
+		for k := range counts.Rows {
+			t.Covers[at] = append(t.Covers[at], NewCover(blas.Row(counts, k), compute.Argmax(blas.Row(tree.Leaves, k))))
+		}
+	})
+	return &t
+}
