@@ -139,7 +139,7 @@ func TestTuningMendsAWildRow(t *testing.T) {
 	d := complete(t, 400, 1)
 	d.Views[0].SetRow(0, append(slices.Repeat([]float64{1e9}, 7), 0)) // flattens seven features unless it is clipped
 	split := hide(t, d, bench.Condition{Labelled: 0.5}, 0)
-	unclipped := engine.Options{Settings: engine.Settings{Scaling: "zscore"}}
+	unclipped := engine.Options{Settings: engine.Settings{Scaling: "zscore", Trees: "off"}} // trees would mend half of it
 	plain, tuned := classify(t, "ssimv", split, unclipped), classify(t, "ssimv-tuned", split, unclipped)
 	if plain, tuned := split.Score(plain), split.Score(tuned); tuned.Accuracy < plain.Accuracy+0.1 {
 		t.Errorf("plain %+v, tuned %+v", plain, tuned)
