@@ -47,7 +47,13 @@ func WriteRow(w io.Writer, d *engine.Description, e *engine.Explanation, row int
 	if e.Far {
 		fmt.Fprintln(out, "This row is far from all training data, so its scores are extrapolated.")
 	}
-	a.writeRules()
+	if d.Trees != nil {
+		a.e = withoutTrees(e, d.Trees.Share)
+		a.writeTreeRules()
+	}
+	if phrase.BasesVote(d) {
+		a.writeRules()
+	}
 	if !d.Compact {
 		a.writeFeatures()
 	}
@@ -74,9 +80,13 @@ type ledger struct {
 	amounts       []float64
 	cells         func(at int) []string
 	most          int
-	// last, if not empty, names a further amount.
-	last       string
-	lastAmount float64
+	// further has the amounts that are always shown, after those.
+	further []entry
+}
+
+type entry struct {
+	name   string
+	amount float64
 }
 
 // shown returns the entries that add most, and those that take most away, strongest
@@ -117,8 +127,8 @@ func (a account) write(l ledger) {
 	if others > 0 {
 		add(sum, phrase.More(others, l.noun))
 	}
-	if l.last != "" {
-		add(l.lastAmount, l.last)
+	for _, e := range l.further {
+		add(e.amount, e.name)
 	}
 	if change := a.lead(a.e.Sharpening); math.Abs(change) >= faint {
 		add(change, "turning outputs into scores")
@@ -131,6 +141,9 @@ func (a account) writeRules() {
 	l := ledger{heading: "Rules that fired", noun: "rule", columns: []string{"rule base", "its vote", "rule", "strength"}, most: a.Rules}
 	if a.d.Bases[0].Rules[0].Cover != nil {
 		l.columns = append(l.columns, "covers")
+	}
+	if a.d.Trees != nil {
+		l.heading, l.further = "Rules of the rule bases that fired", []entry{a.treesEntry()}
 	}
 	for _, fired := range a.e.Rules {
 		l.amounts = append(l.amounts, a.lead(fired.Contribution))
@@ -196,16 +209,22 @@ func value(f engine.FeatureEffect) string {
 	return phrase.Rounded(*f.Value, valueDigits)
 }
 
+// isAbsence reports whether f is the effect that trees give to the absence of a view.
+func (a account) isAbsence(f engine.FeatureEffect) bool { return slices.Contains(a.e.Missing, f.View) }
+
 func (a account) writeFeatures() {
 	l := ledger{
 		heading: "Features", noun: "feature", columns: []string{"feature", "view", "value", "mean"}, most: a.Features,
-		last: "the fired rules, with every feature at its mean", lastAmount: a.lead(a.e.Baseline),
+		further: []entry{{"the fired rules, with every feature at its mean", a.lead(a.e.Baseline)}},
 	}
 	for _, f := range a.e.Features {
 		l.amounts = append(l.amounts, a.lead(f.Contribution))
 	}
 	l.cells = func(at int) []string {
 		f := a.e.Features[at]
+		if a.isAbsence(f) {
+			return []string{"the whole view", phrase.Name(f.View), "absent"}
+		}
 		mean := phrase.Number(f.Mean)
 		if f.Value != nil {
 			mean = phrase.Measured(f.Mean, min(math.Abs(*f.Value-f.Mean), math.Abs(f.Mean)))
@@ -215,7 +234,7 @@ func (a account) writeFeatures() {
 	a.write(l)
 	var missing []string
 	for _, f := range a.e.Features {
-		if f.Value == nil {
+		if f.Value == nil && !a.isAbsence(f) {
 			missing = append(missing, f.Name)
 		}
 	}

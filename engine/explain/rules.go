@@ -23,7 +23,7 @@ const (
 // Limits say how much to show. 0 means all. A compact model's rules are never cut
 // short, so only Rules applies to it.
 type Limits struct {
-	Rules    int // per rule base or row
+	Rules    int // per rule base or row, and for all the trees together
 	Features int // per IF part, function or row
 	Classes  int // functions per rule
 }
@@ -33,7 +33,18 @@ func WriteRules(w io.Writer, d *engine.Description, limits Limits) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintf(out, "Classes: %s\n", phrase.Names(d.Classes))
 	wrap(out, "", "", phrase.Guide(d))
-	cut := false
+	cut := d.Trees != nil && writeTrees(out, d, limits)
+	if phrase.BasesVote(d) {
+		cut = writeBases(out, d, limits) || cut
+	}
+	if cut {
+		fmt.Fprintln(out, "\nThese rules are cut short. A compact model can be read whole.")
+	}
+	return out.Flush()
+}
+
+// writeBases writes the rule bases, and reports whether it cut any rule short.
+func writeBases(out io.Writer, d *engine.Description, limits Limits) (cut bool) {
 	for at := range d.Bases {
 		p := phrase.New(d, at, phrase.Limits(limits))
 		base := p.Phrase()
@@ -55,10 +66,7 @@ func WriteRules(w io.Writer, d *engine.Description, limits Limits) error {
 			fmt.Fprintf(out, "\n  %s\n", base.Others)
 		}
 	}
-	if cut {
-		fmt.Fprintln(out, "\nThese rules are cut short. A compact model (fit --compact) can be read whole.")
-	}
-	return out.Flush()
+	return cut
 }
 
 func covers(r phrase.Rule) string {
@@ -82,18 +90,23 @@ func wrap(out io.Writer, start, indent string, parts []string) {
 	fmt.Fprintln(out, line)
 }
 
-func writeRule(out io.Writer, d *engine.Description, r phrase.Rule) {
-	var conditions []string
-	for _, c := range r.If {
+// conditionsText returns the parts of an IF. more counts those that are left out.
+func conditionsText(shown []phrase.Condition, more string) (conditions []string) {
+	for _, c := range shown {
 		if conditions = append(conditions, c.Feature+" is "+c.Term); c.About != "" {
 			conditions[len(conditions)-1] += " (" + c.About + ")"
 		}
 	}
-	if r.MoreIf != "" {
-		conditions = append(conditions, r.MoreIf)
+	if more != "" {
+		conditions = append(conditions, more)
 	} else if conditions == nil {
 		conditions = []string{"the row has this view"}
 	}
+	return conditions
+}
+
+func writeRule(out io.Writer, d *engine.Description, r phrase.Rule) {
+	conditions := conditionsText(r.If, r.MoreIf)
 	if d.Compact {
 		writeCompactRule(out, conditions, r.Then)
 		return

@@ -71,6 +71,12 @@ func Guide(d *engine.Description) []string {
 			"A THEN term on a missing cell is 0.",
 		}
 	}
+	if d.Trees != nil {
+		guide = treeGuide(d.Trees)
+		if BasesVote(d) {
+			guide = append(guide, "A rule base gives the mean of its rules' THEN parts, weighted in the same way.")
+		}
+	}
 	if d.Sampled {
 		guide = append(guide, "Counts of rows are scaled up from a sample.")
 	}
@@ -81,7 +87,9 @@ func Guide(d *engine.Description) []string {
 func (p *Phraser) Phrase() Base {
 	rules := p.Base.Rules
 	b := Base{Title: Title(p.Base), Facts: Counted(len(rules), "rule") + " over " + Counted(len(p.Features), "feature"), Notes: p.notes()}
-	if !p.Model.Compact {
+	if trees := p.Model.Trees; trees != nil {
+		b.Facts = fmt.Sprintf("weight %s within the rule bases' %s, %s", Number(p.Base.Weight), Percent(1-trees.Share), b.Facts)
+	} else if !p.Model.Compact {
 		b.Facts = "weight " + Number(p.Base.Weight) + ", " + b.Facts
 	}
 	if p.Base.Shares != nil {

@@ -43,8 +43,10 @@ func Heading(rule *engine.Rule) int {
 }
 
 // Cover writes "120 rows, 94% benign", or nothing if the model has no covers.
-func Cover(d *engine.Description, rule *engine.Rule) string {
-	switch cover := rule.Cover; {
+func Cover(d *engine.Description, rule *engine.Rule) string { return coverText(d, rule.Cover) }
+
+func coverText(d *engine.Description, cover *engine.Cover) string {
+	switch {
 	case cover == nil:
 		return ""
 	case cover.Rows == 0:
@@ -52,7 +54,7 @@ func Cover(d *engine.Description, rule *engine.Rule) string {
 	case d.Sampled:
 		return fmt.Sprintf("about %s, %s %s", Counted(cover.Rows, "row"), Percent(cover.Purity), ClassName(d.Classes[cover.Class]))
 	}
-	return fmt.Sprintf("%s, %s %s", Counted(rule.Cover.Rows, "row"), Percent(rule.Cover.Purity), ClassName(d.Classes[rule.Cover.Class]))
+	return fmt.Sprintf("%s, %s %s", Counted(cover.Rows, "row"), Percent(cover.Purity), ClassName(d.Classes[cover.Class]))
 }
 
 // Word names a full model's fuzzy set by how far its centre is from the feature's mean.
@@ -100,9 +102,13 @@ func (p *Phraser) Rule(k, class int) Rule {
 
 // category returns the column and the value of a feature that is one.
 func (p *Phraser) category(j int) (column, value string) {
-	name := p.Base.Features[j].Name
+	return splitCategory(p.Base.Features[j].Name, p.Features[j])
+}
+
+// splitCategory splits a feature's name. The column keeps whatever the name as shown adds to it.
+func splitCategory(name, shown string) (column, value string) {
 	column, value, _ = strings.Cut(name, "=")
-	return Name(column) + strings.TrimPrefix(p.Features[j], Name(name)), Name(value)
+	return Name(column) + strings.TrimPrefix(shown, Name(name)), Name(value)
 }
 
 func (p *Phraser) condition(j int, centre float64) Condition {
