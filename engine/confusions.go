@@ -2,7 +2,9 @@ package engine
 
 import (
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
 	"github.com/ssimv-tsk/ssimv/engine/internal/decide"
+	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
@@ -11,8 +13,8 @@ import (
 const triedPerClass, fewestTried, mostTried = 40, 300, 600
 
 // confusions finds how each view alone confuses the classes that the fit gave its rows, for
-// [Prediction.MeasureNext]. It returns nil if there is one view.
-func (p *Problem) confusions(t *task, fit *Prediction) (list []decide.Confusion, err error) {
+// [Prediction.MeasureNext]. It returns nil if there is one view. trees is nil unless they vote.
+func (p *Problem) confusions(t *task, fit *Prediction, trees *boost.Ensemble) (list []decide.Confusion, err error) {
 	views, classes := p.data.Views, len(t.classes)
 	if len(views) == 1 {
 		return nil, nil
@@ -28,7 +30,40 @@ func (p *Problem) confusions(t *task, fit *Prediction) (list []decide.Confusion,
 		if err != nil {
 			return nil, err
 		}
+		// A ridge fit cannot find the few features among thousands that trees may read.
+		if trees != nil {
+			if ofTrees := saidByTrees(t.pool, trees, views, v, rows); agreement(ofTrees, chances) > agreement(said, chances) {
+				said = ofTrees
+			}
+		}
 		list = append(list, decide.NewConfusion(said, chances))
 	}
 	return list, nil
+}
+
+// saidByTrees returns the class that trees give some rows when they read only one view.
+func saidByTrees(pool *compute.Pool, trees *boost.Ensemble, views preprocess.Views, view int, rows []int32) []int {
+	x := blas.New(len(rows), len(trees.Inputs))
+	pool.Each(len(rows), compute.BlockRows(views.Width()), func(ws *compute.Workspace, lo, hi int) {
+		copy(compute.Span(x, lo, hi), boost.Read(ws, trees.Inputs, views, rows[lo:hi]).Data)
+	})
+	for at, in := range trees.Inputs {
+		for i := 0; i < x.Rows && in.View != view; i++ {
+			blas.Row(x, i)[at] = 0
+		}
+	}
+	outputs, said := blas.New(len(rows), len(trees.Constants)), make([]int, len(rows))
+	trees.Evaluate(outputs, x)
+	for i := range said {
+		said[i] = compute.Argmax(blas.Row(outputs, i))
+	}
+	return said
+}
+
+// agreement returns the expected number of rows whose class is the one that was said.
+func agreement(said []int, chances blas.Matrix) (right float64) {
+	for i, class := range said {
+		right += blas.Row(chances, i)[class]
+	}
+	return right
 }

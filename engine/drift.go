@@ -25,7 +25,8 @@ type Drift struct {
 	Moved   int `json:"moved"`
 	Watched int `json:"watched"`
 	// Doubt says how far the view should be distrusted, from 0 to 1. It grows with the share
-	// of its features that moved, and with that of the rows in which they did.
+	// of its features that moved, with how much any trees lean on those, and with the share of the
+	// rows in which they moved.
 	Doubt float64 `json:"doubt"`
 }
 
@@ -47,10 +48,12 @@ func (d Drift) String() string {
 //	check.Add(views, 0)
 //	drifts := check.Drifts() // each prints as a sentence
 //	model.Doubt(ctx, p, views, drifts, 0)
+//	gaps := check.Gaps() // and so does each of these
 type DriftCheck struct {
 	model   *Model
-	rows    []int          // the sample
-	tallies []*drift.Tally // nil for a view without a profile
+	rows    []int            // the sample
+	tallies []*drift.Tally   // nil for a view without a profile
+	gaps    []drift.GapCount // of what the trees read the absence of
 }
 
 // NewDriftCheck returns a check of so many new rows, which [DriftCheck.Add] then takes all
@@ -61,6 +64,9 @@ func (m *Model) NewDriftCheck(rows int) *DriftCheck {
 		if view.Profile != nil {
 			c.tallies[v] = drift.NewTally(view.Profile)
 		}
+	}
+	if trees := m.core.Trees; trees != nil {
+		c.gaps = make([]drift.GapCount, len(trees.Gaps))
 	}
 	return c
 }
@@ -86,6 +92,11 @@ func (c *DriftCheck) Add(views []View, first int) error {
 	inputs, err := modelInputs(views)
 	if err != nil {
 		return err
+	}
+	if len(c.gaps) > 0 {
+		if err := c.model.core.CountGaps(c.gaps, inputs, rows); err != nil {
+			return err
+		}
 	}
 	return c.model.core.Tally(c.tallies, inputs, rows)
 }
@@ -126,15 +137,15 @@ func (c *DriftCheck) Drifts() (drifts []Drift) {
 			continue
 		}
 		if moves := tally.Moves(len(c.tallies)); len(moves) > 0 {
-			drifts = append(drifts, newDrift(&c.model.core.Views[v], moves))
+			drifts = append(drifts, newDrift(&c.model.core.Views[v], moves, c.model.core.TreeImportances(v)))
 		}
 	}
 	return drifts
 }
 
-func newDrift(view *model.View, moves []drift.Move) Drift {
+func newDrift(view *model.View, moves []drift.Move, importances map[int]float64) Drift {
 	columns := view.Profile.Columns
-	d := Drift{View: view.Name, Watched: len(columns), Doubt: view.Profile.Doubt(moves)}
+	d := Drift{View: view.Name, Watched: len(columns), Doubt: view.Profile.Doubt(moves, importances)}
 	var summaries []string
 	for _, move := range moves {
 		if move.Feature >= len(columns) {

@@ -53,6 +53,14 @@ func (m *Model) Calibrated() bool { return m.core.Calibrated() }
 // [Prediction.Probabilities].
 func (m *Model) CalibratedAsAWhole() bool { return m.core.Decisions != nil }
 
+// TreeShare returns the share of the outputs that the model's [Trees] have, or 0 if it has none.
+func (m *Model) TreeShare() float64 {
+	if m.core.Trees == nil {
+		return 0
+	}
+	return m.core.Trees.Share
+}
+
 // Metadata returns the value that [Model.WithMetadata] gave key, or "" if none.
 func (m *Model) Metadata(key string) string { return m.core.Metadata[key] }
 

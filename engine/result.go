@@ -61,7 +61,7 @@ type Result struct {
 	// held-out labels showed that the labelled rows alone do clearly better.
 	Trust float64
 	// ViewWeights has the final weight of each view, then of the joined rule
-	// base if there is one. They sum to 1.
+	// base if there is one. They sum to 1, and say nothing of what trees read; see Ranking.
 	ViewWeights []float64
 	// TreeShare is the share of the outputs that held-out labels gave to boosted trees. The
 	// rule bases have the rest.

@@ -16,7 +16,7 @@ import (
 
 // Transforms override what "auto" scaling chooses from the data, and do nothing under
 // another scaling. Each is "auto", which is the same as empty, "on" or "off", unless
-// its comment says otherwise. docs/transforms.md gives the tests that "auto" applies.
+// its comment says otherwise. docs/transforms.md says when "auto" takes each step.
 type Transforms struct {
 	// Words weights a non-negative view by tf-idf, and stores it sparse.
 	Words string `json:"words,omitempty"`

@@ -46,8 +46,12 @@ func warnOfQuality(log *trace.Log, r *Result, data *preprocess.Data, labels *pre
 			e.Accuracy.Value, e.Accuracy.Low, e.Accuracy.High, e.LargestClass)
 	}
 	if e := r.Estimate; e != nil && e.NewRows.High < e.Accuracy.Value-notableLag {
-		log.Warnf("the graph labels these rows better than the saved rules will label new ones: held-out accuracy is %.2f, and %.2f by the rules alone; raising the setting \"rules\" may close the gap",
-			e.Accuracy.Value, e.NewRows.Value)
+		remedy := `raising the setting "rules" may close the gap`
+		if r.TreeShare > 0 { // a number of rules would turn the trees off
+			remedy = "to close the gap, put new rows into the fit as unlabelled ones"
+		}
+		log.Warnf("the graph labels these rows better than the saved rules will label new ones: held-out accuracy is %.2f, and %.2f by the rules alone; %s",
+			e.Accuracy.Value, e.NewRows.Value, remedy)
 	}
 	predicted, widest, gap := make([]float64, len(classes)), 0, 0.0
 	for _, i := range labels.Unlabelled {

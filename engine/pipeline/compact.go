@@ -47,7 +47,7 @@ func (r *Result) compact(ctx context.Context, views []mat.Matrix, labels []int, 
 	if r.Alignment != nil && slices.ContainsFunc(r.Alignment.Views, func(v engine.AlignedView) bool { return v.Batches > 0 }) {
 		r.Warnings = append(r.Warnings, "the compact rules read raw values, with the batch effects that the full fit removed; if they agree poorly with it, keep the full model")
 	}
-	r.Prediction, r.Model, r.Estimate = c.Prediction, c.Model, c.Estimate
+	r.Prediction, r.Model, r.Estimate, r.TreeShare = c.Prediction, c.Model, c.Estimate, 0
 	r.ViewWeights = slices.Repeat([]float64{1 / float64(len(views))}, len(views)) // its views vote alike
 	r.Phases = append(r.Phases, engine.Phase{Name: phase, Time: time.Since(started)})
 	return r, nil

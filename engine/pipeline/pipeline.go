@@ -29,8 +29,9 @@ type Options struct {
 
 // Result is the outcome of all the steps.
 type Result struct {
-	// Result is that of the fit. With Options.Compact, its Prediction, Model, Estimate
-	// and ViewWeights are the compact model's, and Alignment stays the full model's.
+	// Result is that of the fit. With Options.Compact, its Prediction, Model, Estimate,
+	// ViewWeights and TreeShare are the compact model's, and Alignment and Ranking stay the
+	// full model's.
 	// Its Phases and Warnings cover all steps.
 	engine.Result
 	// Tuning is what the search found. It is nil without Options.Tune.

@@ -85,7 +85,7 @@ func TestSentinelsAreMissingCells(t *testing.T) {
 
 func TestAFewMovedFeaturesSpoilAView(t *testing.T) {
 	p := &Profile{Columns: make([]int, 10)}
-	if one, two := p.Doubt([]Move{{0, 0.25, false}}), p.Doubt([]Move{{0, 0.5, false}, {1, 0.5, false}}); one != 0.25 || two != 1 {
+	if one, two := p.Doubt([]Move{{0, 0.25, false}}, nil), p.Doubt([]Move{{0, 0.5, false}, {1, 0.5, false}}, nil); one != 0.25 || two != 1 {
 		t.Errorf("the doubts are %v and %v", one, two)
 	}
 }

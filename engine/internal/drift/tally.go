@@ -86,14 +86,15 @@ func (t *Tally) Moves(views int) (moves []Move) {
 
 // Doubt returns how far the given moves spoil the view, from 0 to 1. A feature that has gone
 // missing counts only as its share of the view's columns. A summary that has moved counts as the
-// whole view.
-func (p *Profile) Doubt(moves []Move) (doubt float64) {
+// whole view. A column counts at least as much as its entry in importances, which may be nil.
+func (p *Profile) Doubt(moves []Move, importances map[int]float64) (doubt float64) {
 	for _, move := range moves {
-		part := 1 / float64(len(p.Columns))
-		if move.Feature >= len(p.Columns) {
-			part = 1
-		} else if !move.Missing {
-			part /= fullMoved
+		part := 1.0
+		if move.Feature < len(p.Columns) {
+			if part = 1 / float64(len(p.Columns)); !move.Missing {
+				part /= fullMoved
+			}
+			part = max(part, importances[p.Columns[move.Feature]])
 		}
 		doubt += part * min(move.Strays/fullStrays, 1)
 	}

@@ -19,7 +19,8 @@ var (
 	confusionsSection = section{name: "confusions", encode: encodeConfusions, decode: decodeConfusions, check: checkConfusions}
 )
 
-// Influences returns each view's weight in the vote, as a share of the heaviest view's.
+// Influences returns each view's weight in the vote, as a share of the heaviest view's. Trees
+// may lean on a view whose rule base has little weight, so they count by their share.
 func (m *Model) Influences() []float64 {
 	influences := slices.Repeat([]float64{1}, len(m.Views))
 	if m.IsCompact() { // whose views vote alike
@@ -29,6 +30,14 @@ func (m *Model) Influences() []float64 {
 		influences[v] = m.Bases[v].Weight
 	}
 	compute.Scale(influences, 1/slices.Max(influences))
+	if t := m.Trees; t != nil {
+		for v, reliance := range t.reliance(len(m.Views)) {
+			influences[v] += t.Share * (reliance - influences[v])
+		}
+		if most := slices.Max(influences); most > 0 {
+			compute.Scale(influences, 1/most)
+		}
+	}
 	return influences
 }
 

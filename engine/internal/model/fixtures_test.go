@@ -108,6 +108,17 @@ func TestAModelWithTreesOpens(t *testing.T) {
 	}
 }
 
+func TestAModelWithGapsOpens(t *testing.T) {
+	m := openFixture(t, "version2-gaps", "trees", "gaps")
+	check := m.NewDriftCheck(1)
+	if err := check.Add([]engine.View{{Name: "view1", X: mat.NewDense(1, 4, []float64{1, 2, 3, 4})}}, 0); err != nil {
+		t.Fatal(err)
+	}
+	if got, want := check.Gaps(), []engine.Gap{{View: "view2", Share: 1, Usual: 0.3}}; !slices.Equal(got, want) {
+		t.Errorf("the gaps are %#v; want %#v", got, want)
+	}
+}
+
 func wantCovered(t *testing.T, rules []engine.Rule, want ...int) {
 	t.Helper()
 	var rows []int

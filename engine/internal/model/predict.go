@@ -93,6 +93,7 @@ func (m *Model) WithoutViews(ctx context.Context, views []Input, weights map[str
 		}
 		inputs[v] = matched{}
 	}
-	p, err := m.predict(ctx, inputs, n, threads)
+	withheld := func(v int) bool { return weights[m.Views[v].Name] > 0 }
+	p, err := m.withViewsUnread(withheld).predict(ctx, inputs, n, threads)
 	return greatest, p, err
 }

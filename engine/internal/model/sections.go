@@ -23,6 +23,7 @@ var sections = []section{
 	decisionsSection,
 	confusionsSection,
 	treesSection,
+	gapsSection,
 }
 
 // A section stores some optional fields of a model.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -16,6 +17,9 @@ type Trees struct {
 	Share float64
 	// Covers has, for each tree, one for each rule.
 	Covers [][]Cover
+	// Gaps is nil, or has for each input that reads no value the share of the fit's rows in
+	// which it was 1. For a blank cell, that is among the rows that have its view.
+	Gaps []float64
 }
 
 // treeInputs returns what the trees read from the loaded rows.
@@ -28,13 +32,32 @@ func (b *block) treeInputs(m *Model) blas.Matrix {
 	return x
 }
 
-// withCovers returns a copy of t that knows its rules' covers. Each of rows stands for weight
-// rows of the data.
+// reliance returns how much the trees lean on the values of each of so many views, as a share of
+// the most. A split counts by the size of its tree's outputs.
+func (t *Trees) reliance(views int) []float64 {
+	reliance := make([]float64, views)
+	for _, tree := range t.Trees {
+		size := math.Sqrt(blas.Dot(tree.Leaves.Data, tree.Leaves.Data))
+		for _, s := range tree.Splits {
+			if in := t.Inputs[s.Input]; in.Kind == boost.Value {
+				reliance[in.View] += size
+			}
+		}
+	}
+	if most := slices.Max(reliance); most > 0 {
+		compute.Scale(reliance, 1/most)
+	}
+	return reliance
+}
+
+// withCovers returns a copy of t that knows its rules' covers, and its Gaps. Each of rows stands
+// for weight rows of the data.
 func (t Trees) withCovers(pool *compute.Pool, views preprocess.Views, rows []int32, classes []int, weight float64) *Trees {
 	x := blas.New(len(rows), len(t.Inputs))
 	pool.Each(len(rows), compute.BlockRows(views.Width()), func(ws *compute.Workspace, lo, hi int) {
 		copy(compute.Span(x, lo, hi), boost.Read(ws, t.Inputs, views, rows[lo:hi]).Data)
 	})
+	t.Gaps = t.gapShares(x, views, rows)
 	t.Covers = make([][]Cover, len(t.Trees))
 	pool.Each(len(t.Trees), 1, func(_ *compute.Workspace, at, _ int) {
 		tree := &t.Trees[at]

@@ -123,6 +123,8 @@ func TestDamagedTreesAreRefused(t *testing.T) {
 		edit func(t *model.Trees)
 	}{
 		{"share", func(t *model.Trees) { t.Share = 2 }},
+		{`section "gaps"`, func(t *model.Trees) { t.Gaps[0] = 2 }},
+		{`section "gaps"`, func(t *model.Trees) { t.Gaps = append(t.Gaps, 0) }},
 		{"none of the model's", func(t *model.Trees) { t.Inputs[0].View = 2 }},
 		{"repeats another", func(t *model.Trees) { t.Inputs[1] = t.Inputs[0] }},
 		{"no ramp", func(t *model.Trees) { t.Trees[0].Splits[0].To = t.Trees[0].Splits[0].From }},

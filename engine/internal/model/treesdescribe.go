@@ -96,6 +96,24 @@ func (t *Trees) importances() []float64 {
 	return shares(importances)
 }
 
+// TreeImportances returns, for some columns of a view, their shares of all the importance that the
+// trees give to that view's values, times the trees' share of the vote.
+func (m *Model) TreeImportances(view int) map[int]float64 {
+	if m.Trees == nil {
+		return nil
+	}
+	byColumn, total := make(map[int]float64), 0.0
+	for at, importance := range m.Trees.importances() {
+		if in := m.Trees.Inputs[at]; in.Kind == boost.Value && in.View == view && importance > 0 {
+			byColumn[in.Column], total = importance, total+importance
+		}
+	}
+	for j := range byColumn {
+		byColumn[j] *= m.Trees.Share / total
+	}
+	return byColumn
+}
+
 // attributeTrees mixes the trees into an explanation that so far has only the bases' vote on
 // the loaded row. places is as from listFeatures.
 func (m *Model) attributeTrees(e *Explanation, b *block, places map[[2]int]int) {
