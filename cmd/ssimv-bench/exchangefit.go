@@ -45,6 +45,7 @@ type fitOutline struct {
 	Doubts      []int                `json:"doubts"`
 	Compact     *pipeline.Comparison `json:"compact"`
 	Shares      []float64            `json:"shares"`
+	Ranking     *engine.Ranking      `json:"ranking"`
 }
 
 func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, r *reply) (err error) {
@@ -97,7 +98,7 @@ func (e *exchange) fit(ctx context.Context, q *request, body *io.LimitedReader, 
 	r.Model, r.Warnings = outline(e.model), append(d.Warnings, result.Warnings...)
 	r.Fit = &fitOutline{
 		ViewWeights: result.ViewWeights, Iterations: len(result.History), LabelNext: result.LabelNext, Tuning: result.Tuning,
-		Estimate: result.Estimate, Shares: result.Shares, Compact: result.Compact,
+		Estimate: result.Estimate, Shares: result.Shares, Compact: result.Compact, Ranking: result.Ranking,
 	}
 	for _, doubt := range result.Doubts {
 		r.Fit.Doubts = append(r.Fit.Doubts, doubt.Row)

@@ -30,11 +30,12 @@ type modelOutline struct {
 	Layout     string          `json:"layout"`
 	Settings   engine.Settings `json:"settings"`
 	Calibrated bool            `json:"calibrated"`
+	TreeShare  float64         `json:"tree_share"`
 }
 
 func outline(m *engine.Model) *modelOutline {
 	names := m.Names()
-	return &modelOutline{names.Views, names.Features, names.Classes, m.Metadata(readingKey), m.Metadata(layoutKey), m.Settings(), m.Calibrated()}
+	return &modelOutline{names.Views, names.Features, names.Classes, m.Metadata(readingKey), m.Metadata(layoutKey), m.Settings(), m.Calibrated(), m.TreeShare()}
 }
 
 func (e *exchange) call(ctx context.Context, q *request, body *io.LimitedReader, r *reply) (err error) {
@@ -133,6 +134,9 @@ func (e *exchange) predict(ctx context.Context, q *request, body *io.LimitedRead
 	}
 	for _, d := range drifts {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%v. Confidence was lowered", d))
+	}
+	for _, gap := range check.Gaps() {
+		r.Warnings = append(r.Warnings, gap.String())
 	}
 	if e.model.AlignedViews() != nil {
 		r.Warnings = append(r.Warnings, unalignedWarning+"; to align them, fit again with these rows and their batches")

@@ -54,7 +54,7 @@ compact model (fit --compact). The JSON is complete.`,
 	flags.SortFlags = false
 	flags.IntVar(&c.row, "row", 0, "explain row `R` of DATA, counted from 0")
 	flags.BoolVar(&c.asJSON, "json", false, "print everything, as JSON")
-	flags.IntVar(&c.limits.Rules, "rules", 8, "show at most `N` rules per rule base or row, or 0 for all")
+	flags.IntVar(&c.limits.Rules, "rules", 8, "show at most `N` rules per rule base or row, and of the trees, or 0 for all")
 	flags.IntVar(&c.limits.Features, "features", 6, "show at most `N` features per rule or row, or 0 for all")
 	flags.IntVar(&c.limits.Classes, "classes", 1, "show the functions of at most `N` classes per rule, or 0 for all")
 	c.memory.registerForReading(cmd)

@@ -114,6 +114,6 @@ func TestKillWhilePublishingNeverMixesRuns(t *testing.T) {
 			t.Errorf("killed at %s, the folder shows neither run whole", sign)
 		}
 		mustRun(t, "fit", data, "--out", out)
-		wantFiles(t, out, predictionsFile, modelFile, summaryFile)
+		wantFiles(t, out, predictionsFile, modelFile, featuresFile, summaryFile)
 	}
 }

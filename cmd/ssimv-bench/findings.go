@@ -158,6 +158,11 @@ func (s *summary) printBases(out io.Writer) error {
 		fmt.Fprintln(w)
 	}
 	printOmitted(w, len(bases), "heaviest", "rule bases")
+	if s.TreeShare == 1 {
+		fmt.Fprintln(w, "Boosted trees have the whole vote, so these weights count for nothing; --trees off fits without trees.")
+	} else if s.TreeShare > 0 {
+		fmt.Fprintf(w, "Boosted trees have %.0f%% of the vote, and these weights share the other %.0f%%; --trees off fits without trees.\n", 100*s.TreeShare, 100*(1-s.TreeShare))
+	}
 	return w.Flush()
 }
 

@@ -53,7 +53,7 @@ func TestDoubtfulAndFarRowsGetFiles(t *testing.T) {
 		t.Errorf("%d rows are far, and the file has %q", s.Far, far)
 	}
 	mustRun(t, "fit", sampleFolder(t), "--out", out)
-	wantFiles(t, out, predictionsFile, modelFile, summaryFile)
+	wantFiles(t, out, predictionsFile, modelFile, featuresFile, summaryFile)
 }
 
 func TestOnlyClearDoubtsAreNamed(t *testing.T) {

@@ -54,6 +54,7 @@ type fitCommand struct {
 	summary *summary
 	model   *engine.Model
 	sample  *dataset.Sample // if rows were left out of memory
+	ranked  string          // the file of the ranked features, if there are any
 }
 
 func newFitCommand() *cobra.Command {
@@ -62,8 +63,9 @@ func newFitCommand() *cobra.Command {
 		Use:   "fit DATA --out DIR",
 		Short: "Label the unlabelled rows, and learn rules for new ones",
 		Long: `Label the unlabelled rows of DATA, and write predictions.csv, model.ssimv and
-summary.json to DIR. Doubtful labels and far rows, if there are any, get files of
-their own. An earlier run's results stay whole until the new ones are.
+summary.json to DIR. The features that matter go to features.csv. Doubtful labels
+and far rows, if there are any, get files of their own. An earlier run's results
+stay whole until the new ones are.
 
 DATA is a folder with a file per view and labels.csv, one table, or a .mat or
 .npz file. Leave it out to name the files with --view and --labels. A row of
@@ -138,6 +140,9 @@ func (c *fitCommand) outputs(views []string) []string {
 	if c.summary != nil && len(c.summary.Doubts) > 0 {
 		names = append(names, doubtsFile)
 	}
+	if c.ranked != "" {
+		names = append(names, c.ranked)
+	}
 	if c.report {
 		names = append(names, reportFile)
 	}
@@ -174,6 +179,9 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 	if err != nil {
 		return err
 	}
+	if settings, _ := c.opts.Settings.Resolve(); settings.Trees != "" && settings.Trees != "off" {
+		c.ranked = c.featuresName(path, d.Files)
+	}
 	if err := c.checkOutputs(d.Files, viewNames(d)); err != nil {
 		return err
 	}
@@ -187,6 +195,9 @@ func (c *fitCommand) work(ctx context.Context, path string, reading dataset.Opti
 	}
 	c.model, result.Warnings = result.Model, withFlags(result.Warnings)
 	printWarnings(c.bar, result.Warnings...)
+	if result.Ranking == nil {
+		c.ranked = ""
+	}
 	c.summary.add(&result.Result, d.IDs)
 	c.summary.addFindings(result, d)
 	c.bar.Set("writing", 1)
@@ -251,6 +262,9 @@ func (c *fitCommand) write(ctx context.Context, d *dataset.Data, result *pipelin
 	}
 	if err == nil && len(c.summary.Doubts) > 0 {
 		err = c.set.Write(doubtsFile, func(w io.Writer) error { return writeDoubts(w, d, c.summary.Doubts) })
+	}
+	if err == nil && c.ranked != "" {
+		err = c.set.Write(c.ranked, func(w io.Writer) error { return writeFeatures(w, result.Ranking, d.Classes) })
 	}
 	if err == nil {
 		err = c.set.Write(modelFile, withReading(result.Model, d).Save)

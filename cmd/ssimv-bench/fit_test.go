@@ -123,7 +123,7 @@ func TestFitWritesItsResults(t *testing.T) {
 	if got.stderr != "" {
 		t.Errorf("standard error, which is no terminal, has %q", got.stderr)
 	}
-	wantFiles(t, out, predictionsFile, modelFile, summaryFile)
+	wantFiles(t, out, predictionsFile, modelFile, featuresFile, summaryFile)
 	checkSamplePredictions(t, out, sampleRows)
 
 	s, weight := readSummary(t, out), 0.0

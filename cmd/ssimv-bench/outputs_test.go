@@ -18,11 +18,11 @@ func TestRefitRemovesOnlyItsOwnStaleFiles(t *testing.T) {
 		}
 	}
 	mustRun(t, "fit", data, "--out", out)
-	wantFiles(t, out, predictionsFile, modelFile, summaryFile, "notes.txt", "imputed/mine.csv")
+	wantFiles(t, out, predictionsFile, modelFile, featuresFile, summaryFile, "notes.txt", "imputed/mine.csv")
 
 	out = writeFolder(t, map[string]string{reportFile: "mine", "notes.txt": "", summaryFile: `{"outputs": ["notes.txt", "imputed/../notes.txt"]}`})
 	mustRun(t, "fit", data, "--out", out)
-	wantFiles(t, out, predictionsFile, modelFile, summaryFile, "notes.txt", reportFile)
+	wantFiles(t, out, predictionsFile, modelFile, featuresFile, summaryFile, "notes.txt", reportFile)
 }
 
 func TestFitIntoTheDataFolderTwice(t *testing.T) {
@@ -34,7 +34,7 @@ func TestFitIntoTheDataFolderTwice(t *testing.T) {
 	if readText(t, predictionsFile) != first {
 		t.Error("the first run's outputs changed the second")
 	}
-	wantFiles(t, ".", "bark.csv", "leaf.csv", labelsFile, predictionsFile, modelFile, summaryFile)
+	wantFiles(t, ".", "bark.csv", "leaf.csv", labelsFile, predictionsFile, modelFile, featuresBesideData, summaryFile)
 }
 
 func TestInputsAreNeverOverwritten(t *testing.T) {

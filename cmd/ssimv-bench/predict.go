@@ -49,6 +49,7 @@ type predictCommand struct {
 
 	settled      bool // whether drifts and alignment are final
 	drifts       []engine.Drift
+	gaps         []engine.Gap
 	alignment    *engine.Alignment // nil without --align
 	batchNumbers batchNumbers
 }
@@ -84,7 +85,9 @@ and its labels are ignored. It may have any of the model's views. Views and
 columns are matched by name, in any order.
 
 A warning names any view whose rows, as a whole, differ from the fit's, and
-confidence is then lowered. If the cause is a batch effect, --align removes it.`,
+confidence is then lowered. If the cause is a batch effect, --align removes it.
+Another says if the model takes a missing view or cell for evidence of the class,
+and these rows lack it far more or less often than the fit's.`,
 		Example: `  ssimv-bench predict results/model.ssimv new-data --out predicted
   ssimv-bench predict results/model.ssimv --view blood=today.csv --out predicted
   ssimv-bench predict results new-data --out predicted --coverage 0.9 --measure-next --costs scan=40`,

@@ -55,10 +55,23 @@ func (w *driftWatch) add(views []engine.View, first, rows int) error {
 
 // drifts returns the verdict, once all rows have been added.
 func (w *driftWatch) drifts() []engine.Drift {
-	if w.stretches != nil && !slices.ContainsFunc(w.stretches, func(s stretch) bool { return s.check.Drifts() != nil }) {
+	if !w.showsInStretch(func(s stretch) bool { return s.check.Drifts() != nil }) {
 		return nil
 	}
 	return w.all.Drifts()
+}
+
+// gaps is the same for the views and cells that the rows lack.
+func (w *driftWatch) gaps() []engine.Gap {
+	if !w.showsInStretch(func(s stretch) bool { return s.check.Gaps() != nil }) {
+		return nil
+	}
+	return w.all.Gaps()
+}
+
+// showsInStretch reports whether some stretch shows a change, or the data needs none to.
+func (w *driftWatch) showsInStretch(shows func(stretch) bool) bool {
+	return w.stretches == nil || slices.ContainsFunc(w.stretches, shows)
 }
 
 // surveyIfNeeded settles the drifts and the alignment before any row is predicted, unless
@@ -83,7 +96,7 @@ func (c *predictCommand) watch(w *driftWatch, b predictBatch, rows int) error {
 	if err := w.add(b.views, b.first, b.Rows()); err != nil || b.first+b.Rows() < rows {
 		return err
 	}
-	if c.drifts, c.settled = w.drifts(), true; c.drifts != nil && b.first > 0 {
+	if c.drifts, c.gaps, c.settled = w.drifts(), w.gaps(), true; c.drifts != nil && b.first > 0 {
 		return errDrifted
 	}
 	return nil
@@ -109,6 +122,9 @@ func (c *predictCommand) findings() (warnings []string) {
 		}
 		warnings = append(warnings, fmt.Sprintf("%v. %s", d, outcome))
 	}
+	for _, gap := range c.gaps {
+		warnings = append(warnings, withFlags([]string{gap.String()})...)
+	}
 	if c.align {
 		for _, view := range c.alignment.Views {
 			warnings = append(warnings, view.String())
@@ -122,7 +138,8 @@ func (c *predictCommand) findings() (warnings []string) {
 // unalignedWarning is for rows that are not aligned, although the rows of the fit had to be.
 const unalignedWarning = "the fit removed batch effects, but any in these rows remain"
 
-// mayHaveDrifted reads only the stretches, and reports false if they rule out a drift.
+// mayHaveDrifted reads only the stretches, and reports false if they rule out a drift and
+// a change in what the rows lack.
 func (c *predictCommand) mayHaveDrifted(ctx context.Context, in predictInput) (bool, error) {
 	for k := range stretches {
 		check, small := c.model.NewDriftCheck(stretchRows), false
@@ -137,7 +154,7 @@ func (c *predictCommand) mayHaveDrifted(ctx context.Context, in predictInput) (b
 			start = stretchStart(k, rows)
 			return start, start + stretchRows
 		}, func(b predictBatch) error { return in.mismatch(check.Add(b.views, b.first-start)) })
-		if err != nil || small || check.Drifts() != nil {
+		if err != nil || small || check.Drifts() != nil || check.Gaps() != nil {
 			return true, err
 		}
 	}
@@ -161,7 +178,7 @@ func (c *predictCommand) survey(ctx context.Context, in predictInput) error {
 	if err != nil {
 		return err
 	}
-	if c.drifts = watch.drifts(); c.align {
+	if c.drifts, c.gaps = watch.drifts(), watch.gaps(); c.align {
 		c.batchNumbers = sample.numbers
 		c.alignment, err = sample.align(ctx, c.threads)
 	}

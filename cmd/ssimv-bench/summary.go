@@ -42,6 +42,7 @@ type summary struct {
 	Transforms []engine.ViewTransform `json:"transforms"`
 	Smoothing  float64                `json:"smoothing"`
 	Trust      float64                `json:"trust"`
+	TreeShare  float64                `json:"tree_share"`
 
 	Settings engine.Settings      `json:"settings"`
 	Tuning   *tune.Result         `json:"tuning,omitempty"`
@@ -180,7 +181,7 @@ func (s *summary) addFindings(r *pipeline.Result, d *dataset.Data) {
 		s.countCompactRules(r.Model)
 	}
 	s.Estimate, s.Shares, s.Transforms, s.Smoothing, s.Sampled = r.Estimate, r.Shares, r.Model.Transforms(), r.Smoothing, r.Sampled
-	s.Trust = r.Trust
+	s.Trust, s.TreeShare = r.Trust, r.TreeShare
 	for i, label := range r.Labels {
 		if label != engine.NoLabel && d.Labels[i] == engine.NoLabel && !r.Far[i] {
 			s.near++
@@ -232,6 +233,6 @@ func earlierOutputs(summaryPath string) []string {
 	}
 	return slices.DeleteFunc(earlier.Outputs, func(name string) bool {
 		imputed := path.Dir(name) == imputedFolder && strings.HasSuffix(name, ".csv") && !strings.Contains(name, `\`)
-		return name != reportFile && name != doubtsFile && !imputed
+		return !imputed && !slices.Contains([]string{reportFile, doubtsFile, featuresFile, featuresBesideData}, name)
 	})
 }

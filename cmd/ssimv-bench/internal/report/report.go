@@ -49,7 +49,11 @@ type page struct {
 	Lists      []rowList
 	Views      views
 
+	Ranking *ranking
+
 	Compact   bool
+	Trees     *phrase.Trees
+	TreeShare float64
 	Guide     []string
 	Bases     []pageBase
 	MoreBases string
@@ -110,7 +114,13 @@ func Write(w io.Writer, data *dataset.Data, result *engine.Result, remarks ...st
 	p.Lists = rowLists(data, result, d.Classes, p.Views.Incomplete > 0)
 	p.addWarnings(slices.Concat(data.Warnings, result.Warnings))
 	p.addFit(result)
-	p.addBases(data, d)
+	p.Ranking = newRanking(result.Ranking, d.Classes)
+	if d.Trees != nil {
+		p.Trees, p.TreeShare = new(phrase.NewTrees(d, phrase.Limits{Rules: pageRules, Classes: 1}).Phrase()), d.Trees.Share
+	}
+	if phrase.BasesVote(d) {
+		p.addBases(data, d)
+	}
 	out := bufio.NewWriter(w)
 	return cmp.Or(markup.Execute(out, p), out.Flush())
 }
