@@ -11,8 +11,8 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Bunch
 from sklearn.utils.validation import check_is_fitted
 
-from . import (_decisions, _groups, _labels, _modelfile, _options, _request,
-               _results, _worker)
+from . import (_decisions, _groups, _labels, _modelfile, _options, _ranking,
+               _request, _results, _worker)
 from ._display import Explanation, Progress, Report, Text, warn
 from ._layout import Layout, feature_names
 from ._tables import Tables, take_row, text
@@ -38,6 +38,10 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         AnnData, this may name the column of var that has each feature's view.
     rules : int or "auto", optional
         The rules in each rule base.
+    trees : "auto", "values", "off" or bool, optional
+        Let boosted fuzzy trees vote where held-out labels favour them.
+        "values" keeps them from reading which views and cells a row lacks.
+        By default "auto", or "off" if `rules` is a number.
     neighbours, iterations : int, optional
         The neighbours of a row, and the most passes of the main loop.
     prior : str or dict, optional
@@ -101,13 +105,25 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         held out. With two classes, `auc` is the area under the ROC curve, and
         `calibration` lists groups of held-out `rows` with their `predicted`
         and `observed` shares of the second class. The estimate is None with
-        too few labels, or a random start.
+        too few labels, or a random start. `without_view` is empty if trees
+        have half the vote or more.
     class_shares_ : array
         Each class's share of the unlabelled rows.
     doubts_ : array
         Positions of given labels that the fit contradicts, clearest first.
     view_weights_ : dict
         Each view's weight, and that of "(joined)" if there are such rules.
+        They share out the part of the vote that the trees leave.
+    tree_share_ : float
+        The share of the vote that boosted trees have.
+    feature_importances_ : array
+        Each column's share of the error that the trees removed, whether or
+        not they vote. It has `n_features_in_` values in the order of X, or
+        view after view if those came apart, and they sum to 1.
+    ranked_features_ : Bunch
+        The best features of each class and view, as arrays that
+        `pandas.DataFrame` takes. They are the columns of features.csv. Trust
+        them only as far as `estimate_` beats guessing.
     label_next_ : array
         Positions of the rows whose labels would teach the most, best first.
     report_ : Report
@@ -129,6 +145,12 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
     coverage: float | None = None
     per_class: bool = False
     measure: bool | Mapping[str, float] = False
+    trees: str | bool | None = None
+    # Nor has it trees, or a ranking. Text says why there is none.
+    _tree_share = 0.0
+    _ranked: Bunch | str = ("this estimator is from a model file or an "
+                            "earlier release, which keep no ranking of the "
+                            "features; fit it again")
 
     def __init__(
         self, views: Given = None, *, rules: int | str | None = None,
@@ -142,6 +164,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         random_state: Given = 0, verbose: bool | None = None,
         coverage: float | None = None, per_class: bool = False,
         measure: bool | Mapping[str, float] = False,
+        trees: str | bool | None = None,
     ) -> None:
         self.views = views
         self.rules = rules
@@ -161,6 +184,7 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         self.coverage = coverage
         self.per_class = per_class
         self.measure = measure
+        self.trees = trees
 
     def fit(self, X: Given, y: Given, groups: Given = None,
             batches: Given = None) -> SSIMVClassifier:
@@ -221,6 +245,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         views = [view.name for view in layout.views]
         for name, value in _results.of_fit(reply, classes, views).items():
             setattr(self, name, value)
+        self._ranked = _ranking.of_fit(
+            reply["fit"]["ranking"], layout, classes, self.settings_)
         self.index_ = tables.index
         self.possible_ = _decisions.sets(reply["parts"], classes)
         self.measure_next_ = _decisions.measurements(
@@ -309,7 +335,8 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
         """Returns the rules, as ``ssimv-bench explain`` prints them.
 
         The arguments limit what is shown of each; 0 shows all. By default
-        that is 8 rules of each rule base, or all of a compact model.
+        that is 8 rules of each rule base and 8 of the trees, or all of a
+        compact model.
         """
         check_is_fitted(self)
         request = _request.limits(
@@ -367,11 +394,31 @@ class SSIMVClassifier(ClassifierMixin, BaseEstimator):
             raise AttributeError("report_ needs a fit with report=True")
         return Report(page)
 
+    @property
+    def tree_share_(self) -> float:
+        check_is_fitted(self)
+        return self._tree_share
+
+    @property
+    def feature_importances_(self) -> np.ndarray:
+        return self._ranking_for("feature_importances_").importances
+
+    @property
+    def ranked_features_(self) -> Bunch:
+        return self._ranking_for("ranked_features_").table
+
+    def _ranking_for(self, attribute: str) -> Bunch:
+        check_is_fitted(self)
+        if isinstance(self._ranked, str):
+            raise AttributeError(f"there is no {attribute}: {self._ranked}")
+        return self._ranked
+
     def _adopt(self, model: bytes, outline: Message, layout: Layout,
                classes: np.ndarray) -> None:
         self._model, self._layout, self.classes_ = model, layout, classes
         self.settings_ = outline["settings"]
         self.calibrated_ = outline["calibrated"]
+        self._tree_share = float(outline["tree_share"])
         self.n_features_in_ = layout.width or sum(
             len(view.columns) for view in layout.views)
 

@@ -55,6 +55,10 @@ def settings_of(params: Bunch, classes: np.ndarray) -> Message:
             raise ValueError(f"{name} is {value}; give 1 or more")
         if value is not None:
             settings[name] = value
+    if isinstance(params.trees, (bool, np.bool_)):
+        settings["trees"] = "auto" if params.trees else "off"
+    elif params.trees is not None:
+        settings["trees"] = params.trees
     if params.rules is not None:
         settings.pop("bases", None)  # which would overrule it
     if params.prior is not None:
