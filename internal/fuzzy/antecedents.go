@@ -94,8 +94,9 @@ func (a *Antecedents) normalise(mu blas.Matrix, remote []float64) {
 	for i := range mu.Rows {
 		row, top := blas.Row(mu, i), math.Inf(-1)
 		for k, offset := range a.offset[:len(row)] {
-			row[k] += offset
-			top = max(top, row[k])
+			if row[k] += offset; row[k] > top { // far quicker than max
+				top = row[k]
+			}
 		}
 		for k := range row {
 			row[k] = max(row[k]-top, logFloor)

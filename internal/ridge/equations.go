@@ -22,16 +22,23 @@ func Costs(n, p float64) (primal, dual float64) { return n*p*p/2 + p*p*p/3, n * 
 // NewEquations forms the equations of the rows x, with positive weights W².
 func NewEquations(pool *compute.Pool, x Operator, weight []float64) Equations {
 	primal, dual := Costs(float64(len(weight)), float64(x.Width()))
-	e := Equations{x: x, weight: weight, root: make([]float64, len(weight)), dual: dual < primal}
-	for i, w := range weight {
-		e.root[i] = math.Sqrt(w)
-	}
+	e := Equations{x: x, weight: weight, root: roots(weight), dual: dual < primal}
 	if e.dual {
 		e.gram = weightedKernel(pool, x, e.root)
+	} else if s, ok := x.(structured); ok {
+		e.gram = s.Gram(pool, weight)
 	} else {
-		e.gram = weightedGram(pool, x, e.root)
+		e.gram = ExpandedGram(pool, x, weight)
 	}
 	return e
+}
+
+func roots(weight []float64) []float64 {
+	root := make([]float64, len(weight))
+	for i, w := range weight {
+		root[i] = math.Sqrt(w)
+	}
+	return root
 }
 
 // Clone returns a copy, for a caller who will try several penalties.
@@ -76,11 +83,11 @@ func weightedKernel(pool *compute.Pool, x Operator, root []float64) blas.Matrix 
 	return kernel
 }
 
-// weightedGram returns the lower triangle of XᵀW²X. It expands a few rows at a time,
+// ExpandedGram returns the lower triangle of XᵀW²X. It expands a few rows at a time,
 // and the workers share out bands of the product.
-func weightedGram(pool *compute.Pool, x Operator, root []float64) blas.Matrix {
+func ExpandedGram(pool *compute.Pool, x Operator, weight []float64) blas.Matrix {
 	const depth, band = 512, 192
-	p := x.Width()
+	p, root := x.Width(), roots(weight)
 	gram, space := blas.New(p, p), blas.New(min(depth, len(root)), p)
 	for first := 0; first < len(root) && pool.Ctx.Err() == nil; first += depth {
 		rows := blas.Rows(space, 0, min(depth, len(root)-first))

@@ -19,6 +19,11 @@ type Operator interface {
 	Kernel(pool *compute.Pool) blas.Matrix
 }
 
+// A structured [Operator] has a quicker way to the lower triangle of XᵀW²X than [ExpandedGram].
+type structured interface {
+	Gram(pool *compute.Pool, weight []float64) blas.Matrix
+}
+
 // Dense is the [Operator] of a contiguous matrix.
 type Dense blas.Matrix
 

@@ -27,7 +27,7 @@ func labelWeight(e *env, l *labels) float64 {
 
 // factorise raises the weight of b's labelled rows, and sets its regression.
 func factorise(e *env, b *base, labelWeight float64) (err error) {
-	direct, q := e.budget.Factors(b.fitted, b.q.Width(), b.Sparse()), b.q.Slice(0, b.fitted)
+	direct := e.budget.Factors(b.fitted, b.q.Width(), b.Sparse())
 	heavy := e.labelled
 	switch {
 	case !direct && b.Sparse():
@@ -44,9 +44,9 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	switch {
 	case b.fitted == 0:
 	case direct:
-		b.regression, err = ridge.NewEquations(e.pool, q, b.raised).Factor(e.pool, b.Lambda)
+		b.regression, err = ridge.NewEquations(e.pool, b.q, b.raised).Factor(e.pool, b.Lambda)
 	default:
-		b.regression = tsk.NewIterative(e.pool, q, b.raised, b.Lambda, e.config.Tolerance)
+		b.regression = tsk.NewIterative(e.pool, b.q, b.raised, b.Lambda, e.config.Tolerance)
 	}
 	return err
 }
@@ -70,7 +70,7 @@ func consequents(e *env, it *trace.Iteration, bases []*base, vote *vote, y blas.
 		leftOut, p := b.regression.Solve(e.pool, targets, b.fitted < len(b.rows))
 		copy(b.outputs.Data, leftOut.Data)
 		if n := len(b.rows); b.fitted < n {
-			b.q.Slice(b.fitted, n).Mul(e.pool, blas.Rows(b.outputs, b.fitted, n), p)
+			b.rest.Mul(e.pool, blas.Rows(b.outputs, b.fitted, n), p)
 		}
 		// The fit's residual is slack times the left-out one, and λ‖P‖² = Σ w² F·(Y − F).
 		slack, terms := b.regression.Slack(e.pool), make([]float64, 2)

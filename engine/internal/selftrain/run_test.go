@@ -188,9 +188,10 @@ func TestRowsThatAreOnlyInTheGraphGetTheOutputsOfTheRules(t *testing.T) {
 		},
 		func() error { return factorise(e, b, 1) })
 	consequents(e, new(trace.Iteration), bases, vote, l.y)
-	want := blas.New(len(b.rows), l.y.Cols)
-	b.q.Mul(e.pool, want, b.regression.Consequents(e.pool, b.targets(e, l.y)))
-	if n := len(b.rows); b.fitted == n || !floats.EqualApprox(compute.Span(b.outputs, b.fitted, n), compute.Span(want, b.fitted, n), 1e-9) {
+	want := blas.New(len(b.rows)-b.fitted, l.y.Cols)
+	others, _ := b.Fire(e.pool, compute.Pick(e.rows, b.rows[b.fitted:]))
+	others.Mul(e.pool, want, b.regression.Consequents(e.pool, b.targets(e, l.y)))
+	if n := len(b.rows); b.fitted == n || !floats.EqualApprox(compute.Span(b.outputs, b.fitted, n), want.Data, 1e-9) {
 		t.Errorf("the rules are fitted to %d of %d rows, or give the others other outputs", b.fitted, n)
 	}
 }

@@ -38,7 +38,7 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 		if len(seen) == 0 {
 			continue
 		}
-		equations := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen), compute.Pick(b.w2, seen))
+		equations := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen).SkipSilent(e.pool), compute.Pick(b.w2, seen))
 		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(b.rows, seen)), b.Lambda)
 		if err != nil {
 			return err
@@ -46,7 +46,8 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 		compute.Scatter(e.folds.Block(b.supervised, run), compute.UpTo(p.Rows), p)
 	}
 	b.supervisedOutputs = blas.New(len(b.rows), b.supervised.Cols)
-	b.q.Mul(e.pool, b.supervisedOutputs, b.supervised)
+	b.q.Mul(e.pool, blas.Rows(b.supervisedOutputs, 0, b.fitted), b.supervised)
+	b.rest.Mul(e.pool, blas.Rows(b.supervisedOutputs, b.fitted, len(b.rows)), b.supervised)
 	return nil
 }
 

@@ -56,8 +56,8 @@ type base struct {
 	fitted     int       // the number of the first
 	w2         []float64 // W², before labelled rows are raised
 	raised     []float64 // and after, for the fitted rows
-	q          *tsk.Q
-	reach      float64 // how remote from the rules its most remote row is
+	q, rest    *tsk.Q    // of the fitted rows, and of the others
+	reach      float64   // how remote from the rules its most remote row is
 	regression regression
 	outputs    blas.Matrix // F, each row's from the fit to the others
 	// supervised is the P of each run's fit to its labelled rows alone, and
@@ -74,7 +74,9 @@ func newBases(e *env, members []*tsk.Member) (bases []*base) {
 		for _, i := range sources {
 			b.w2 = append(b.w2, m.RowWeight(i))
 		}
-		b.q, b.reach = m.Fire(e.pool, sources)
+		q, reach := m.Fire(e.pool, sources)
+		b.q, b.rest = q.Slice(0, b.fitted).SkipSilent(e.pool), q.Slice(b.fitted, len(b.rows)).SkipSilent(e.pool)
+		b.reach = reach
 		bases = append(bases, b)
 	}
 	return bases

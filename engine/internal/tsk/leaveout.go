@@ -13,7 +13,7 @@ import (
 // fits to the others: without the row itself, or if rows have groups, without its fold.
 func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64) (blas.Matrix, error) {
 	if l.Group == nil {
-		fit, err := ridge.NewEquations(l.Pool, q, weights).Factor(l.Pool, lambda)
+		fit, err := ridge.NewEquations(l.Pool, q.SkipSilent(l.Pool), weights).Factor(l.Pool, lambda)
 		if err != nil {
 			return blas.Matrix{}, err
 		}
@@ -28,7 +28,7 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 			continue
 		}
 		seen := compute.Without(all, hidden)
-		equations := ridge.NewEquations(l.Pool, q.Select(l.Pool, seen), compute.Pick(weights, seen))
+		equations := ridge.NewEquations(l.Pool, q.Select(l.Pool, seen).SkipSilent(l.Pool), compute.Pick(weights, seen))
 		p, err := equations.Solve(l.Pool, l.Labels.Targets(compute.Pick(rows, seen)), lambda)
 		if err != nil {
 			return blas.Matrix{}, err
