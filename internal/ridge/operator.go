@@ -13,7 +13,7 @@ type Operator interface {
 	Mul(pool *compute.Pool, f, p blas.Matrix)
 	// MulT sets the contiguous matrix dst to Xᵀ·g.
 	MulT(pool *compute.Pool, dst, g blas.Matrix)
-	// Expand writes the rows from lo on to dst. It may use ws.Inputs, ws.Strengths and ws.Narrow.
+	// Expand writes the rows from lo on to dst. It may use any of ws but Wide and Features.
 	Expand(ws *compute.Workspace, dst blas.Matrix, lo int)
 	// Kernel returns the lower triangle of X·Xᵀ.
 	Kernel(pool *compute.Pool) blas.Matrix

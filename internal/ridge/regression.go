@@ -1,22 +1,12 @@
 package ridge
 
 import (
-	"math/rand/v2"
-
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-const (
-	// probes is the number of random directions that estimate a leverage, to about
-	// an eighth of itself.
-	probes = 128
-	// highLeverage is the estimate above which that error would matter, and the
-	// leverage is computed exactly.
-	highLeverage = 0.4
-	// minSlack is the least 1 − leverage, which rounding could bring to 0.
-	minSlack = 1e-12
-)
+// minSlack is the least 1 − leverage, which rounding could bring to 0.
+const minSlack = 1e-12
 
 // A Regression solves (XᵀW²X + λI) P = XᵀW²Y for any Y, from one factorisation.
 type Regression struct {
@@ -64,35 +54,6 @@ func (r *Regression) Slack(pool *compute.Pool) []float64 {
 		}
 	}
 	return r.slack
-}
-
-// leverages returns wᵢ²·xᵢᵀ(XᵀW²X + λI)⁻¹xᵢ. That costs as much as the Gram matrix,
-// so for a wide X it estimates them, and computes only the high ones.
-func (r *Regression) leverages(pool *compute.Pool) []float64 {
-	h, exact, p := make([]float64, len(r.weight)), compute.UpTo(len(r.weight)), r.x.Width()
-	if p > 4*probes {
-		signs, random := blas.New(p, probes), rand.New(rand.NewPCG(0, 0))
-		for at := range signs.Data {
-			signs.Data[at] = float64(2*random.IntN(2) - 1)
-		}
-		probed := blas.New(len(h), probes)
-		r.x.Mul(pool, probed, r.inverse.root(pool, signs))
-		for i, w := range r.weight {
-			h[i] = w * blas.Dot(blas.Row(probed, i), blas.Row(probed, i)) / probes
-		}
-		exact = compute.Filter(exact, func(i int32) bool { return h[i] > highLeverage })
-	}
-	pool.Each(len(exact), 2*panel, func(ws *compute.Workspace, lo, hi int) {
-		x, found := ws.Features.Matrix(hi-lo, p), ws.Work.Slice(hi-lo)
-		for at, i := range exact[lo:hi] {
-			r.x.Expand(ws, blas.Rows(x, at, at+1), int(i))
-		}
-		r.inverse.leverages(ws, found, x)
-		for at, i := range exact[lo:hi] {
-			h[i] = r.weight[i] * found[at]
-		}
-	})
-	return h
 }
 
 // LeaveOut turns the residuals of a fit to y, in place, into the predictions with
