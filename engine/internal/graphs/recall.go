@@ -10,6 +10,9 @@ import (
 // about 0.01 near 0.95.
 const recallRows = 128
 
+// recallSlab is the number of points that are copied at once, to be compared with the sample.
+const recallSlab = 1 << 14
+
 // A recallSample is some points with their true neighbours.
 type recallSample struct {
 	rows  []int32
@@ -20,8 +23,10 @@ type recallSample struct {
 func newRecallSample(pool *compute.Pool, p *points, k int) recallSample {
 	all := compute.UpTo(p.x.Rows)
 	sample := recallSample{compute.Sample(all, recallRows), newNearestLists(len(all), k)}
-	ids := slices.Concat(sample.rows, all)
-	p.pick(ids).search(pool, sample.truth, ids, 0, len(sample.rows), len(sample.rows), len(ids))
+	for others := range slices.Chunk(all, recallSlab) {
+		ids := slices.Concat(sample.rows, others)
+		p.pick(ids).search(pool, sample.truth, ids, 0, len(sample.rows), len(sample.rows), len(ids))
+	}
 	return sample
 }
 
