@@ -43,3 +43,14 @@ func TestLargeDataGetsFewerRulesThanSmall(t *testing.T) {
 		t.Errorf("the most rules are %d, %d and %d", small, large, huge)
 	}
 }
+
+func TestOnlyAHugeQThatIsFactoredIsNotKept(t *testing.T) {
+	for _, c := range []struct {
+		rows, rules, columns int
+		want                 bool
+	}{{1e5, 200, 1200, true}, {1e6, 4, 40, true}, {1e6, 50, 1650, false}, {1e6, 200, 6600, true}} {
+		if got := Usual().KeepsQ(c.rows, c.rules, c.columns); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}

@@ -71,7 +71,11 @@ func (b Budget) Memory(f Fit) float64 {
 	held, passing := loop*(12*columns+8*float64(f.Neighbours)), 2*loop*row
 	for v, base := range f.Bases {
 		p := rules[v] * float64(base.Features+1)
-		held += loop*(base.Words+rules[v]+2*columns) + p*columns + 3*p*c + 6*p
+		kept := loop
+		if !base.Sparse && !b.KeepsQ(fitted, int(rules[v]), int(p)) {
+			kept -= float64(fitted)
+		}
+		held += kept*(base.Words+rules[v]) + 2*loop*columns + p*columns + 3*p*c + 6*p
 		if order := min(float64(fitted), p); b.Factors(fitted, int(order), base.Sparse) {
 			held += order * order
 		} else {

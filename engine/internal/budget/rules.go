@@ -18,7 +18,8 @@ const (
 	// mostGramProducts bounds the cost of the labelled rows' Gram matrix, per row of the
 	// data.
 	mostGramProducts = 2.5e5
-	// mostStrengths bounds N·K in the paper's loop, which keeps them all.
+	// mostStrengths bounds N·K in the paper's loop, which keeps them all, and what the default
+	// loop keeps of one Q.
 	mostStrengths = 1 << 25
 	// mostJoinedColumns bounds the matrix that the paper's loop factors for an automatic
 	// joined base.
@@ -35,6 +36,13 @@ func (b Budget) MostRules(d, slopes int) int {
 		columns = min(worthwhile, gram, mostColumns, mostConsequents/float64(b.Classes))
 	}
 	return max(FewestRules, min(mostRules, int(columns)/(slopes+1), smallColumns/(d+1)))
+}
+
+// KeepsQ reports whether the default loop keeps the inputs and strengths of the rows that a
+// dense base is fitted to, given its rules and the columns of its Q. If not, each product finds
+// them again. Conjugate gradients take too many products for that.
+func (l Limits) KeepsQ(rows, rules, columns int) bool {
+	return rows <= mostStrengths/(rules+columns/rules) || !l.Factors(rows, columns, false)
 }
 
 // RuleEvidence returns the standard errors by which more rules, or a lower penalty, must fit

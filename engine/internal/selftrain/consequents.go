@@ -27,7 +27,8 @@ func labelWeight(e *env, l *labels) float64 {
 
 // factorise raises the weight of b's labelled rows, and sets its regression.
 func factorise(e *env, b *base, labelWeight float64) (err error) {
-	direct := e.budget.Factors(b.fitted, b.q.Width(), b.Sparse())
+	q, kept := b.q.(*tsk.Q)
+	direct := !kept || e.budget.Factors(b.fitted, b.q.Width(), b.Sparse())
 	heavy := e.labelled
 	switch {
 	case !direct && b.Sparse():
@@ -46,7 +47,7 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	case direct:
 		b.regression, err = ridge.NewEquations(e.pool, b.q, b.raised).Factor(e.pool, b.Lambda)
 	default:
-		b.regression = tsk.NewIterative(e.pool, b.q, b.raised, b.Lambda, e.config.Tolerance)
+		b.regression = tsk.NewIterative(e.pool, q, b.raised, b.Lambda, e.config.Tolerance)
 	}
 	return err
 }

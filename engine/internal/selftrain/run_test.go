@@ -196,6 +196,29 @@ func TestRowsThatAreOnlyInTheGraphGetTheOutputsOfTheRules(t *testing.T) {
 	}
 }
 
+func TestABaseThatKeepsNoQGivesTheSameOutputs(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(300, 3, 0.3, 3, 3))
+	f.run(t)
+	outputs := func(keep bool) (values []float64) {
+		e := newEnv(f.pool, f.log, f.in, f.config)
+		e.unfitted = e.unlabelled[:50]
+		bases, l := newBases(e, f.in.Rules.Members), newLabels(e, f.in.Shares)
+		e.clamp(l.y)
+		for _, b := range bases {
+			b.fire(e, keep)
+			enginetest.Steps(t, func() error { return fitLabelled(e, b, f.in.Rules.Evidence) }, func() error { return factorise(e, b, 2) })
+		}
+		consequents(e, new(trace.Iteration), bases, newVote(e, f.in.Rules.Weights), l.y)
+		for _, b := range bases {
+			values = slices.Concat(values, b.outputs.Data, b.supervisedOutputs.Data, []float64{b.reach})
+		}
+		return values
+	}
+	if !floats.EqualApprox(outputs(false), outputs(true), 1e-9) {
+		t.Error("the outputs depend on whether Q is kept")
+	}
+}
+
 func TestARunsTreesSeeNoneOfItsHiddenLabels(t *testing.T) {
 	heldOut := func(flip bool) (blas.Matrix, []int) {
 		f := newFit(t, enginetest.NewToy(300, 2, 0.3, 600)).choosing()

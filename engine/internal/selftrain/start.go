@@ -32,14 +32,16 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 		_, found := slices.BinarySearch(evidence, e.rows[b.rows[at]])
 		return found
 	})
+	rows, w2 := compute.Pick(b.rows, chosen), compute.Pick(b.w2, chosen)
+	q, _ := b.Fire(e.pool, compute.Pick(e.rows, rows))
 	b.supervised = blas.New(b.q.Width(), e.folds.Runs()*e.classes)
 	for run, labels := range e.folds.Visible {
-		seen := compute.Filter(chosen, func(at int32) bool { return labels.Known(b.rows[at]) })
+		seen := compute.Filter(compute.UpTo(len(rows)), func(at int32) bool { return labels.Known(rows[at]) })
 		if len(seen) == 0 {
 			continue
 		}
-		equations := ridge.NewEquations(e.pool, b.q.Select(e.pool, seen).SkipSilent(e.pool), compute.Pick(b.w2, seen))
-		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(b.rows, seen)), b.Lambda)
+		equations := ridge.NewEquations(e.pool, q.Select(e.pool, seen).SkipSilent(e.pool), compute.Pick(w2, seen))
+		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(rows, seen)), b.Lambda)
 		if err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // An env is what every update may use: the settings and the plan, which it only
@@ -52,12 +53,13 @@ type regression interface {
 // A base is one member of the ensemble, on the loop's rows that it reads.
 type base struct {
 	*tsk.Member
-	rows       []int32   // those that it is fitted to, then the others
-	fitted     int       // the number of the first
-	w2         []float64 // W², before labelled rows are raised
-	raised     []float64 // and after, for the fitted rows
-	q, rest    *tsk.Q    // of the fitted rows, and of the others
-	reach      float64   // how remote from the rules its most remote row is
+	rows       []int32        // those that it is fitted to, then the others
+	fitted     int            // the number of the first
+	w2         []float64      // W², before labelled rows are raised
+	raised     []float64      // and after, for the fitted rows
+	q          ridge.Operator // of the fitted rows
+	rest       *tsk.Q         // of the others
+	reach      float64        // how remote from the rules its most remote row is
 	regression regression
 	outputs    blas.Matrix // F, each row's from the fit to the others
 	// supervised is the P of each run's fit to its labelled rows alone, and
@@ -70,16 +72,26 @@ func newBases(e *env, members []*tsk.Member) (bases []*base) {
 		reads := func(i int32) bool { return m.Reads(e.rows[i]) }
 		fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.unfitted), reads)
 		b := &base{Member: m, rows: slices.Concat(fitted, compute.Filter(e.unfitted, reads)), fitted: len(fitted)}
-		sources := compute.Pick(e.rows, b.rows)
-		for _, i := range sources {
-			b.w2 = append(b.w2, m.RowWeight(i))
+		for _, i := range b.rows {
+			b.w2 = append(b.w2, m.RowWeight(e.rows[i]))
 		}
-		q, reach := m.Fire(e.pool, sources)
-		b.q, b.rest = q.Slice(0, b.fitted).SkipSilent(e.pool), q.Slice(b.fitted, len(b.rows)).SkipSilent(e.pool)
-		b.reach = reach
+		b.fire(e, m.Sparse() || e.budget.KeepsQ(b.fitted, m.Antecedents.Rules(), m.Width()))
 		bases = append(bases, b)
 	}
 	return bases
+}
+
+// fire sets b's Q and its reach. keep says whether the Q of the fitted rows is held in memory.
+func (b *base) fire(e *env, keep bool) {
+	sources := compute.Pick(e.rows, b.rows)
+	if keep {
+		q, reach := b.Fire(e.pool, sources[:b.fitted])
+		b.q, b.reach = q.SkipSilent(e.pool), reach
+	} else {
+		b.q, b.reach = b.Refire(e.pool, sources[:b.fitted])
+	}
+	rest, reach := b.Fire(e.pool, sources[b.fitted:])
+	b.rest, b.reach = rest.SkipSilent(e.pool), max(b.reach, reach)
 }
 
 // labels are the pseudo labels of every run, and how they were decided.

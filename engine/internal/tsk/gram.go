@@ -11,7 +11,7 @@ const (
 	// unless rules are skipped too.
 	fewestPairedRules, fewestPairedInputs = 8, 5
 	// gramDepth rows and at least gramBand pairs of rules make one product.
-	gramDepth, gramBand = 128, 96
+	gramDepth, gramBand = 128, 192
 	// The rows are shared out in at most gramChunks chunks, of at least chunkPatches patches,
 	// since each chunk needs sums of its own.
 	gramChunks, chunkPatches = 8, 8

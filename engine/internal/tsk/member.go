@@ -65,10 +65,18 @@ func (m *Member) Fire(pool *compute.Pool, rows []int32) (q *Q, reach float64) {
 
 // Outputs returns Q·p for a block of rows in ws.Narrow, on the calling goroutine.
 func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) blas.Matrix {
-	x, mu, f := m.inputs(&ws.Inputs, rows), ws.Strengths.Matrix(len(rows), m.Antecedents.Rules()), ws.Narrow.Matrix(len(rows), p.Cols)
-	m.Antecedents.FireInputs(ws, mu, ws.Features.Slice(len(rows)), x)
-	fuzzy.Evaluate(ws, f, project(&ws.Features, x, m.basis), mu, p)
+	x, mu := m.fireBlock(ws, &ws.Features, rows)
+	f := ws.Narrow.Matrix(len(rows), p.Cols)
+	fuzzy.Evaluate(ws, f, x, mu, p)
 	return f
+}
+
+// fireBlock returns what the consequents read of a block of rows, in ws.Inputs or spare, and
+// their strengths in ws.Strengths. It uses ws.Work.
+func (m *Member) fireBlock(ws *compute.Workspace, spare *compute.Buffer, rows []int32) (x design.Matrix, mu blas.Matrix) {
+	x, mu = m.inputs(&ws.Inputs, rows), ws.Strengths.Matrix(len(rows), m.Antecedents.Rules())
+	m.Antecedents.FireInputs(ws, mu, spare.Slice(len(rows)), x)
+	return project(spare, x, m.basis), mu
 }
 
 // Sparse reports whether any of the base's views is.

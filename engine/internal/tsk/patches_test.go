@@ -10,12 +10,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// A gramOperator is a [Q] or a [Refired].
+type gramOperator interface {
+	ridge.Operator
+	Gram(pool *compute.Pool, weight []float64) blas.Matrix
+}
+
 // products returns Q·P and Qᵀ·G for few outputs and for many, and the Gram matrix.
-func products(pool *compute.Pool, q *Q, weight []float64) (values []float64) {
+func products(pool *compute.Pool, q gramOperator, weight []float64) (values []float64) {
 	for _, outputs := range []int{2, 13} {
-		f := blas.New(q.Rows(), outputs)
+		f := blas.New(len(weight), outputs)
 		q.Mul(pool, f, normalMatrix(q.Width(), outputs))
-		values = slices.Concat(values, f.Data, ridge.TransposedTimes(pool, q, normalMatrix(q.Rows(), outputs)).Data)
+		values = slices.Concat(values, f.Data, ridge.TransposedTimes(pool, q, normalMatrix(len(weight), outputs)).Data)
 	}
 	return append(values, lowerTriangle(q.Gram(pool, weight))...)
 }
