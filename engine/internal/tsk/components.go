@@ -73,7 +73,8 @@ func (s *search) reduce() {
 	whole := s.run(spec)
 	s.basis = basis
 	reduced := s.run(spec)
+	s.checked = reduced
 	if s.err == nil && compute.Improvement(whole.loss, reduced.loss) > clearImprovement && compute.Sum(reduced.loss) > (1+mostLost)*compute.Sum(whole.loss) {
-		s.basis = blas.Matrix{}
+		s.basis, s.checked = blas.Matrix{}, whole
 	}
 }

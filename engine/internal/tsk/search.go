@@ -28,7 +28,9 @@ type search struct {
 	basis  blas.Matrix   // as in Base
 	// best has the lowest loss so far, and chosen was the last clear step.
 	best, chosen trial
-	err          error // the first failure; later trials are skipped
+	// checked is the trial that judged the basis, which the search would otherwise repeat.
+	checked trial
+	err     error // the first failure; later trials are skipped
 }
 
 // A trial is a rule base's settings, and how each row of the evidence fares when left out.
@@ -101,6 +103,9 @@ func (s *search) try(spec Spec) (best bool) {
 func (s *search) run(spec Spec) trial {
 	if s.err != nil {
 		return trial{}
+	}
+	if spec == s.checked.spec {
+		return s.checked
 	}
 	antecedents, err := s.placer.rules(s.Pool, spec)
 	if s.err = err; err != nil {
