@@ -15,7 +15,7 @@ import (
 func writeTrees(out io.Writer, d *engine.Description, limits Limits) (cut bool) {
 	p := phrase.NewTrees(d, phrase.Limits(limits))
 	trees := p.Phrase()
-	fmt.Fprintf(out, "\nBoosted trees: %s\nMost telling: %s\n", trees.Facts, phrase.Commas(p.Telling(listedFeatures)))
+	fmt.Fprintf(out, "\nBoosted trees: %s\nRead most: %s\n", trees.Facts, phrase.Commas(p.ReadMost(listedFeatures)))
 	for _, rule := range trees.Rules {
 		fmt.Fprintf(out, "\n  Rule %d of tree %d, for %s: covers %s\n", rule.Number, rule.Tree, rule.Class, rule.Cover)
 		writeTreeRule(out, rule)

@@ -35,7 +35,7 @@ func TestTreesInWords(t *testing.T) {
 	text := rulesText(t, d, Limits{Rules: 3, Classes: 1})
 	mustHave(t, text, "Boosted trees have 75% of the vote, and the rule bases 25%.", "weight 1 within the rule bases' 25%", `
 Boosted trees: 75% of the vote, 2 trees with 4 rules over 5 inputs
-Most telling: whether view scan is absent, whether age of blood is blank, age of site, smoker=yes, size
+Read most: whether view scan is absent, whether age of blood is blank, age of site, smoker=yes, size
 
   Rule 1 of tree 1, for ill: covers 100 rows, 90% ill
     IF   age of site is above 52 (gradually, from 44 to 60)

@@ -78,8 +78,8 @@ func treeGuide(t *engine.Trees) []string {
 	}
 }
 
-// Telling returns the inputs that the rules lean on most, most telling first.
-func (p *TreePhraser) Telling(most int) (names []string) {
+// ReadMost returns the inputs that take up most of the conditions, greatest first.
+func (p *TreePhraser) ReadMost(most int) (names []string) {
 	inputs := p.model.Trees.Inputs
 	for _, at := range Ranked(len(inputs), most, func(at int) float64 { return inputs[at].Feature.Importance }) {
 		if inputs[at].Reads == "value" {
