@@ -2,7 +2,6 @@ package compute
 
 import (
 	"math"
-	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 )
@@ -39,7 +38,12 @@ func Logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
 // ProjectToSimplex sets dst to the nearest point to x that is non-negative and
 // sums to 1, by Michelot's method: raise a threshold until it drops no entry.
 func ProjectToSimplex(dst, x []float64) {
-	top := slices.Max(x) // working relative to it keeps huge outputs exact
+	top := x[0] // working relative to the greatest keeps huge outputs exact
+	for _, v := range x {
+		if v > top { // far quicker than max
+			top = v
+		}
+	}
 	dst, threshold := dst[:len(x)], -1.0
 	for last := len(x) + 1; ; {
 		total, kept := 0.0, len(x)
