@@ -135,3 +135,12 @@ func TestRankCountsTheFoldsThatChoseAnInput(t *testing.T) {
 		t.Errorf("the ranking is %v, with the shares %v; want %v", ranked, overall, want)
 	}
 }
+
+func BenchmarkLearn(b *testing.B) {
+	d := enginetest.NewToy(25000, 6, 0.2, 100)
+	_, _, data := d.Prepare(b, "zscore")
+	labels := data.Labels(d.Labels, 6)
+	for b.Loop() {
+		Learn(b.Context(), data.Views, labels, labels.Labelled, Config{})
+	}
+}

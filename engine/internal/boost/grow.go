@@ -31,6 +31,8 @@ type grower struct {
 	gains     *Gains
 
 	tree        Tree
+	ramps       []ramp
+	covariances compute.Buffer
 	weighted    compute.Buffer
 	memberships compute.Buffer
 	levels      []node // scratch space for the node at each depth
@@ -42,10 +44,16 @@ type node struct {
 	strengths []float64
 }
 
+// A ramp is a split that is being tried, with the sum and the variance of its membership.
+type ramp struct {
+	Split
+	high, variance float64
+}
+
 // grow returns a tree fitted to the residuals of the given rows. It has no split if none helps.
 func (g *grower) grow(rows []int32) Tree {
-	if g.levels == nil {
-		g.levels = make([]node, g.depth+1)
+	for len(g.levels) <= g.depth {
+		g.levels = append(g.levels, node{make([]int32, g.residuals.Rows), make([]float64, g.residuals.Rows)})
 	}
 	root := &g.levels[0]
 	root.rows, root.strengths = append(root.rows[:0], rows...), root.strengths[:0]
@@ -90,50 +98,52 @@ func (g *grower) branch(depth int) Branch {
 // descend sets the node below a depth to one side of a split of the node at that depth.
 func (g *grower) descend(depth int, split *Split, high bool) {
 	parent, child, values := &g.levels[depth], &g.levels[depth+1], blas.Row(g.columns, split.Input)
-	child.rows, child.strengths = child.rows[:0], child.strengths[:0]
+	rows, strengths, n := child.rows[:len(parent.rows)], child.strengths[:len(parent.rows)], 0
 	for at, i := range parent.rows {
-		share := split.Rise(values[i])
+		share := clamp((values[i] - split.From) / (split.To - split.From))
 		if !high {
 			share = 1 - share
 		}
-		if strength := share * parent.strengths[at]; strength > weakest {
-			child.rows, child.strengths = append(child.rows, i), append(child.strengths, strength)
+		rows[n], strengths[n] = i, share*parent.strengths[at]
+		if strengths[n] > weakest { // otherwise the next row takes its place, which needs no jump
+			n++
 		}
 	}
+	child.rows, child.strengths = rows[:n], strengths[:n]
 }
 
 // bestSplit returns, of some random splits, the one whose membership best explains a node's
 // residuals by least squares. weighted has those times the rows' strengths, sums its column
 // sums, and weight is the sum of the strengths.
 func (g *grower) bestSplit(n *node, weighted blas.Matrix, sums []float64, weight float64) (best Split, found bool) {
-	tries := g.tries
-	splits, variances, highs := make([]Split, 0, tries), make([]float64, 0, tries), make([]float64, 0, tries)
-	memberships := g.memberships.Matrix(tries, len(n.rows))
-	for range tries {
+	ramps := g.ramps[:0]
+	memberships := g.memberships.Matrix(g.tries, len(n.rows))
+	for range g.tries {
 		split, varies := g.randomSplit(n.rows)
 		if !varies {
 			continue
 		}
-		high, squares := g.rises(blas.Row(memberships, len(splits)), n, &split)
+		high, squares := g.rises(blas.Row(memberships, len(ramps)), n, &split)
 		if high >= leastRows && weight-high >= leastRows {
-			splits, variances, highs = append(splits, split), append(variances, squares-high*high/weight), append(highs, high)
+			// A membership's variance is a quarter of the weight at most, and is shrunk to scale.
+			ramps = append(ramps, ramp{split, high, squares - high*high/weight + shrinkage/4})
 		}
 	}
-	if len(splits) == 0 {
+	if g.ramps = ramps; len(ramps) == 0 {
 		return best, false
 	}
-	covariances := blas.New(len(splits), len(sums))
-	blas.Gemm(false, false, 1, blas.Rows(memberships, 0, len(splits)), weighted, 0, covariances)
-	gains := make([]float64, len(splits))
-	for k := range splits {
+	covariances := g.covariances.Matrix(len(ramps), len(sums))
+	blas.Gemm(false, false, 1, blas.Rows(memberships, 0, len(ramps)), weighted, 0, covariances)
+	chosen, most := 0, 0.0
+	for k, r := range ramps {
 		row := blas.Row(covariances, k)
-		blas.Axpy(-highs[k]/weight, sums, row)
-		variances[k] += shrinkage / 4 // a membership's variance is a quarter of the weight at most
-		gains[k] = blas.Dot(row, row) / variances[k]
+		blas.Axpy(-r.high/weight, sums, row)
+		if gain := blas.Dot(row, row) / r.variance; gain > most {
+			chosen, most = k, gain
+		}
 	}
-	k := compute.Argmax(gains)
-	g.gains.add(splits[k].Input, blas.Row(covariances, k), variances[k])
-	return splits[k], gains[k] > 0
+	g.gains.add(ramps[chosen].Input, blas.Row(covariances, chosen), ramps[chosen].variance)
+	return ramps[chosen].Split, most > 0
 }
 
 // randomSplit puts a ramp on a random input, between the values of two random rows. It reports
@@ -167,8 +177,8 @@ func (g *grower) rises(dst []float64, n *node, s *Split) (sum, squares float64) 
 	return sum, squares
 }
 
-// clamp limits x to 0 to 1. The side that a row falls on is too random to branch on, so it
-// works on the bits, which order as integers do where x is positive.
+// clamp limits x to 0 to 1. The side that a row falls on is too random for the processor to
+// predict, so it works without a jump, on the bits, which order as integers do where x is positive.
 func clamp(x float64) float64 {
 	const one = 0x3ff << 52
 	return math.Float64frombits(uint64(min(max(int64(math.Float64bits(x)), 0), one)))

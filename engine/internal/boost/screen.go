@@ -36,7 +36,9 @@ func screen(views preprocess.Views, labels *preprocess.Labels, rows []int32, abs
 		ofValues, ofMissing := candidates(views, v, labels, rows)
 		values, missing = append(values, ofValues...), append(missing, ofMissing...)
 	}
-	slices.SortStableFunc(values, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
+	slices.SortFunc(values, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(b.score, a.score), a.View-b.View, a.Column-b.Column)
+	})
 	for _, c := range values[:min(len(values), mostValues)] {
 		inputs = append(inputs, c.Input)
 	}
