@@ -120,3 +120,16 @@ func TestTheDefaultOfTreesFollowsTheOtherSettings(t *testing.T) {
 		}
 	}
 }
+
+// The held-out rows are all of the large class, which the trees give to every row.
+func TestTreesDoNotVoteWhereManyRowsAreOfAClassThatTheyCannotLearn(t *testing.T) {
+	d := newToy(400, 2, 1.5, 8)
+	for i := 2; i < len(d.Labels); i++ {
+		if d.Labels[i] == 1 {
+			d.Labels[i] = NoLabel
+		}
+	}
+	if r := d.fit(t, Options{}); r.TreeShare > 0 || d.accuracy(r) < 0.95 {
+		t.Errorf("trees have a share of %v, and accuracy is %.3f", r.TreeShare, d.accuracy(r))
+	}
+}

@@ -10,6 +10,10 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// FewestLabels is the number of labels from which a class can have a leaf of its own, even when one
+// of them is held out.
+const FewestLabels = leastRows + 1
+
 // Config holds what a caller may choose.
 type Config struct {
 	// Trial asks for a few trees that learn fast, to show cheaply what more would do.

@@ -10,6 +10,10 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// mostUnlearned is the greatest share of the unlabelled rows that may be of classes which the trees
+// cannot learn.
+const mostUnlearned = 0.1
+
 // trees are the boosted fuzzy trees of each run, which learn from its labelled rows alone. They
 // join the vote after the graph has smoothed it: where they win, it is because most features
 // are noise, and so are the graph's distances.
@@ -34,16 +38,28 @@ func growTrees(e *env, in Input, l *labels, outputs blas.Matrix) *trees {
 	}
 	if e.budget.TriesTrees() {
 		t.learn(e, in, true)
-		if !t.improve(e, l, e.folds.HeldOut(outputs)) {
+		if !mayVote(e, l) || !t.improve(e, l, e.folds.HeldOut(outputs)) {
 			t.ensembles = nil
 			return t
 		}
 	}
 	t.learn(e, in, false)
-	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 {
+	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 || !mayVote(e, l) {
 		t.ensembles = nil
 	}
 	return t
+}
+
+// mayVote reports whether held-out labels can judge the trees. Trees cannot learn a class that has
+// very few labels, and held-out rows hardly show that, so such classes must have few of the rows.
+func mayVote(e *env, l *labels) bool {
+	sizes, unlearned := e.folds.Visible[0].ClassSize, 0.0
+	for _, i := range e.unlabelled {
+		if sizes[compute.Argmax(blas.Row(l.y, int(i))[:e.classes])] < boost.FewestLabels {
+			unlearned++
+		}
+	}
+	return len(e.folds.Hidden) >= fewestToFallBack && unlearned <= mostUnlearned*float64(len(e.unlabelled))
 }
 
 // learn grows each run's trees on a sample of the labels that it sees, and sets t.heldOut. A
