@@ -25,6 +25,7 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		return err
 	})
 	steps.run(trace.Start, func() error { pseudoLabels(e, l, outputs); return nil }) // Y
+	steps.run(trace.Trees, func() error { trees = growTrees(e, in, l, outputs); return nil })
 	for _, b := range bases {
 		steps.run(trace.Consequents, func() error { return factorise(e, b, labelWeight(e, l)) })
 	}
@@ -33,10 +34,7 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		steps.run(trace.Consequents, func() error { consequents(e, it, bases, vote, l.y); return nil })                   // P, as F
 		steps.run(trace.Weights, func() error { outputs = vote.viewWeights(e, it, bases, l); return nil })                // a
 		steps.run(trace.Labels, func() (err error) { smoothed, err = graph.smoothLabels(e, it, outputs, l); return err }) // (24)
-		if trees == nil {
-			steps.run(trace.Trees, func() error { trees = growTrees(e, in, l, smoothed); return nil })
-		}
-		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, trees.vote(e, l, smoothed)); return nil }) // Y
+		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, trees.vote(e, l, smoothed)); return nil })  // Y
 		r.Converged = len(r.History) > 1 && it.Change < convergedChange
 		steps.endIteration(in.Data, l)
 	}

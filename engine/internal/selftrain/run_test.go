@@ -243,3 +243,23 @@ func TestARunsTreesSeeNoneOfItsHiddenLabels(t *testing.T) {
 		}
 	}
 }
+
+func TestATrialOfTreesMustGainMoreThanTheirPrice(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(400, 2, 1, 2)).choosing()
+	f.run(t)
+	e := newEnv(f.pool, f.log, f.in, f.config)
+	// The trees are sure of every hidden row, and the other outputs doubt one in four.
+	for doubt, want := range map[float64]bool{0.15: false, 0.5: true} {
+		held, trial := blas.New(len(e.folds.Hidden), 2), trees{share: choice{values: []float64{0, 0.25}}}
+		trial.heldOut = compute.Clone(held)
+		for at, class := range e.folds.Classes() {
+			blas.Row(trial.heldOut, at)[class], blas.Row(held, at)[class] = 1, 1
+			if at%4 == 0 {
+				blas.Row(held, at)[class], blas.Row(held, at)[1-class] = 1-doubt, doubt
+			}
+		}
+		if got := trial.improve(e, newLabels(e, f.in.Shares), held); got != want {
+			t.Errorf("with a doubt of %v, the trial passes: %v", doubt, got)
+		}
+	}
+}

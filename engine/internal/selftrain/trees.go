@@ -10,9 +10,19 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// mostUnlearned is the greatest share of the unlabelled rows that may be of classes which the trees
-// cannot learn.
-const mostUnlearned = 0.1
+const (
+	// treeEvidence is the improvement, in standard errors, that gives trees a share. Strong evidence
+	// would seldom come from 50 labels, and fair evidence too often comes by chance.
+	treeEvidence = 1.5
+	// treePrice is the fall in the Brier loss that repays their time. It is worth about one row
+	// in a thousand.
+	treePrice = 0.002
+	// fewestForTrees is the fewest held-out labels that may give them one.
+	fewestForTrees = 30
+	// mostUnlearned is the greatest share of the unlabelled rows that may be of classes which
+	// they cannot learn.
+	mostUnlearned = 0.1
+)
 
 // trees are the boosted fuzzy trees of each run, which learn from its labelled rows alone. They
 // join the vote after the graph has smoothed it: where they win, it is because most features
@@ -29,10 +39,10 @@ type trees struct {
 }
 
 // growTrees grows the trees of every run, unless a trial shows that they would not improve
-// the given outputs.
+// the first outputs. If they take a share of those, it sets the pseudo labels again.
 func growTrees(e *env, in Input, l *labels, outputs blas.Matrix) *trees {
 	t := &trees{views: in.Data.Views, gains: make([]*boost.Gains, e.folds.Runs()), outputs: make([]blas.Matrix, e.folds.Runs())}
-	t.share = choice{values: []float64{0, 0.25, 0.5, 0.75, 1}, stride: 4, toRise: fair}.startingAt(e, 0)
+	t.share = choice{values: []float64{0, 0.25, 0.5, 0.75, 1}, stride: 4, toRise: treeEvidence}.startingAt(e, 0)
 	if !e.config.Trees || !e.budget.Chooses(len(e.folds.Hidden)) {
 		return t
 	}
@@ -46,6 +56,8 @@ func growTrees(e *env, in Input, l *labels, outputs blas.Matrix) *trees {
 	t.learn(e, in, false)
 	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 || !mayVote(e, l) {
 		t.ensembles = nil
+	} else if outputs = t.vote(e, l, outputs); slices.Max(t.share.chosen()) > 0 {
+		pseudoLabels(e, l, outputs)
 	}
 	return t
 }
@@ -59,7 +71,7 @@ func mayVote(e *env, l *labels) bool {
 			unlearned++
 		}
 	}
-	return len(e.folds.Hidden) >= fewestToFallBack && unlearned <= mostUnlearned*float64(len(e.unlabelled))
+	return len(e.folds.Hidden) >= fewestForTrees && unlearned <= mostUnlearned*float64(len(e.unlabelled))
 }
 
 // learn grows each run's trees on a sample of the labels that it sees, and sets t.heldOut. A
@@ -81,9 +93,12 @@ func (t *trees) learn(e *env, in Input, trial bool) {
 }
 
 // improve reports whether the least share of the trees fairly lowers the loss of some
-// held-out outputs.
+// held-out outputs, by more than their price. A trial needs less evidence than a vote, since its trees are weaker.
 func (t *trees) improve(e *env, l *labels, heldOut blas.Matrix) bool {
 	with, without := losses(e, l, t.mixHeldOut(heldOut, t.share.values[1])), losses(e, l, t.mixHeldOut(heldOut, 0))
+	for at := range with {
+		with[at] += treePrice
+	}
 	return compute.Improvement(with, without) > fair
 }
 

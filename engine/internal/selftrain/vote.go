@@ -9,8 +9,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// fewestToFallBack is the fewest held-out labels that may set pseudo labels aside, or let trees
-// outvote them. Fewer labels gain the most from them, and would now and then lose it all to a false alarm.
+// fewestToFallBack is the fewest held-out labels that may set pseudo labels aside. Fewer labels
+// gain the most from them, and would now and then lose it all to a false alarm.
 const fewestToFallBack = 20
 
 // A vote decides how the bases' outputs are averaged.
