@@ -17,10 +17,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// From this share of the vote on, trees lead. What the rule bases lose without a view then says
-// little about what the model would.
-const leadingTreeShare = 0.5
-
 // A task is what both main loops start from.
 type task struct {
 	pool     *compute.Pool
@@ -73,9 +69,6 @@ func (p *Problem) newResult(t *task, s *solution) (*Result, error) {
 		}
 		curve, ofLoop := p.calibrateLoop(s, estimate, &r.Model.core)
 		r.Estimate = newEstimate(estimate, cmp.Or(ofLoop, r.Model.core.Decisions))
-		if r.Estimate != nil && r.TreeShare >= leadingTreeShare {
-			r.Estimate.WithoutView = nil
-		}
 		r.Prediction = p.newPrediction(s, t.far, p.confidence(t, s, curve, r.Model.core.Calibration))
 		r.basis = p.newBasis(t, s, &r.Model.core, ofLoop)
 		if err := t.pool.Ctx.Err(); err != nil {

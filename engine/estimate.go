@@ -39,8 +39,7 @@ type Estimate struct {
 	// Confusion[i][j] counts the held-out rows of class i that were given class j.
 	Confusion [][]int `json:"confusion"`
 	// WithoutView has, for each view, the accuracy if no row had it when labelled. It
-	// is nil if there is one view, with Settings.Graph "views", or if trees have half the vote
-	// or more, since it is measured on the rule bases alone.
+	// is nil if there is one view, or with Settings.Graph "views".
 	WithoutView []float64 `json:"without_view,omitempty"`
 }
 

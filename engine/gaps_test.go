@@ -87,7 +87,4 @@ func TestAViewThatOnlyTreesCanReadIsWorthMeasuring(t *testing.T) {
 	if err != nil || len(list) < 200 || list[0].Gain < 0.3 {
 		t.Errorf("the best of %d suggestions are %v, with the error %v", len(list), list[:min(len(list), 1)], err)
 	}
-	if r.Estimate.WithoutView != nil {
-		t.Errorf("trees have a share of %v, but the accuracies without each view are the rule bases': %v", r.TreeShare, r.Estimate.WithoutView)
-	}
 }

@@ -43,7 +43,7 @@ type RankedFeature struct {
 	// if it mostly speaks against it.
 	Direction int `json:"direction"`
 	// Folds is the number of folds that had it among their own ten for the view and class,
-	// with more than the average importance.
+	// with at least the mean importance or twice the median.
 	Folds int `json:"folds"`
 }
 

@@ -133,3 +133,12 @@ func TestTreesDoNotVoteWhereManyRowsAreOfAClassThatTheyCannotLearn(t *testing.T)
 		t.Errorf("trees have a share of %v, and accuracy is %.3f", r.TreeShare, d.accuracy(r))
 	}
 }
+
+func TestTheWorthOfAViewCountsWhatTreesReadInIt(t *testing.T) {
+	d := newToyMarkers()
+	d.Views = append(d.Views, enginetest.NewToy(400, 2, 0, 5).Views[0])
+	e := d.fit(t, Options{}).Estimate
+	if without := e.WithoutView; without[0] > 0.65 || without[1] < e.Accuracy.Value-0.05 {
+		t.Errorf("accuracy is %.2f, and without the markers or the noise %.2f", e.Accuracy.Value, without)
+	}
+}

@@ -144,3 +144,13 @@ func BenchmarkLearn(b *testing.B) {
 		Learn(b.Context(), data.Views, labels, labels.Labelled, Config{})
 	}
 }
+
+func TestOneStrongInputDoesNotHideTheNext(t *testing.T) {
+	g := newGains([]Input{{Column: 0}, {Column: 1}, {Column: 2}, {Column: 3}, {Column: 4}}, 1)
+	for at, removed := range []float64{80, 14, 2, 2, 2} {
+		g.add(at, []float64{removed}, removed)
+	}
+	if ranked, _ := Rank(nil, []*Gains{g}); len(ranked) != 2 {
+		t.Errorf("the ranking is %v; want the first two", ranked)
+	}
+}

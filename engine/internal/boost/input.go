@@ -1,6 +1,8 @@
 package boost
 
 import (
+	"slices"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -93,6 +95,18 @@ func observed(space *compute.Buffer, view preprocess.Views, rows []int32) (z des
 		}
 	}
 	return view.Design(space, own, nil), places
+}
+
+// Without returns an ensemble whose inputs from one view are always 0.
+func (e *Ensemble) Without(view int) *Ensemble {
+	blind := *e
+	blind.Inputs = slices.Clone(e.Inputs)
+	for at, in := range e.Inputs {
+		if in.View == view {
+			blind.Inputs[at].View = -1 // which no view fills
+		}
+	}
+	return &blind
 }
 
 // Outputs returns the ensemble's outputs on some rows of the views.

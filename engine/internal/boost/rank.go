@@ -25,7 +25,7 @@ type Ranked struct {
 
 // Rank returns, for each class, the inputs that did the most for it, best first. It has at most
 // ten of each view, and only those that some ensemble chose: had among its own best ten of
-// the view, with more than the average importance. all may be nil, or has the gains of an
+// the view, and standing out from the rest. all may be nil, or has the gains of an
 // ensemble that saw every label, which counts as no fold.
 //
 // It also returns each input's share of all the error that was removed.
@@ -60,8 +60,9 @@ func rankClass(ensembles []*Gains, folds, class int) (ranked []Ranked) {
 			importance[r.Input] += r.Importance / float64(len(ensembles))
 			signed[r.Input] += blas.Row(g.Signed, at)[class]
 		}
+		least := standingOut(own)
 		for _, r := range best(own) {
-			if r.Importance*float64(len(g.Inputs)) < 1 {
+			if r.Importance < least || r.Importance == 0 {
 				continue
 			}
 			if _, known := chosen[r.Input]; !known {
@@ -76,6 +77,20 @@ func rankClass(ensembles []*Gains, folds, class int) (ranked []Ranked) {
 		ranked[at] = Ranked{r.Input, class, importance[r.Input], signed[r.Input] > 0, chosen[r.Input]}
 	}
 	return best(ranked)
+}
+
+// standingOut returns the share from which an input stands out: the mean, or twice the median if
+// that is less, as it is when one input takes most.
+func standingOut(inputs []Ranked) float64 {
+	if len(inputs) == 0 {
+		return 0
+	}
+	shares := make([]float64, len(inputs))
+	for at, r := range inputs {
+		shares[at] = r.Importance
+	}
+	slices.Sort(shares)
+	return min(1/float64(len(shares)), 2*shares[(len(shares)-1)/2])
 }
 
 // ofClass returns each input's share of the error that was removed from a class, or nothing

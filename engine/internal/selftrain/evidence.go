@@ -49,28 +49,29 @@ func heldOutOutputs(e *env, outputs blas.Matrix, balances []assess.Balance) (o h
 	return o
 }
 
-// addViews adds to h the classes that the views' own bases give the hidden rows, with all
+// addViews adds to h the classes that the views' own bases and the trees give the hidden rows, with all
 // views and without each.
-func addViews(e *env, h *holdout.Evidence, bases []*base, vote *vote, l *labels) {
+func addViews(e *env, h *holdout.Evidence, bases []*base, vote *vote, trees *trees, l *labels) {
 	views := len(vote.views[0])
 	if views == 1 || len(e.folds.Hidden) == 0 {
 		return
 	}
-	h.AllViews = voteWithout(e, l, bases[:views], vote, -1)
+	h.AllViews = voteWithout(e, l, bases[:views], vote, trees, -1)
 	for v := range views {
-		h.Without = append(h.Without, voteWithout(e, l, bases[:views], vote, v))
+		h.Without = append(h.Without, voteWithout(e, l, bases[:views], vote, trees, v))
 	}
 }
 
-// voteWithout returns the class that the views' bases but one give each hidden row. A row
+// voteWithout returns the class that all the views but one give each hidden row. A row
 // with none of those views gets the largest class.
-func voteWithout(e *env, l *labels, views []*base, vote *vote, without int) []int {
+func voteWithout(e *env, l *labels, views []*base, vote *vote, trees *trees, without int) []int {
 	a := vote.chosen(len(views))
 	for run := 0; without >= 0 && run < len(a); run++ {
 		a[run][without] = 0
 	}
 	outputs := heldOutVote(e, views, a, vote.trust.chosen())
 	unvoted := compute.Filter(compute.UpTo(outputs.Rows), func(n int32) bool { return blas.Dot(blas.Row(outputs, int(n)), blas.Row(outputs, int(n))) == 0 })
+	trees.mixWithout(e, outputs, without)
 	rebalance(e, l, outputs)
 	classes := make([]int, outputs.Rows)
 	for n := range classes {

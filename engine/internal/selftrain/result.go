@@ -22,7 +22,7 @@ func (r *Result) finish(e *env, in Input, bases []*base, vote *vote, trees *tree
 	}
 	r.Looped, r.Trust, r.Shares = compute.Pick(e.rows, e.unlabelled), vote.trust.chosen()[0], l.shares
 	r.Evidence = evidence(e, outputs, l, balances)
-	addViews(e, &r.Evidence, bases, vote, l)
+	addViews(e, &r.Evidence, bases, vote, trees, l)
 	for v, a := range vote.chosen(len(bases))[0] {
 		r.Bases = append(r.Bases, Fitted{a, finalConsequents(e, bases[v], l.y, r.Trust, &balances[0]), bases[v].reach})
 	}

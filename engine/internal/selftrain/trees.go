@@ -87,9 +87,16 @@ func (t *trees) learn(e *env, in Input, trial bool) {
 		t.ensembles[run], t.gains[run] = boost.Learn(e.pool.Ctx, t.views, labels, compute.Filter(rows, labels.Known), config)
 	})
 	for run := 1; run < e.folds.Runs() && e.pool.Ctx.Err() == nil; run++ {
-		own := compute.Filter(compute.UpTo(len(e.folds.Hidden)), func(at int32) bool { return e.folds.HiddenFrom[at] == run })
-		compute.Scatter(t.heldOut, own, t.ensembles[run].Outputs(e.pool, t.views, compute.Pick(in.Folds.Hidden, own)))
+		places, rows := hiddenFrom(e, run)
+		compute.Scatter(t.heldOut, places, t.ensembles[run].Outputs(e.pool, t.views, rows))
 	}
+}
+
+// hiddenFrom returns the rows that a run hides: their places among the hidden rows, and their
+// numbers in the data.
+func hiddenFrom(e *env, run int) (places, rows []int32) {
+	places = compute.Filter(compute.UpTo(len(e.folds.Hidden)), func(at int32) bool { return e.folds.HiddenFrom[at] == run })
+	return places, compute.Pick(e.rows, compute.Pick(e.folds.Hidden, places))
 }
 
 // improve reports whether the least share of the trees fairly lowers the loss of some
@@ -135,6 +142,21 @@ func (t *trees) mix(e *env, outputs blas.Matrix) blas.Matrix {
 		boost.Mix(e.folds.Block(outputs, run), share, t.outputs[run])
 	}
 	return outputs
+}
+
+// mixWithout mixes into held-out outputs what the trees give if they read nothing of one view,
+// not even its absence.
+func (t *trees) mixWithout(e *env, heldOut blas.Matrix, view int) {
+	for run, share := range t.share.chosen() {
+		if share == 0 {
+			continue
+		}
+		places, rows := hiddenFrom(e, run)
+		outputs := blas.New(len(rows), e.classes)
+		e.pool.Gather(outputs, heldOut, places)
+		boost.Mix(outputs, share, t.ensembles[run].Without(view).Outputs(e.pool, t.views, rows))
+		compute.Scatter(heldOut, places, outputs)
+	}
 }
 
 // result returns the trees of the fit itself, with its balance folded in.
