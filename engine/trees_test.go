@@ -142,3 +142,16 @@ func TestTheWorthOfAViewCountsWhatTreesReadInIt(t *testing.T) {
 		t.Errorf("accuracy is %.2f, and without the markers or the noise %.2f", e.Accuracy.Value, without)
 	}
 }
+
+func TestTooFewLabelsGiveARankingButNoVote(t *testing.T) {
+	d := newToy(140, 2, 0, 300)
+	d.Edit(0, func(i, j int, noise float64) float64 {
+		if j == 7 {
+			return noise + 6*float64(d.Truth[i])
+		}
+		return noise
+	})
+	if r := d.fit(t, Options{}); r.TreeShare > 0 || r.Ranking.Features[0].Column != 7 {
+		t.Errorf("28 labels give trees a share of %v, and rank first %+v", r.TreeShare, r.Ranking.Features[0])
+	}
+}

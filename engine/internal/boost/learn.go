@@ -2,6 +2,7 @@ package boost
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -46,8 +47,7 @@ func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Label
 			e.Trees = append(e.Trees, tree)
 		}
 	}
-	e.dropUnread()
-	return e, gains
+	return e.First(1), gains
 }
 
 // setResiduals sets each row's label less its projected outputs, which is minus the gradient of
@@ -75,18 +75,20 @@ func transposed(x blas.Matrix) blas.Matrix {
 	return t
 }
 
-// dropUnread removes the inputs that no split reads.
-func (e *Ensemble) dropUnread() {
-	var read []Input
+// First returns the ensemble of the first part of the trees, with only the inputs that they read.
+func (e *Ensemble) First(part float64) *Ensemble {
+	first := &Ensemble{Constants: e.Constants}
 	places := slices.Repeat([]int{-1}, len(e.Inputs))
-	for _, t := range e.Trees {
+	for _, t := range e.Trees[:int(math.Ceil(part*float64(len(e.Trees))))] {
+		t.Splits = slices.Clone(t.Splits)
 		for at := range t.Splits {
 			input := &t.Splits[at].Input
 			if places[*input] < 0 {
-				places[*input], read = len(read), append(read, e.Inputs[*input])
+				places[*input], first.Inputs = len(first.Inputs), append(first.Inputs, e.Inputs[*input])
 			}
 			*input = places[*input]
 		}
+		first.Trees = append(first.Trees, t)
 	}
-	e.Inputs = read
+	return first
 }

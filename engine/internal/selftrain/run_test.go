@@ -258,7 +258,7 @@ func TestATrialOfTreesMustGainMoreThanTheirPrice(t *testing.T) {
 				blas.Row(held, at)[class], blas.Row(held, at)[1-class] = 1-doubt, doubt
 			}
 		}
-		if got := trial.improve(e, newLabels(e, f.in.Shares), held); got != want {
+		if got := trial.promising(e, newLabels(e, f.in.Shares), held); got != want {
 			t.Errorf("with a doubt of %v, the trial passes: %v", doubt, got)
 		}
 	}

@@ -1,0 +1,111 @@
+package selftrain
+
+import (
+	"slices"
+
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
+	"github.com/ssimv-tsk/ssimv/internal/compute"
+)
+
+const (
+	// treePrice is the fall in the Brier loss that repays their time. It is worth about one row
+	// in a thousand.
+	treePrice = 0.002
+	// fewestForTrees is the fewest held-out labels that may give trees a share.
+	fewestForTrees = 30
+	// mostUnlearned is the greatest share of the unlabelled rows that may be of classes which
+	// they cannot learn.
+	mostUnlearned = 0.1
+)
+
+// growTrees grows the trees of every run, unless a trial shows that they would not improve
+// the first outputs. If they take a share of those, it sets the pseudo labels again.
+func growTrees(e *env, in Input, l *labels, outputs blas.Matrix) *trees {
+	t := newTrees(e, in.Data.Views)
+	if !e.config.Trees || !e.budget.Chooses(len(e.folds.Hidden)) {
+		return t
+	}
+	if e.budget.TriesTrees() {
+		t.learn(e, in, true)
+		if !mayVote(e, l) || !t.promising(e, l, e.folds.HeldOut(outputs)) {
+			t.ensembles = nil
+			return t
+		}
+	}
+	t.learn(e, in, false)
+	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 || !mayVote(e, l) {
+		t.ensembles = nil
+		return t
+	}
+	t.stopEarly(e, l)
+	if outputs = t.vote(e, l, outputs); slices.Max(t.share.chosen()) > 0 {
+		pseudoLabels(e, l, outputs)
+	}
+	return t
+}
+
+// mayVote reports whether held-out labels can judge the trees. Trees cannot learn a class that has
+// very few labels, and held-out rows hardly show that, so such classes must have few of the rows.
+func mayVote(e *env, l *labels) bool {
+	sizes, unlearned := e.folds.Visible[0].ClassSize, 0.0
+	for _, i := range e.unlabelled {
+		if sizes[compute.Argmax(blas.Row(l.y, int(i))[:e.classes])] < boost.FewestLabels {
+			unlearned++
+		}
+	}
+	return len(e.folds.Hidden) >= fewestForTrees && unlearned <= mostUnlearned*float64(len(e.unlabelled))
+}
+
+// learn grows each run's trees on a sample of the labels that it sees, and sets t.heldOut. A
+// trial leaves out run 0, which holds no label out.
+func (t *trees) learn(e *env, in Input, trial bool) {
+	t.ensembles = make([]*boost.Ensemble, e.folds.Runs())
+	config, rows, first := boost.Config{Trial: trial, Absence: e.config.Absence}, in.Folds.Visible[0].Sample(e.budget.TreeRows(trial)), 0
+	if trial {
+		first = 1
+	}
+	e.pool.Each(e.folds.Runs()-first, 1, func(_ *compute.Workspace, lo, _ int) {
+		run, labels := first+lo, in.Folds.Visible[first+lo]
+		t.ensembles[run], t.gains[run] = boost.Learn(e.pool.Ctx, t.views, labels, compute.Filter(rows, labels.Known), config)
+	})
+	t.heldOut = t.outputsOfHidden(e, 1)
+}
+
+// stopEarly lets held-out rows drop the last trees of each run, which may have fitted only noise.
+func (t *trees) stopEarly(e *env, l *labels) {
+	kept := choice{values: []float64{0.125, 0.25, 0.5, 1}, stride: 3}.startingAt(e, 3)
+	kept.improve(e, l, func(part float64) blas.Matrix { return t.outputsOfHidden(e, part) })
+	for run, part := range kept.chosen() {
+		t.ensembles[run] = t.ensembles[run].First(part)
+	}
+	t.heldOut = t.outputsOfHidden(e, 1)
+}
+
+// outputsOfHidden returns what the first part of each run's trees gives the rows that it hides.
+func (t *trees) outputsOfHidden(e *env, part float64) blas.Matrix {
+	outputs := blas.New(len(e.folds.Hidden), e.classes)
+	for run := 1; run < e.folds.Runs() && e.pool.Ctx.Err() == nil; run++ {
+		places, rows := hiddenFrom(e, run)
+		compute.Scatter(outputs, places, t.ensembles[run].First(part).Outputs(e.pool, t.views, rows))
+	}
+	return outputs
+}
+
+// hiddenFrom returns the rows that a run hides: their places among the hidden rows, and their
+// numbers in the data.
+func hiddenFrom(e *env, run int) (places, rows []int32) {
+	places = compute.Filter(compute.UpTo(len(e.folds.Hidden)), func(at int32) bool { return e.folds.HiddenFrom[at] == run })
+	return places, compute.Pick(e.rows, compute.Pick(e.folds.Hidden, places))
+}
+
+// promising reports whether the least share of the trees fairly lowers the loss of some held-out
+// outputs, by more than their price. A trial needs less evidence than a vote, since its trees
+// are weaker.
+func (t *trees) promising(e *env, l *labels, heldOut blas.Matrix) bool {
+	with, without := losses(e, l, t.mixHeldOut(heldOut, t.share.values[1])), losses(e, l, t.mixHeldOut(heldOut, 0))
+	for at := range with {
+		with[at] += treePrice
+	}
+	return compute.Improvement(with, without) > fair
+}
