@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
 	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/solver"
 )
@@ -22,6 +23,9 @@ func EstimateMemory(rows int, features []int, classes int, options Options) int6
 	}
 	b := budget.Budget{Limits: budget.Usual(), Rows: rows, Labelled: min(cmp.Or(options.Labelled, rows/10+1), rows), Classes: classes}
 	fit := budget.Fit{Views: len(features), Neighbours: s.Neighbours, Sample: s.Sample, Impute: options.Impute, Batches: options.Batches != nil}
+	if s.Trees != "off" {
+		fit.TreeInputs = boost.MostValues
+	}
 	joined := budget.Planned{Rules: s.Rules}
 	for v, d := range features {
 		view := budget.Planned{Features: d, Words: float64(d), Rules: s.Rules}

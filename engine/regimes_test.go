@@ -111,3 +111,19 @@ func TestLargeFitsConfineSlopesToPrincipalComponents(t *testing.T) {
 		t.Errorf("the slopes have rank %d and score %.3f, against %d and %.3f", rank(reduced), d.accuracy(reduced), rank(whole), d.accuracy(whole))
 	}
 }
+
+// At some of these sizes, the labels show that more rules are better by between one and two standard errors.
+func TestALargeFitTakesMoreRulesOnLessEvidence(t *testing.T) {
+	more := 0
+	for rows := 300; rows <= 700; rows += 50 {
+		d, large := newToyBoard(rows, 3, false), budget.Usual()
+		large.Small = 100
+		few, many := d.fitWithin(t, budget.Usual(), noGraphs(Settings{})), d.fitWithin(t, large, noGraphs(Settings{}))
+		if few.Settings.Bases[0].Rules < many.Settings.Bases[0].Rules {
+			more++
+		}
+	}
+	if more == 0 {
+		t.Error("no large fit took more rules than a small one")
+	}
+}

@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// mostValues is the most features that the trees read. A split tries only a few at
+	// MostValues is the most features that the trees read. A split tries only a few at
 	// random, so among thousands it would seldom meet the one that matters.
-	mostValues = 512
+	MostValues = 512
 	// chanceAbsence is the chance that the trees are offered any missing view or cell when
 	// all go missing at random.
 	chanceAbsence = 0.01
@@ -39,7 +39,7 @@ func screen(views preprocess.Views, labels *preprocess.Labels, rows []int32, abs
 	slices.SortFunc(values, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(b.score, a.score), a.View-b.View, a.Column-b.Column)
 	})
-	for _, c := range values[:min(len(values), mostValues)] {
+	for _, c := range values[:min(len(values), MostValues)] {
 		inputs = append(inputs, c.Input)
 	}
 	if !absence {

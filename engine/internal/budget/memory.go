@@ -20,6 +20,8 @@ type Fit struct {
 	// Neighbours and Sample are as in engine.Settings.
 	Neighbours, Sample int
 	Impute             bool
+	// TreeInputs is the most inputs that boosted trees read, or 0 if none are grown.
+	TreeInputs int
 	// Batches says that the fit may hold a second copy of the views, without batch effects.
 	Batches bool
 }
@@ -83,6 +85,9 @@ func (b Budget) Memory(f Fit) float64 {
 		}
 		passing = max(passing, 2*p*columns, 3*min(n, 4096)*base.Words)
 	}
+	// Two runs grow their trees at once. Each holds its inputs by row and by column, and first
+	// copies the rows of one view after another.
+	passing = max(passing, 2*float64(min(b.Labelled, b.TreeRows(false)))*(2*float64(min(f.TreeInputs, features))+row+4*c))
 	if f.Batches {
 		held += n * row
 	}
