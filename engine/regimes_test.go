@@ -112,18 +112,12 @@ func TestLargeFitsConfineSlopesToPrincipalComponents(t *testing.T) {
 	}
 }
 
-// At some of these sizes, the labels show that more rules are better by between one and two standard errors.
+// The labels show that more rules are better, but by less than two standard errors.
 func TestALargeFitTakesMoreRulesOnLessEvidence(t *testing.T) {
-	more := 0
-	for rows := 300; rows <= 700; rows += 50 {
-		d, large := newToyBoard(rows, 3, false), budget.Usual()
-		large.Small = 100
-		few, many := d.fitWithin(t, budget.Usual(), noGraphs(Settings{})), d.fitWithin(t, large, noGraphs(Settings{}))
-		if few.Settings.Bases[0].Rules < many.Settings.Bases[0].Rules {
-			more++
-		}
-	}
-	if more == 0 {
-		t.Error("no large fit took more rules than a small one")
+	d, large := newToyBoard(400, 5, false), budget.Usual()
+	large.Small = 100
+	few, many := d.fitWithin(t, budget.Usual(), noGraphs(Settings{})), d.fitWithin(t, large, noGraphs(Settings{}))
+	if few.Settings.Bases[0].Rules >= many.Settings.Bases[0].Rules || d.accuracy(many) < d.accuracy(few)+0.1 {
+		t.Errorf("%+v score %.3f, and in a large fit %+v score %.3f", few.Settings.Bases, d.accuracy(few), many.Settings.Bases, d.accuracy(many))
 	}
 }
