@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -153,5 +154,29 @@ func TestTooFewLabelsGiveARankingButNoVote(t *testing.T) {
 	})
 	if r := d.fit(t, Options{}); r.TreeShare > 0 || r.Ranking.Features[0].Column != 7 {
 		t.Errorf("28 labels give trees a share of %v, and rank first %+v", r.TreeShare, r.Ranking.Features[0])
+	}
+}
+
+func TestTreesGiveTheSameFitOnAnyNumberOfThreads(t *testing.T) {
+	d := newToyOrdered(800)
+	one, three := d.fit(t, Options{Threads: 1}), d.fit(t, Options{Threads: 3})
+	if one.TreeShare == 0 || !toySame(one, three) || !reflect.DeepEqual(one.Ranking, three.Ranking) {
+		t.Errorf("the fits differ, or the trees have no share: %v and %v", one.TreeShare, three.TreeShare)
+	}
+}
+
+func TestTreesReadRowsWithoutTheirBatchEffects(t *testing.T) {
+	d, batches := newToyMarkers(), make([]int, 400)
+	for i := range batches {
+		batches[i] = i / 200
+	}
+	d.Edit(0, func(i, j int, x float64) float64 { return x + 4*float64(batches[i]*(j%3-1)) })
+	r := d.fit(t, Options{Batches: batches})
+	p, err := r.Alignment.Predict(t.Context(), []View{{Name: "view1", X: d.Views[0]}}, batches, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if aligned := d.accuracy(&Result{Prediction: *p}); r.TreeShare < 0.5 || min(d.accuracy(r), aligned) < 0.85 {
+		t.Errorf("trees have a share of %v; the fit scores %.3f, and its alignment %.3f", r.TreeShare, d.accuracy(r), aligned)
 	}
 }

@@ -154,3 +154,25 @@ func TestOneStrongInputDoesNotHideTheNext(t *testing.T) {
 		t.Errorf("the ranking is %v; want the first two", ranked)
 	}
 }
+
+func TestTreesThatMayNotReadAbsenceDoNotFindItAtTheMean(t *testing.T) {
+	d := enginetest.NewToy(2000, 2, 0, 3)
+	d.Edit(0, func(i, j int, noise float64) float64 {
+		if j == 0 && d.Truth[i] == 1 {
+			return math.NaN()
+		}
+		return noise
+	})
+	pool, _, data := d.Prepare(t, "zscore")
+	labels := data.Labels(d.Labels, 2)
+	e, _ := Learn(t.Context(), data.Views, labels, labels.Labelled, Config{})
+	outputs, right := e.Outputs(pool, data.Views, labels.Unlabelled), 0
+	for at, i := range labels.Unlabelled {
+		if compute.Argmax(blas.Row(outputs, at)) == d.Truth[i] {
+			right++
+		}
+	}
+	if right > outputs.Rows*6/10 {
+		t.Errorf("%d of %d rows are right, though only a blank cell tells the class", right, outputs.Rows)
+	}
+}

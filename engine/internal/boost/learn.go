@@ -35,9 +35,13 @@ func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Label
 		return e, gains
 	}
 	x, outputs := Read(new(compute.Workspace), e.Inputs, views, rows), blas.New(len(rows), labels.Classes())
+	random := rand.New(rand.NewPCG(1, uint64(len(rows))))
+	if !config.Absence {
+		disguiseGaps(random, x, e.Inputs, views, rows)
+	}
 	e.Evaluate(outputs, x)
 	g := &grower{
-		shape: newShape(len(rows), len(e.Inputs), config.Trial), random: rand.New(rand.NewPCG(1, uint64(len(rows)))),
+		shape: newShape(len(rows), len(e.Inputs), config.Trial), random: random,
 		columns: transposed(x), residuals: blas.New(len(rows), labels.Classes()), gains: gains,
 	}
 	classes := compute.Pick(labels.Class, rows)
@@ -48,6 +52,21 @@ func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Label
 		}
 	}
 	return e.First(1), gains
+}
+
+// disguiseGaps fills each missing value of the rows' inputs x from a random row that has it.
+// Otherwise those rows would all lie at the mean, where a tree could pick them out.
+func disguiseGaps(random *rand.Rand, x blas.Matrix, inputs []Input, views preprocess.Views, rows []int32) {
+	all := compute.UpTo(len(rows))
+	for n, in := range inputs {
+		view := views[in.View]
+		measured := compute.Filter(all, func(at int32) bool {
+			return view.Has(rows[at]) && (view.IsSparse() || !view.IsGap(blas.Row(x, int(at))[n]))
+		})
+		for _, at := range compute.Without(all, measured) {
+			blas.Row(x, int(at))[n] = blas.Row(x, int(measured[random.IntN(len(measured))]))[n]
+		}
+	}
 }
 
 // setResiduals sets each row's label less its projected outputs, which is minus the gradient of
