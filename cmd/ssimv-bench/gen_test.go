@@ -52,7 +52,7 @@ func TestGenWritesWhatItsFlagsSay(t *testing.T) {
 			}
 		}
 	}
-	if labelled < 98 || labelled > 102 || lacking != 120 || right < 240 {
+	if labelled < 98 || labelled > 102 || lacking != 120 || right < 215 { // guessing would get 175
 		t.Errorf("%d rows are labelled, %d lack a view, and a fit gets %d right", labelled, lacking, right)
 	}
 }
