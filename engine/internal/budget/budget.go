@@ -87,14 +87,8 @@ func (b Budget) HasManyLabels() bool { return 2*b.Labelled >= b.Evidence }
 // they help.
 func (b Budget) TriesTrees() bool { return 16*b.Labelled > b.Evidence }
 
-// TreeRows returns the most labelled rows that boosted trees, or their trial, learn from. A trial
-// on the evidence alone would lose to rules that have seen every label.
-func (b Budget) TreeRows(trial bool) int {
-	if trial {
-		return 4 * b.Evidence
-	}
-	return max(8*b.Evidence, b.Rows/16)
-}
+// TreeRows returns the most labelled rows that boosted trees learn from.
+func (b Budget) TreeRows() int { return max(8*b.Evidence, b.Rows/16) }
 
 // Chooses reports whether so many held-out labels may change a weight of the loop. Fewer
 // would not give a standard error that can be trusted.

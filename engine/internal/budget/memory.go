@@ -87,7 +87,7 @@ func (b Budget) Memory(f Fit) float64 {
 	}
 	// Two runs grow their trees at once. Each holds its inputs by row and by column, and first
 	// copies the rows of one view after another.
-	passing = max(passing, 2*float64(min(b.Labelled, b.TreeRows(false)))*(2*float64(min(f.TreeInputs, features))+row+4*c))
+	passing = max(passing, 2*float64(min(b.Labelled, b.TreeRows()))*(2*float64(min(f.TreeInputs, features))+row+4*c))
 	if f.Batches {
 		held += n * row
 	}

@@ -58,12 +58,13 @@ func mayVote(e *env, l *labels) bool {
 }
 
 // learn grows each run's trees on a sample of the labels that it sees, and sets t.heldOut. A
-// trial leaves out run 0, which holds no label out.
+// trial leaves out run 0, which holds no label out. It takes the same sample as the first outputs,
+// or it would win for having more labels.
 func (t *trees) learn(e *env, in Input, trial bool) {
 	t.ensembles = make([]*boost.Ensemble, e.folds.Runs())
-	config, rows, first := boost.Config{Trial: trial, Absence: e.config.Absence}, in.Folds.Visible[0].Sample(e.budget.TreeRows(trial)), 0
+	config, rows, first := boost.Config{Trial: trial, Absence: e.config.Absence}, in.Folds.Visible[0].Sample(e.budget.TreeRows()), 0
 	if trial {
-		first = 1
+		rows, first = in.Rules.Evidence, 1
 	}
 	e.pool.Each(e.folds.Runs()-first, 1, func(_ *compute.Workspace, lo, _ int) {
 		run, labels := first+lo, in.Folds.Visible[first+lo]
