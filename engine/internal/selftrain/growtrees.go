@@ -12,6 +12,9 @@ const (
 	// treePrice is the fall in the Brier loss that repays their time. It is worth about one row
 	// in a thousand.
 	treePrice = 0.002
+	// leastTreeAccuracy is the part of the other outputs' accuracy that a trial must reach alone. Weaker
+	// trees can lower the loss by tempering those outputs, but put next to no label right.
+	leastTreeAccuracy = 2.0 / 3
 	// fewestForTrees is the fewest held-out labels that may give trees a share.
 	fewestForTrees = 30
 	// mostUnlearned is the greatest share of the unlabelled rows that may be of classes which
@@ -108,5 +111,5 @@ func (t *trees) promising(e *env, l *labels, heldOut blas.Matrix) bool {
 	for at := range with {
 		with[at] += treePrice
 	}
-	return compute.Improvement(with, without) > fair
+	return compute.Improvement(with, without) > fair && e.folds.Accuracy(t.heldOut) > leastTreeAccuracy*e.folds.Accuracy(heldOut)
 }

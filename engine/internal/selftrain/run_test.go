@@ -263,3 +263,22 @@ func TestATrialOfTreesMustGainMoreThanTheirPrice(t *testing.T) {
 		}
 	}
 }
+
+func TestATrialOfTreesMustBeAccurateOnItsOwn(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(400, 2, 1, 2)).choosing()
+	f.run(t)
+	e := newEnv(f.pool, f.log, f.in, f.config)
+	// The trees are right just where the other outputs are wrong, which is on one row in four.
+	held, trial := blas.New(len(e.folds.Hidden), 2), trees{share: choice{values: []float64{0, 0.25}}}
+	trial.heldOut = compute.Clone(held)
+	for at, class := range e.folds.Classes() {
+		if at%4 == 0 {
+			blas.Row(held, at)[1-class], blas.Row(trial.heldOut, at)[class] = 1, 2
+		} else {
+			blas.Row(held, at)[class], blas.Row(trial.heldOut, at)[1-class] = 1, 0.1
+		}
+	}
+	if trial.promising(e, newLabels(e, f.in.Shares), held) {
+		t.Error("the trial passes")
+	}
+}
