@@ -52,7 +52,8 @@ type Result struct {
 	// their scores.
 	Shares []float64
 	// Sampled is the number of unlabelled rows that took part in the main loop; see
-	// Settings.Sample. The rules alone labelled the others.
+	// Settings.Sample. The rules alone labelled the others. In a large fit, the rules are fitted
+	// to only a part of the sampled rows, and the rest are only in the graph.
 	Sampled int
 	// Smoothing is the last multiple of Beta4 and Anchor (see Settings.Smoothing), or 0
 	// if the fused graph was not built.

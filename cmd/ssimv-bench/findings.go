@@ -38,13 +38,13 @@ func (s *summary) print(out io.Writer) error {
 	return err
 }
 
-// printLoop says which rows and graph taught the rules.
+// printLoop says which rows and graph took part in the loop.
 func (s *summary) printLoop(w io.Writer) {
 	switch others := s.Rows - s.Labelled - s.NoPrediction; {
 	case s.Streamed > 0:
 		fmt.Fprintf(w, "Memory held the labelled rows and %d others; the remaining %d were streamed through the rules.\n", s.Rows-s.Streamed-s.Labelled, s.Streamed)
 	case s.Sampled < s.near:
-		fmt.Fprintf(w, "%d of the %d unlabelled rows taught the rules, which alone labelled the rest; --sample all uses every row.\n", s.Sampled, others)
+		fmt.Fprintf(w, "%d of the %d unlabelled rows took part in the loop, and the rules alone labelled the rest; --sample all uses every row.\n", s.Sampled, others)
 	}
 	if s.Trust < 1 {
 		fmt.Fprintf(w, "Held-out labels showed that pseudo labels mislead here, so %.0f%% of each rule was learned from the labelled rows alone.\n", 100*(1-s.Trust))

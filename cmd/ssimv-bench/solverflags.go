@@ -39,7 +39,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.config, "config", "", "read settings from a JSON `FILE`, such as tune's settings.json or a fit's summary.json; flags override it")
 	flags.StringVar(&f.preset, "preset", "", "the settings to start from: `default|paper`")
 	flags.StringVar(&f.graph, "graph", "", "one graph from the views that rows share, or one per view: `fused|views` (default: fused, unless a setting needs views; paper preset: views)")
-	flags.StringVar(&f.sample, "sample", "", "the unlabelled rows that teach the rules on the fused graph: `N|all|auto` (default: auto, as many as cost little)")
+	flags.StringVar(&f.sample, "sample", "", "the unlabelled rows that take part in the default loop: `N|all|auto` (default: auto, as many as cost little)")
 	flags.StringVar(&f.rules, "rules", "", "the rules per view: `N|auto` (default: auto; paper preset: 4)")
 	flags.StringVar(&f.trees, "trees", "", "let boosted fuzzy trees vote where they help: `auto|values|off`; values keeps them from reading what a row lacks (default: auto, or off with --rules N)")
 	flags.StringVar(&f.prior, "prior", "", "the expected class `SHARES`: estimated, labelled, uniform, off, or CLASS=SHARE,CLASS=SHARE,... (default: estimated; graph views: labelled; paper preset: off)")

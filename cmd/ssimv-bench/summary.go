@@ -64,7 +64,7 @@ type summary struct {
 	Phases         []summaryPhase `json:"phases"`
 	MemoryEstimate int64          `json:"memory_estimate_bytes"`
 
-	near int // the unlabelled rows of the fit that could have taught the rules
+	near int // the unlabelled rows of the fit that could have taken part in the loop
 }
 
 // summaryBase describes the rules of one view, or of all views joined.
