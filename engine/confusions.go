@@ -43,17 +43,8 @@ func (p *Problem) confusions(t *task, fit *Prediction, trees *boost.Ensemble) (l
 
 // saidByTrees returns the class that trees give some rows when they read only one view.
 func saidByTrees(pool *compute.Pool, trees *boost.Ensemble, views preprocess.Views, view int, rows []int32) []int {
-	x := blas.New(len(rows), len(trees.Inputs))
-	pool.Each(len(rows), compute.BlockRows(views.Width()), func(ws *compute.Workspace, lo, hi int) {
-		copy(compute.Span(x, lo, hi), boost.Read(ws, trees.Inputs, views, rows[lo:hi]).Data)
-	})
-	for at, in := range trees.Inputs {
-		for i := 0; i < x.Rows && in.View != view; i++ {
-			blas.Row(x, i)[at] = 0
-		}
-	}
-	outputs, said := blas.New(len(rows), len(trees.Constants)), make([]int, len(rows))
-	trees.Evaluate(outputs, x)
+	outputs := trees.Reading(func(v int) bool { return v == view }).Outputs(pool, views, rows)
+	said := make([]int, len(rows))
 	for i := range said {
 		said[i] = compute.Argmax(blas.Row(outputs, i))
 	}

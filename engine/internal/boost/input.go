@@ -97,16 +97,17 @@ func observed(space *compute.Buffer, view preprocess.Views, rows []int32) (z des
 	return view.Design(space, own, nil), places
 }
 
-// Without returns an ensemble whose inputs from one view are always 0.
-func (e *Ensemble) Without(view int) *Ensemble {
-	blind := *e
-	blind.Inputs = slices.Clone(e.Inputs)
+// Reading returns an ensemble that reads only some of the views. The inputs of the others are
+// always 0, as in a row that has them with every feature at its mean.
+func (e *Ensemble) Reading(reads func(view int) bool) *Ensemble {
+	some := *e
+	some.Inputs = slices.Clone(e.Inputs)
 	for at, in := range e.Inputs {
-		if in.View == view {
-			blind.Inputs[at].View = -1 // which no view fills
+		if !reads(in.View) {
+			some.Inputs[at].View = -1 // which no view fills
 		}
 	}
-	return &blind
+	return &some
 }
 
 // Outputs returns the ensemble's outputs on some rows of the views.

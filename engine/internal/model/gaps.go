@@ -75,13 +75,9 @@ func (m *Model) withViewsUnread(withheld func(view int) bool) *Model {
 	if m.Trees == nil {
 		return m
 	}
-	c, trees, ensemble := *m, *m.Trees, *m.Trees.Ensemble
-	c.Trees, trees.Ensemble, ensemble.Inputs = &trees, &ensemble, slices.Clone(ensemble.Inputs)
-	for at, in := range ensemble.Inputs {
-		if in.Kind == boost.Absent && withheld(in.View) {
-			ensemble.Inputs[at].Kind = boost.Value // which is 0 without the view, as absence is with it
-		}
-	}
+	c, trees := *m, *m.Trees
+	trees.Ensemble = trees.Reading(func(view int) bool { return !withheld(view) })
+	c.Trees = &trees
 	return &c
 }
 

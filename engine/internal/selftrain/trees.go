@@ -80,7 +80,8 @@ func (t *trees) mixWithout(e *env, heldOut blas.Matrix, view int) {
 		places, rows := hiddenFrom(e, run)
 		outputs := blas.New(len(rows), e.classes)
 		e.pool.Gather(outputs, heldOut, places)
-		boost.Mix(outputs, share, t.ensembles[run].Without(view).Outputs(e.pool, t.views, rows))
+		others := t.ensembles[run].Reading(func(v int) bool { return v != view })
+		boost.Mix(outputs, share, others.Outputs(e.pool, t.views, rows))
 		compute.Scatter(heldOut, places, outputs)
 	}
 }
