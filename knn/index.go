@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
@@ -160,8 +161,8 @@ func (n *Neighbours) of(row int32) (ids []int32, dist []float64) {
 
 // prefetch starts to bring the places of the listed queries into the cache.
 func (n *Neighbours) prefetch(rows []int32) {
-	scan.PrefetchRows(n.IDs, n.K, rows)
-	scan.PrefetchRows(n.Dist, n.K, rows)
+	kernel.PrefetchRows(n.IDs, n.K, rows)
+	kernel.PrefetchRows(n.Dist, n.K, rows)
 }
 
 // checkStart makes sure that start lists different indexed rows for each query.

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
-	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
 const (
@@ -31,7 +31,7 @@ const (
 
 func rowOf(m blas.Matrix, row int32) []float64 { return m.Data[int(row)*m.Stride:][:m.Cols] }
 
-func prefetch(m blas.Matrix, rows []int32) { scan.PrefetchRows(m.Data, m.Stride, rows) }
+func prefetch(m blas.Matrix, rows []int32) { kernel.PrefetchRows(m.Data, m.Stride, rows) }
 
 // prefetchAfter serves a pass in row order that has reached row i.
 func prefetchAfter(m blas.Matrix, i int) { prefetch(m, []int32{int32(min(i+prefetchAhead, m.Rows-1))}) }

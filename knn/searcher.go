@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/knn/internal/scan"
 )
 
@@ -92,7 +93,7 @@ func (s *searcher) begin() {
 	x, r := s.index, s.request
 	prefetch(r.queries, s.rows)
 	if r.start != nil {
-		scan.PrefetchRows(r.start.IDs, r.start.K, s.rows)
+		kernel.PrefetchRows(r.start.IDs, r.start.K, s.rows)
 	}
 	resize(&s.seekers, len(s.rows))
 	for i, row := range s.rows {
@@ -219,7 +220,7 @@ func (s *searcher) visitPending(next *node) {
 	if cell == nil {
 		return
 	}
-	scan.Prefetch(next.rows)
+	kernel.Prefetch(next.rows)
 	next.panel.Prefetch()
 	rows, dist := resize(&s.takerRows, len(takers)), resize(&s.takerDist, len(takers))
 	for i, q := range takers {

@@ -24,8 +24,9 @@ import (
 
 // The folders of the packages that have assembly, from this one.
 const (
-	blasDir = "../../blas"
-	scanDir = "../../knn/internal/scan"
+	blasDir   = "../../blas"
+	scanDir   = "../../knn/internal/scan"
+	kernelDir = "../../internal/kernel"
 )
 
 // A family is the kernels of one assembly file.

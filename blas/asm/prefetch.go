@@ -5,7 +5,7 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-func init() { families["prefetch"] = family{scanDir, emitPrefetchRows} }
+func init() { families["prefetch"] = family{kernelDir, emitPrefetchRows} }
 
 func emitPrefetchRows() {
 	build.TEXT("prefetchRows", build.NOSPLIT, "func(base uintptr, rows *int32, n, rowBytes, strideBytes int)")

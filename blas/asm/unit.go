@@ -8,6 +8,9 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// compareLess is the predicate of VCMPPD that is false for NaN, and raises no exception.
+const compareLess = 0x11
+
 // A vectorUnit hides what differs between AVX-512 and AVX2, so that a kernel
 // on float64 values is written once.
 type vectorUnit struct {
@@ -49,6 +52,14 @@ func (u *vectorUnit) vec(i int) reg.Register {
 		return reg.Vector.Lookup(reg.Index(i), reg.S512)
 	}
 	return reg.Vector.Lookup(reg.Index(i), reg.S256)
+}
+
+// half returns the lower half of vector register i.
+func (u *vectorUnit) half(i int) reg.Register {
+	if u.wide() {
+		return reg.Vector.Lookup(reg.Index(i), reg.S256)
+	}
+	return reg.Vector.Lookup(reg.Index(i), reg.S128)
 }
 
 // spare is the last vector register. A masked store overwrites it.
@@ -96,6 +107,38 @@ func (u *vectorUnit) store(v reg.Register, to op.Mem, masked bool) {
 		b.VMOVUPD(op.Mem{Base: u.mask}, u.spare())
 		b.VMASKMOVPD(v, u.spare(), to)
 	}
+}
+
+// clearIdle sets the lanes of v that are masked out to zero.
+func (u *vectorUnit) clearIdle(v reg.Register) {
+	if u.wide() {
+		b.VMOVAPD_Z(v, reg.K1, v)
+	} else {
+		b.VANDPD(op.Mem{Base: u.mask}, v, v)
+	}
+}
+
+// lessBits sets a bit of dst for each lane in which x < y. It may overwrite the spare register.
+func (u *vectorUnit) lessBits(dst reg.GPVirtual, x, y reg.Register) {
+	if u.wide() {
+		b.VCMPPD(op.U8(compareLess), y, x, reg.K3)
+		b.KMOVB(reg.K3, dst.As32())
+	} else {
+		b.VCMPPD(op.U8(compareLess), y, x, u.spare())
+		b.VMOVMSKPD(u.spare(), dst.As32())
+	}
+}
+
+// reduce combines the lanes of register 0 into its lowest. It overwrites register 1.
+func (u *vectorUnit) reduce(combine func(...op.Op)) {
+	if u.wide() {
+		b.VEXTRACTF64X4(op.U8(1), reg.Z0, reg.Y1)
+		combine(reg.Y1, reg.Y0, reg.Y0)
+	}
+	b.VEXTRACTF128(op.U8(1), reg.Y0, reg.X1)
+	combine(reg.X1, reg.X0, reg.X0)
+	b.VUNPCKHPD(reg.X0, reg.X0, reg.X1)
+	combine(reg.X1, reg.X0, reg.X0)
 }
 
 // at addresses the i-th vector after base.

@@ -56,6 +56,7 @@ var layers = [][]string{
 	{"internal/fuzzy", "internal/ridge"},
 	{"internal/design"},
 	{"internal/compute"},
+	{"internal/kernel"},
 	{"blas"},
 	{"blas/internal/openblas"},
 	{"internal/csvout", "internal/filename", "internal/grouping", "internal/kerneltest", "internal/layers"},

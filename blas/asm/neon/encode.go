@@ -22,6 +22,10 @@ var (
 	faddp2D   = opcode{0x7e70d800, "faddp d%d, v%d.2d"}
 	fminnmv4S = opcode{0x6eb0c800, "fminnmv s%d, v%d.4s"}
 	fcvtns2D  = opcode{0x4e61a800, "fcvtns v%d.2d, v%d.2d"}
+	fmul4S    = opcode{0x6e20dc00, "fmul v%d.4s, v%d.4s, v%d.4s"}
+	fcvtn     = opcode{0x0e616800, "fcvtn v%d.2s, v%d.2d"}
+	fcvtl     = opcode{0x0e617800, "fcvtl v%d.2d, v%d.2s"}
+	fcvtl2    = opcode{0x4e617800, "fcvtl2 v%d.2d, v%d.4s"}
 	scvtf4S   = opcode{0x4e21d800, "scvtf v%d.4s, v%d.4s"}
 )
 

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 const (
@@ -74,7 +75,7 @@ func (p *Panel) Pack(points blas.Matrix, rows []int32, offsets []float64, t *Til
 }
 
 // Prefetch starts to bring into the cache what [Tile.Scan] does not fetch ahead.
-func (p *Panel) Prefetch() { Prefetch(p.norms) }
+func (p *Panel) Prefetch() { kernel.Prefetch(p.norms) }
 
 // Widen adds reach, for point i alone, to the bound of every later query.
 // offset is the value that Pack gave for the point. Hits stay complete, but

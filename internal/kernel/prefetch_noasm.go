@@ -1,6 +1,6 @@
 //go:build !amd64 && !arm64
 
-package scan
+package kernel
 
 // PrefetchRows starts to bring the listed rows of a row-major table into the cache.
 func PrefetchRows[T int32 | float64](table []T, stride int, rows []int32) {}

@@ -1,6 +1,6 @@
 //go:build amd64 || arm64
 
-package scan
+package kernel
 
 import "unsafe"
 
