@@ -10,6 +10,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/enginetest"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -68,11 +69,13 @@ func TestConstantInputsGiveNoTrees(t *testing.T) {
 
 func TestARulesStrengthIsTheProductAlongItsPath(t *testing.T) {
 	e, data, _ := learned(t, newSigns(1000), "zscore")
-	x := blas.Row(Read(new(compute.Workspace), e.Inputs, data.Views, []int32{7}), 0)
+	inputs := Read(new(compute.Workspace), e.Inputs, data.Views, []int32{7})
+	x := inputs.Data
 	for _, tree := range e.Trees {
 		got, want := make([]float64, tree.Leaves.Rows), slices.Repeat([]float64{1}, tree.Leaves.Rows)
-		for _, f := range tree.Fire(nil, x) {
-			got[f.Leaf] += f.Strength
+		tree.EachRule(inputs, func(leaf int, fired *kernel.Set) { got[leaf] += fired.Strengths[0] })
+		if rule := tree.Strongest(inputs)[0]; got[rule] != slices.Max(got) {
+			t.Fatalf("rule %d is called the strongest of %v", rule, got)
 		}
 		for k, path := range tree.Paths() {
 			for _, step := range path {
@@ -91,10 +94,12 @@ func TestARulesStrengthIsTheProductAlongItsPath(t *testing.T) {
 
 func TestEffectsMakeUpTheDifferenceFromARowOfMeans(t *testing.T) {
 	e, data, _ := learned(t, newSigns(1000), "zscore")
-	x, outputs := blas.New(2, len(e.Inputs)), blas.New(2, 2)
-	copy(x.Data, Read(new(compute.Workspace), e.Inputs, data.Views, []int32{7}).Data)
+	row, x, outputs := Read(new(compute.Workspace), e.Inputs, data.Views, []int32{7}).Data, blas.New(len(e.Inputs), 2), blas.New(2, 2)
+	for n, value := range row {
+		blas.Row(x, n)[0] = value
+	}
 	e.Evaluate(outputs, x)
-	total, effects := e.Attribute(blas.Row(x, 0))
+	total, effects := e.Attribute(row)
 	if !floats.EqualApprox(total, blas.Row(outputs, 1), 1e-12) {
 		t.Errorf("the baseline is %v; want %v", total, blas.Row(outputs, 1))
 	}

@@ -51,7 +51,7 @@ func (t *Tree) attribute(effects blas.Matrix, x []float64, at Branch, strength f
 		return blas.Row(t.Leaves, leaf)
 	}
 	s := &t.Splits[at]
-	rise, usual := s.Rise(x[s.Input]), s.Rise(0)
+	rise, usual := s.ramp().Rise(x[s.Input]), s.ramp().Rise(0)
 	low, high := t.attribute(effects, x, s.Low, strength*(1-rise)), t.attribute(effects, x, s.High, strength*rise)
 	baseline := make([]float64, len(low))
 	for c := range baseline {

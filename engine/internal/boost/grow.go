@@ -1,11 +1,11 @@
 package boost
 
 import (
-	"math"
 	"math/rand/v2"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 const (
@@ -35,13 +35,8 @@ type grower struct {
 	covariances compute.Buffer
 	weighted    compute.Buffer
 	memberships compute.Buffer
-	levels      []node // scratch space for the node at each depth
-}
-
-// A node is the rows that reach a place in a tree.
-type node struct {
-	rows      []int32
-	strengths []float64
+	sums        compute.Buffer
+	levels      []kernel.Set // scratch space for a node at each depth
 }
 
 // A ramp is a split that is being tried, with the sum and the variance of its membership.
@@ -52,39 +47,27 @@ type ramp struct {
 
 // grow returns a tree fitted to the residuals of the given rows. It has no split if none helps.
 func (g *grower) grow(rows []int32) Tree {
-	for len(g.levels) <= g.depth {
-		g.levels = append(g.levels, node{make([]int32, g.residuals.Rows), make([]float64, g.residuals.Rows)})
+	if g.levels == nil {
+		g.levels = make([]kernel.Set, g.depth+1)
 	}
-	root := &g.levels[0]
-	root.rows, root.strengths = append(root.rows[:0], rows...), root.strengths[:0]
-	for range rows {
-		root.strengths = append(root.strengths, 1)
-	}
+	g.levels[0].Fill(rows)
 	g.tree = Tree{Leaves: blas.Matrix{Cols: g.residuals.Cols, Stride: g.residuals.Cols}}
-	g.branch(0)
+	g.branch(&g.levels[0], 0)
 	return g.tree
 }
 
-// branch adds the subtree of the node at a depth.
-func (g *grower) branch(depth int) Branch {
-	n := &g.levels[depth]
-	weighted, sums := g.weighted.Matrix(len(n.rows), g.residuals.Cols), make([]float64, g.residuals.Cols)
-	for at, i := range n.rows {
-		row := blas.Row(weighted, at)
-		for c, r := range blas.Row(g.residuals, int(i))[:len(row)] {
-			row[c] = r * n.strengths[at]
-			sums[c] += row[c]
-		}
-	}
-	weight := compute.Sum(n.strengths)
+// branch adds the subtree of a node at some depth. It uses up n, the rows that reach it.
+func (g *grower) branch(n *kernel.Set, depth int) Branch {
+	weighted, sums := g.weigh(n)
+	weight := compute.Sum(n.Strengths)
 	if depth < g.depth && weight >= 2*leastRows {
 		if split, found := g.bestSplit(n, weighted, sums, weight); found {
 			at := len(g.tree.Splits)
 			g.tree.Splits = append(g.tree.Splits, split)
-			g.descend(depth, &split, false)
-			split.Low = g.branch(depth + 1)
-			g.descend(depth, &split, true)
-			split.High = g.branch(depth + 1)
+			low := &g.levels[depth+1]
+			split.ramp().Split(low, n, n, blas.Row(g.columns, split.Input), weakest)
+			split.Low = g.branch(low, depth+1)
+			split.High = g.branch(n, depth+1)
 			g.tree.Splits[at] = split
 			return Branch(at)
 		}
@@ -95,35 +78,34 @@ func (g *grower) branch(depth int) Branch {
 	return ^Branch(g.tree.Leaves.Rows - 1)
 }
 
-// descend sets the node below a depth to one side of a split of the node at that depth.
-func (g *grower) descend(depth int, split *Split, high bool) {
-	parent, child, values := &g.levels[depth], &g.levels[depth+1], blas.Row(g.columns, split.Input)
-	rows, strengths, n := child.rows[:len(parent.rows)], child.strengths[:len(parent.rows)], 0
-	for at, i := range parent.rows {
-		share := clamp((values[i] - split.From) / (split.To - split.From))
-		if !high {
-			share = 1 - share
-		}
-		rows[n], strengths[n] = i, share*parent.strengths[at]
-		if strengths[n] > weakest { // otherwise the next row takes its place, which needs no jump
-			n++
+// weigh returns the residuals of a node's rows times their strengths, and their sum for each
+// class. Both last until the next call.
+func (g *grower) weigh(n *kernel.Set) (weighted blas.Matrix, sums []float64) {
+	classes, strengths := g.residuals.Cols, n.Strengths[:len(n.Rows)]
+	weighted, sums = g.weighted.Matrix(len(n.Rows), classes), g.sums.Slice(classes)
+	clear(sums)
+	for at, i := range n.Rows {
+		row := weighted.Data[at*classes:][:classes]
+		for c, r := range g.residuals.Data[int(i)*classes:][:classes] {
+			row[c] = r * strengths[at]
+			sums[c] += row[c]
 		}
 	}
-	child.rows, child.strengths = rows[:n], strengths[:n]
+	return weighted, sums
 }
 
 // bestSplit returns, of some random splits, the one whose membership best explains a node's
 // residuals by least squares. weighted has those times the rows' strengths, sums its column
 // sums, and weight is the sum of the strengths.
-func (g *grower) bestSplit(n *node, weighted blas.Matrix, sums []float64, weight float64) (best Split, found bool) {
+func (g *grower) bestSplit(n *kernel.Set, weighted blas.Matrix, sums []float64, weight float64) (best Split, found bool) {
 	ramps := g.ramps[:0]
-	memberships := g.memberships.Matrix(g.tries, len(n.rows))
+	memberships := g.memberships.Matrix(g.tries, len(n.Rows))
 	for range g.tries {
-		split, varies := g.randomSplit(n.rows)
+		split, varies := g.randomSplit(n.Rows)
 		if !varies {
 			continue
 		}
-		high, squares := g.rises(blas.Row(memberships, len(ramps)), n, &split)
+		high, squares := split.ramp().Rises(blas.Row(memberships, len(ramps)), blas.Row(g.columns, split.Input), n)
 		if high >= leastRows && weight-high >= leastRows {
 			// A membership's variance is a quarter of the weight at most, and is shrunk to scale.
 			ramps = append(ramps, ramp{split, high, squares - high*high/weight + shrinkage/4})
@@ -161,25 +143,4 @@ func (g *grower) randomSplit(rows []int32) (s Split, varies bool) {
 		}
 	}
 	return s, false
-}
-
-// rises sets dst to the membership of a split's High branch for each of a node's rows. It
-// returns their sum and that of their squares, weighted by the rows' strengths.
-func (g *grower) rises(dst []float64, n *node, s *Split) (sum, squares float64) {
-	values, from, slope := blas.Row(g.columns, s.Input), s.From, 1/(s.To-s.From)
-	dst, strengths := dst[:len(n.rows)], n.strengths[:len(n.rows)]
-	for at, i := range n.rows {
-		rise := clamp((values[i] - from) * slope)
-		dst[at] = rise
-		sum += rise * strengths[at]
-		squares += rise * rise * strengths[at]
-	}
-	return sum, squares
-}
-
-// clamp limits x to 0 to 1. The side that a row falls on is too random for the processor to
-// predict, so it works without a jump, on the bits, which order as integers do where x is positive.
-func clamp(x float64) float64 {
-	const one = 0x3ff << 52
-	return math.Float64frombits(uint64(min(max(int64(math.Float64bits(x)), 0), one)))
 }

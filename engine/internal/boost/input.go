@@ -28,20 +28,19 @@ type Input struct {
 	View, Column int
 }
 
-// ReadView writes the inputs that come from one view into x, which has a column for each input
-// and must start as zeros. z has the rows [1, z] of the view for the rows of x that have it,
-// which are listed.
+// ReadView writes the inputs that come from one view into x, which is as from [Read] and must start
+// as zeros. z has [1, z] of the view for the rows that have it, whose columns in x are listed.
 func ReadView(x blas.Matrix, inputs []Input, view int, z design.Matrix, rows []int) {
 	var sparse map[int]int // the input of each column of z
 	for n, in := range inputs {
 		switch {
 		case in.View != view:
 		case in.Kind == Absent:
-			for i := range x.Rows {
-				blas.Row(x, i)[n] = 1
+			for i := range x.Cols {
+				x.Data[n*x.Stride+i] = 1
 			}
 			for _, i := range rows {
-				blas.Row(x, i)[n] = 0
+				x.Data[n*x.Stride+i] = 0
 			}
 		case z.IsSparse():
 			if sparse == nil {
@@ -50,14 +49,14 @@ func ReadView(x blas.Matrix, inputs []Input, view int, z design.Matrix, rows []i
 			sparse[in.Column+1] = n
 		default:
 			for at, i := range rows {
-				x.Data[i*x.Stride+n] = in.of(z.Dense.Data[at*z.Dense.Stride+in.Column+1])
+				x.Data[n*x.Stride+i] = in.of(z.Dense.Data[at*z.Dense.Stride+in.Column+1])
 			}
 		}
 	}
 	for at := 0; sparse != nil && at < len(rows); at++ {
 		for j, value := range z.Cells(at) {
 			if n, read := sparse[j]; read {
-				blas.Row(x, rows[at])[n] = value
+				blas.Row(x, n)[rows[at]] = value
 			}
 		}
 	}
@@ -75,20 +74,28 @@ func (in Input) of(z float64) float64 {
 	return 0
 }
 
-// Read returns the inputs of some rows of the views, in ws.
+// Read returns the inputs of some rows of the views, in ws. The result has a row for each input, so
+// that a split finds its values side by side.
 func Read(ws *compute.Workspace, inputs []Input, views preprocess.Views, rows []int32) blas.Matrix {
-	x := ws.Features.Matrix(len(rows), len(inputs))
+	x := ws.Features.Matrix(len(inputs), len(rows))
 	clear(x.Data)
-	for v := range views {
-		z, places := observed(&ws.Inputs, views[v:v+1], rows)
-		ReadView(x, inputs, v, z, places)
+	for v, view := range views {
+		if !slices.ContainsFunc(inputs, func(in Input) bool { return in.View == v }) {
+			continue
+		}
+		for lo, block := 0, compute.BlockRows(view.Width()); lo < len(rows); lo += block {
+			some, columns := rows[lo:min(lo+block, len(rows))], compute.ColumnsFrom(x, lo)
+			z, places := observed(&ws.Inputs, views[v:v+1], some)
+			columns.Cols = len(some)
+			ReadView(columns, inputs, v, z, places)
+		}
 	}
 	return x
 }
 
 // observed returns [1, z] of a view for those of rows that have it, and their places in rows.
 func observed(space *compute.Buffer, view preprocess.Views, rows []int32) (z design.Matrix, places []int) {
-	var own []int32
+	own, places := make([]int32, 0, len(rows)), make([]int, 0, len(rows))
 	for at, i := range rows {
 		if view[0].Has(i) {
 			own, places = append(own, i), append(places, at)
@@ -113,7 +120,7 @@ func (e *Ensemble) Reading(reads func(view int) bool) *Ensemble {
 // Outputs returns the ensemble's outputs on some rows of the views.
 func (e *Ensemble) Outputs(pool *compute.Pool, views preprocess.Views, rows []int32) blas.Matrix {
 	outputs := blas.New(len(rows), len(e.Constants))
-	pool.Each(len(rows), compute.BlockRows(views.Width()), func(ws *compute.Workspace, lo, hi int) {
+	pool.Each(len(rows), BlockRows, func(ws *compute.Workspace, lo, hi int) {
 		e.Evaluate(blas.Rows(outputs, lo, hi), Read(ws, e.Inputs, views, rows[lo:hi]))
 	})
 	return outputs

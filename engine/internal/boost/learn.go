@@ -9,6 +9,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // FewestLabels is the number of labels from which a class can have a leaf of its own, even when one
@@ -42,7 +43,7 @@ func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Label
 	e.Evaluate(outputs, x)
 	g := &grower{
 		shape: newShape(len(rows), len(e.Inputs), config.Trial), random: random,
-		columns: transposed(x), residuals: blas.New(len(rows), labels.Classes()), gains: gains,
+		columns: x, residuals: blas.New(len(rows), labels.Classes()), gains: gains,
 	}
 	classes := compute.Pick(labels.Class, rows)
 	for n := 0; n < g.trees && ctx.Err() == nil; n++ {
@@ -59,12 +60,12 @@ func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Label
 func disguiseGaps(random *rand.Rand, x blas.Matrix, inputs []Input, views preprocess.Views, rows []int32) {
 	all := compute.UpTo(len(rows))
 	for n, in := range inputs {
-		view := views[in.View]
+		view, values := views[in.View], blas.Row(x, n)
 		measured := compute.Filter(all, func(at int32) bool {
-			return view.Has(rows[at]) && (view.IsSparse() || !view.IsGap(blas.Row(x, int(at))[n]))
+			return view.Has(rows[at]) && (view.IsSparse() || !view.IsGap(values[at]))
 		})
 		for _, at := range compute.Without(all, measured) {
-			blas.Row(x, int(at))[n] = blas.Row(x, int(measured[random.IntN(len(measured))]))[n]
+			values[at] = values[measured[random.IntN(len(measured))]]
 		}
 	}
 }
@@ -75,23 +76,13 @@ func disguiseGaps(random *rand.Rand, x blas.Matrix, inputs []Input, views prepro
 func setResiduals(residuals, outputs blas.Matrix, classes []int) (active []int32) {
 	for i, class := range classes {
 		row := blas.Row(residuals, i)
-		compute.ProjectToSimplex(row, blas.Row(outputs, i))
+		kernel.ProjectToSimplex(row, blas.Row(outputs, i))
 		compute.Scale(row, -1)
 		if row[class]++; row[class] > 1e-9 {
 			active = append(active, int32(i))
 		}
 	}
 	return active
-}
-
-func transposed(x blas.Matrix) blas.Matrix {
-	t := blas.New(x.Cols, x.Rows)
-	for i := range x.Rows {
-		for j, value := range blas.Row(x, i) {
-			t.Data[j*t.Stride+i] = value
-		}
-	}
-	return t
 }
 
 // First returns the ensemble of the first part of the trees, with only the inputs that they read.

@@ -36,7 +36,7 @@ func (t *Trees) gapShares(x blas.Matrix, views preprocess.Views, rows []int32) (
 		var count drift.GapCount
 		for n, i := range rows {
 			if in := t.Inputs[at]; in.Kind == boost.Absent || views[in.View].Has(i) {
-				count.Add(blas.Row(x, n)[at] == 1)
+				count.Add(blas.Row(x, at)[n] == 1)
 			}
 		}
 		shares = append(shares, count.Share())

@@ -24,7 +24,7 @@ type Trees struct {
 
 // treeInputs returns what the trees read from the loaded rows.
 func (b *block) treeInputs(m *Model) blas.Matrix {
-	x := b.ws.Features.Matrix(b.size, len(m.Trees.Inputs))
+	x := b.ws.Features.Matrix(len(m.Trees.Inputs), b.size)
 	clear(x.Data)
 	for v := range m.Views {
 		boost.ReadView(x, m.Trees.Inputs, v, b.loaded[v].x, b.loaded[v].rows)
@@ -53,19 +53,14 @@ func (t *Trees) reliance(views int) []float64 {
 // withCovers returns a copy of t that knows its rules' covers, and its Gaps. Each of rows stands
 // for weight rows of the data.
 func (t Trees) withCovers(pool *compute.Pool, views preprocess.Views, rows []int32, classes []int, weight float64) *Trees {
-	x := blas.New(len(rows), len(t.Inputs))
-	pool.Each(len(rows), compute.BlockRows(views.Width()), func(ws *compute.Workspace, lo, hi int) {
-		copy(compute.Span(x, lo, hi), boost.Read(ws, t.Inputs, views, rows[lo:hi]).Data)
-	})
+	x := boost.Read(new(compute.Workspace), t.Inputs, views, rows)
 	t.Gaps = t.gapShares(x, views, rows)
 	t.Covers = make([][]Cover, len(t.Trees))
 	pool.Each(len(t.Trees), 1, func(_ *compute.Workspace, at, _ int) {
 		tree := &t.Trees[at]
 		counts := blas.New(tree.Leaves.Rows, len(t.Constants))
-		var fired []boost.Firing
-		for i, class := range classes {
-			fired = tree.Fire(fired[:0], blas.Row(x, i))
-			blas.Row(counts, slices.MaxFunc(fired, boost.ByStrength).Leaf)[class] += weight
+		for i, rule := range tree.Strongest(x) {
+			blas.Row(counts, rule)[classes[i]] += weight
 		}
 		for k := range counts.Rows {
 			t.Covers[at] = append(t.Covers[at], NewCover(blas.Row(counts, k), compute.Argmax(blas.Row(tree.Leaves, k))))

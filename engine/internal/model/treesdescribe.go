@@ -8,6 +8,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/boost"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // The parts of the description of trees, and of their part in the explanation of a row.
@@ -145,17 +146,17 @@ func (m *Model) attributeTrees(e *Explanation, b *block, places map[[2]int]int) 
 		}
 		blas.Axpy(t.Share, blas.Row(effects, at), e.Features[place].Contribution)
 	}
-	e.TreeRules = t.firedRules(x.Data)
+	e.TreeRules = t.firedRules(x)
 }
 
-// firedRules returns the rules that fire on a row of inputs, by the falling size of what they add.
-func (t *Trees) firedRules(x []float64) (rules []FiredTreeRule) {
+// firedRules returns the rules that fire on the inputs of one row, by the falling size of what they add.
+func (t *Trees) firedRules(x blas.Matrix) (rules []FiredTreeRule) {
 	for at := range t.Trees {
-		for _, f := range t.Trees[at].Fire(nil, x) {
-			rule := FiredTreeRule{at, f.Leaf, f.Strength, make([]float64, len(t.Constants))}
-			blas.Axpy(t.Share*f.Strength, blas.Row(t.Trees[at].Leaves, f.Leaf), rule.Contribution)
+		t.Trees[at].EachRule(x, func(leaf int, fired *kernel.Set) {
+			rule := FiredTreeRule{at, leaf, fired.Strengths[0], make([]float64, len(t.Constants))}
+			blas.Axpy(t.Share*rule.Strength, blas.Row(t.Trees[at].Leaves, leaf), rule.Contribution)
 			rules = append(rules, rule)
-		}
+		})
 	}
 	size := func(r FiredTreeRule) float64 { return blas.Dot(r.Contribution, r.Contribution) }
 	slices.SortStableFunc(rules, func(a, b FiredTreeRule) int { return cmp.Compare(size(b), size(a)) })

@@ -64,8 +64,12 @@ func (r *Result) applyRules(e *env, views preprocess.Views, bases []*base, rows 
 	for _, b := range bases {
 		widest = max(widest, b.Antecedents.Rules()*e.classes)
 	}
-	e.pool.Each(len(rows), 2*compute.BlockRows(widest), func(ws *compute.Workspace, lo, hi int) {
-		voted := r.voteOfBases(ws, bases, rows[lo:hi])
+	e.pool.Each(len(rows), boost.BlockRows, func(ws *compute.Workspace, lo, hi int) {
+		voted := blas.New(hi-lo, e.classes)
+		for first, block := lo, 2*compute.BlockRows(widest); first < hi; first += block {
+			last := min(first+block, hi)
+			r.voteOfBases(ws, blas.Rows(voted, first-lo, last-lo), bases, rows[first:last])
+		}
 		if trees := r.Trees.Ensemble; trees != nil {
 			trees.Vote(ws, voted, r.Trees.Share, boost.Read(ws, trees.Inputs, views, rows[lo:hi]))
 		}
@@ -76,9 +80,9 @@ func (r *Result) applyRules(e *env, views preprocess.Views, bases []*base, rows 
 	})
 }
 
-// voteOfBases returns the vote of the fitted bases on a block of rows.
-func (r *Result) voteOfBases(ws *compute.Workspace, bases []*base, rows []int32) blas.Matrix {
-	voted, weights, own := blas.New(len(rows), r.Voted.Cols), make([]float64, len(rows)), make([]int32, 0, len(rows))
+// voteOfBases sets voted, which starts as zeros, to the vote of the fitted bases on a block of rows.
+func (r *Result) voteOfBases(ws *compute.Workspace, voted blas.Matrix, bases []*base, rows []int32) {
+	weights, own := make([]float64, len(rows)), make([]int32, 0, len(rows))
 	for v, b := range bases {
 		own = slices.DeleteFunc(append(own[:0], rows...), func(i int32) bool { return !b.Reads(i) })
 		f := b.Outputs(ws, own, r.Bases[v].Consequents)
@@ -95,5 +99,4 @@ func (r *Result) voteOfBases(ws *compute.Workspace, bases []*base, rows []int32)
 	for place, weight := range weights {
 		compute.Scale(blas.Row(voted, place), 1/weight)
 	}
-	return voted
 }
