@@ -19,26 +19,26 @@ func (p *Problem) confusions(t *task, fit *Prediction, trees *boost.Ensemble) (l
 	if len(views) == 1 {
 		return nil, nil
 	}
-	var space compute.Buffer
-	for v, view := range views {
-		rows := compute.Sample(compute.Without(view.Observed, t.far), min(max(triedPerClass*classes, fewestTried), mostTried))
+	list = make([]decide.Confusion, len(views))
+	return list, t.pool.Tasks(len(views), func(pool *compute.Pool, v int) error {
+		rows := compute.Sample(compute.Without(views[v].Observed, t.far), min(max(triedPerClass*classes, fewestTried), mostTried))
 		chances := blas.New(len(rows), classes)
 		for at, i := range rows {
 			fit.probabilities(blas.Row(chances, at), int(p.data.Source[i]))
 		}
-		said, err := decide.LeftOut(t.pool, views[v:v+1].Design(&space, rows, nil), chances)
+		said, err := decide.LeftOut(pool, views[v:v+1].Design(new(compute.Buffer), rows, nil), chances)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		// A ridge fit cannot find the few features among thousands that trees may read.
 		if trees != nil {
-			if ofTrees := saidByTrees(t.pool, trees, views, v, rows); agreement(ofTrees, chances) > agreement(said, chances) {
+			if ofTrees := saidByTrees(pool, trees, views, v, rows); agreement(ofTrees, chances) > agreement(said, chances) {
 				said = ofTrees
 			}
 		}
-		list = append(list, decide.NewConfusion(said, chances))
-	}
-	return list, nil
+		list[v] = decide.NewConfusion(said, chances)
+		return nil
+	})
 }
 
 // saidByTrees returns the class that trees give some rows when they read only one view.

@@ -33,22 +33,24 @@ type Pool struct {
 	Ctx        context.Context
 	Threads    int
 	workspaces []Workspace // one per worker
+	share      func() int  // of the threads, if the pool is a task's
+	tasks      []*Pool     // kept for their workspaces
 }
 
 // NewPool returns a pool of the given number of workers; 0 means GOMAXPROCS.
 func NewPool(ctx context.Context, threads int) *Pool {
 	threads = parallel.Threads(threads)
-	return &Pool{ctx, threads, make([]Workspace, threads)}
+	return &Pool{Ctx: ctx, Threads: threads, workspaces: make([]Workspace, threads)}
 }
 
 // Each calls body on chunks of [0, n).
 func (p *Pool) Each(n, grain int, body func(ws *Workspace, lo, hi int)) {
-	_ = parallel.For(p.Ctx, p.Threads, n, grain, func(w, lo, hi int) { body(&p.workspaces[w], lo, hi) })
+	_ = parallel.For(p.Ctx, p.threads(), n, grain, func(w, lo, hi int) { body(&p.workspaces[w], lo, hi) })
 }
 
 // Sum sets dst to what body adds to acc over chunks of [0, n).
 func (p *Pool) Sum(dst []float64, n, grain int, body func(ws *Workspace, lo, hi int, acc []float64)) {
-	_ = parallel.Sum(p.Ctx, p.Threads, n, grain, dst, func(w, lo, hi int, acc []float64) { body(&p.workspaces[w], lo, hi, acc) })
+	_ = parallel.Sum(p.Ctx, p.threads(), n, grain, dst, func(w, lo, hi int, acc []float64) { body(&p.workspaces[w], lo, hi, acc) })
 }
 
 // Total returns the sum of body over chunks of the rows [0, n).
@@ -56,6 +58,11 @@ func (p *Pool) Total(n int, body func(lo, hi int) float64) float64 {
 	var t [1]float64
 	p.Sum(t[:], n, RowGrain, func(_ *Workspace, lo, hi int, acc []float64) { acc[0] += body(lo, hi) })
 	return t[0]
+}
+
+// Copy copies a contiguous matrix to another.
+func (p *Pool) Copy(dst, src blas.Matrix) {
+	p.Each(src.Rows, RowGrain, func(_ *Workspace, lo, hi int) { copy(Span(dst, lo, hi), Span(src, lo, hi)) })
 }
 
 // Gather copies the given rows of src to the rows of dst.

@@ -47,7 +47,8 @@ func Far(pool *compute.Pool, views preprocess.Views, rows, anchors []int32, grou
 	if views = slices.DeleteFunc(slices.Clone(views), (*preprocess.View).IsSparse); len(views) == 0 {
 		return nil
 	}
-	_, usual := NearestApart(Distances(pool, views, anchors, anchors), group)
+	usual := make([]float64, len(anchors))
+	EachDistance(pool, views, anchors, anchors, func(at int, distances []float64) { _, usual[at] = NearestApart(at, distances, group) })
 	if usual = slices.DeleteFunc(usual, func(d float64) bool { return math.IsInf(d, 1) }); len(usual) == 0 {
 		return nil
 	}

@@ -28,7 +28,7 @@ const (
 func (s *Searcher) FusedGraph(g *sparsegraph.Graph, views preprocess.Views, rows []int32, weights []float64, factor func(i, j int) float64) error {
 	n, k := len(rows), s.K
 	lists := newNearestLists(n, k)
-	if err := s.fusedNeighbours(lists, newPoints(new(compute.Buffer), views, rows, weights, angularWidth)); err != nil {
+	if err := s.fusedNeighbours(lists, newPoints(s.pool, new(compute.Buffer), views, rows, weights, angularWidth)); err != nil {
 		return err
 	}
 	for i := range n {

@@ -84,7 +84,7 @@ func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
 		"inverted index":   {500, 2, 400, 0.03, 0.95, knn.Options{Method: knn.Approx}, knn.Approx},
 	} {
 		views, weights := gappedViews(t, pool, c.rows, c.views, c.width, c.density), slices.Repeat([]float64{0.4, 0.3, 0.2, 0.1}, 3)[:c.views]
-		s, lists, p := NewSearcher(pool, new(trace.Log), k, c.options), newNearestLists(c.rows, k), newPoints(new(compute.Buffer), views, compute.UpTo(c.rows), weights, math.MaxInt)
+		s, lists, p := NewSearcher(pool, new(trace.Log), k, c.options), newNearestLists(c.rows, k), newPoints(pool, new(compute.Buffer), views, compute.UpTo(c.rows), weights, math.MaxInt)
 		s.Limits.Leaf, s.Limits.AllPairs = leafRows, leafRows
 		if p.x.IsSparse() != (c.density < 1) {
 			t.Fatalf("%s: the points are stored in the other form", name)

@@ -4,6 +4,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // A tile of distances stays within the L2 cache. A sparse one is wider, since it must
@@ -25,6 +26,14 @@ func (p *points) tile(ws *compute.Workspace, products *design.Products, lo, hi, 
 	return total, shared
 }
 
+// noBounds are those of columns that are offered nothing.
+var noBounds [sparseTileColumns]float64
+
+// nextNear returns the next column in a row of a tile whose distance may be below bound, or len(sums).
+func nextNear(first int, sums, weights []float64, bound float64) int {
+	return kernel.NextBelow(first, sums, weights, noBounds[:], bound)
+}
+
 // search offers the points [first, last) to the lists of the points [from, to). ids
 // gives each point's list, and its name in the lists. A point is never offered to
 // itself, or to one with which it shares no view.
@@ -43,9 +52,10 @@ func (p *points) search(pool *compute.Pool, lists *nearestLists, ids []int32, fr
 			total, shared := p.tile(ws, products, lo, hi, start, end)
 			for i := lo; i < hi; i++ {
 				sums, bound := blas.Row(total, i-lo), lists.bound(ids[i])
-				for j, weight := range blas.Row(shared, i-lo)[:len(sums)] {
-					if sums[j] < bound*weight && weight > 0 && ids[start+j] != ids[i] {
-						lists.offer(ids[i], ids[start+j], max(sums[j]/weight, 0))
+				weights := blas.Row(shared, i-lo)
+				for j := nextNear(0, sums, weights, bound); j < len(sums); j = nextNear(j+1, sums, weights, bound) {
+					if weights[j] > 0 && ids[start+j] != ids[i] {
+						lists.offer(ids[i], ids[start+j], max(sums[j]/weights[j], 0))
 						bound = lists.bound(ids[i])
 					}
 				}
@@ -83,9 +93,11 @@ func (l *nearestLists) offerBothWays(total, shared blas.Matrix, rows, columns []
 		if diagonal {
 			sums = sums[:row]
 		}
-		for at, weight := range blas.Row(shared, row)[:len(sums)] {
-			if (sums[at] < bound*weight || sums[at] < bounds[at]*weight) && weight > 0 {
-				j, d := columns[at], max(sums[at]/weight, 0)
+		weights := blas.Row(shared, row)
+		next := func(first int) int { return kernel.NextBelow(first, sums, weights, bounds[:], bound) }
+		for at := next(0); at < len(sums); at = next(at + 1) {
+			if weights[at] > 0 {
+				j, d := columns[at], max(sums[at]/weights[at], 0)
 				l.offer(i, j, d)
 				l.offer(j, i, d)
 				bound, bounds[at] = l.bound(i), l.bound(j)

@@ -27,15 +27,22 @@ type points struct {
 // newPoints loads some rows into space. Views of at least angular features are compared by
 // angle: their rows are brought to one length. An empty row of a sparse view counts as
 // lacking it, or all such rows would be each other's neighbours.
-func newPoints(space *compute.Buffer, views preprocess.Views, rows []int32, weights []float64, angular int) *points {
+func newPoints(pool *compute.Pool, space *compute.Buffer, views preprocess.Views, rows []int32, weights []float64, angular int) *points {
 	count := len(views)
-	p := &points{x: views.Design(space, rows, nil), left: blas.New(len(rows), 2*count), right: blas.New(len(rows), 2*count), weighted: blas.New(len(rows), count)}
+	p := &points{x: views.DesignOn(pool, space, rows), left: blas.New(len(rows), 2*count), right: blas.New(len(rows), 2*count), weighted: blas.New(len(rows), count)}
 	p.weights, p.starts = weights, []int{1}
 	for v, view := range views {
 		p.starts = append(p.starts, p.starts[v]+view.Width())
 	}
+	pool.Each(len(rows), queryBlock, func(_ *compute.Workspace, lo, hi int) { p.scale(views, rows, lo, hi, angular) })
+	return p
+}
+
+// scale turns the points [lo, hi), which are still the rows [1, z], into what [newPoints] returns.
+func (p *points) scale(views preprocess.Views, rows []int32, lo, hi, angular int) {
+	count, weights := len(views), p.weights
 	lengths, scales := make([]float64, count), make([]float64, count)
-	for at, i := range rows {
+	for at := lo; at < hi; at++ {
 		_, values := p.x.Row(at)
 		values[0] = 0 // in place of the leading 1
 		p.eachView(at, func(v int, values []float64) { lengths[v] = blas.Dot(values, values) })
@@ -45,7 +52,7 @@ func newPoints(space *compute.Buffer, views preprocess.Views, rows []int32, weig
 			if view.Width() >= angular && lengths[v] > 0 {
 				square *= preprocess.ViewVariance / lengths[v]
 			}
-			if scales[v] = math.Sqrt(square); view.Has(i) && (lengths[v] > 0 || !view.IsSparse()) {
+			if scales[v] = math.Sqrt(square); view.Has(rows[at]) && (lengths[v] > 0 || !view.IsSparse()) {
 				left[v], left[count+v], right[v], right[count+v] = square*lengths[v], 1, 1, square*lengths[v]
 				blas.Row(p.weighted, at)[v] = weights[v]
 			}
@@ -56,7 +63,6 @@ func newPoints(space *compute.Buffer, views preprocess.Views, rows []int32, weig
 			}
 		})
 	}
-	return p
 }
 
 // eachView calls use on a point's stored values in each view.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/engine/internal/graphs"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
@@ -36,8 +35,9 @@ type Shift struct {
 // That is nearest-neighbour distance matching (Milà and others, 2022). It returns a cluster for
 // each labelled row, or nil if none match better.
 func match(pool *compute.Pool, views preprocess.Views, labels *preprocess.Labels, anchors []int32, known []int) (clusters []int, shift Shift) {
-	s, group := newSurvey(pool, views, labels, anchors), compute.Pick(known, anchors)
-	before := s.excess(group)
+	group := compute.Pick(known, anchors)
+	s := newSurvey(pool, views, labels, anchors, group)
+	before := s.excess(s.known)
 	if !before.clear() || before.share < singleShare(labels) || pool.Ctx.Err() != nil {
 		return nil, Shift{}
 	}
@@ -45,13 +45,14 @@ func match(pool *compute.Pool, views preprocess.Views, labels *preprocess.Labels
 
 	// A subject's rows usually follow each other. If stretches of rows match, they are
 	// better evidence of the groups than likeness alone, which tends to split a subject.
+	s.among = graphs.Distances(pool, views, anchors)
 	best := s.bestCut(group, wardInOrder(finite(s.among)))
-	if s.excess(best.folds).likely() {
+	if s.excess(s.apartBy(best.folds)).likely() {
 		if free := s.bestCut(group, ward(finite(s.among))); free.mismatch < best.mismatch {
 			best = free
 		}
 	}
-	if after := s.excess(best.folds); after.likely() {
+	if after := s.excess(s.apartBy(best.folds)); after.likely() {
 		shift.Unmatched = after.share
 	}
 	if best.cluster == nil {
@@ -116,12 +117,12 @@ func extend(pool *compute.Pool, views preprocess.Views, labels *preprocess.Label
 	if len(anchors) == len(labels.Labelled) {
 		return cluster
 	}
-	for block := range slices.Chunk(labels.Labelled, len(anchors)) {
-		d := graphs.Distances(pool, views, block, anchors)
-		for at := range block {
-			row := blas.Row(d, at)
-			clusters = append(clusters, cluster[slices.Index(row, slices.Min(row))])
-		}
+	clusters = make([]int, len(labels.Labelled))
+	for lo := 0; lo < len(clusters); lo += len(anchors) {
+		block := labels.Labelled[lo:min(lo+len(anchors), len(clusters))]
+		graphs.EachDistance(pool, views, block, anchors, func(at int, distances []float64) {
+			clusters[lo+at] = cluster[slices.Index(distances, slices.Min(distances))]
+		})
 	}
 	return clusters
 }
@@ -132,7 +133,8 @@ func extend(pool *compute.Pool, views preprocess.Views, labels *preprocess.Label
 func differing(pool *compute.Pool, views preprocess.Views, labels *preprocess.Labels, anchors []int32, group []int) []int {
 	excesses, order := make([]excess, len(views)), make([]int, len(views))
 	for v := range views {
-		order[v], excesses[v] = v, newSurvey(pool, views[v:v+1], labels, anchors).excess(group)
+		s := newSurvey(pool, views[v:v+1], labels, anchors, group)
+		order[v], excesses[v] = v, s.excess(s.known)
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(excesses[b].share, excesses[a].share) })
 	if clear := slices.DeleteFunc(slices.Clone(order), func(v int) bool { return !excesses[v].clear() }); len(clear) > 0 {

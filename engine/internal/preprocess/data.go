@@ -25,6 +25,13 @@ type Input struct {
 	Choices Choices
 }
 
+func (in Input) raw() *Raw {
+	if in.Raw == nil {
+		return &Raw{Matrix: design.FromDense(in.X)}
+	}
+	return in.Raw
+}
+
 // Data holds the input's rows that have some view, numbered afresh from 0. It
 // keeps no reference to the input's matrices.
 type Data struct {
@@ -37,36 +44,25 @@ type Data struct {
 // New learns a transform of the given kind for each input, and scales its rows.
 // The inputs have the same number of rows.
 func New(pool *compute.Pool, log *trace.Log, inputs []Input, kind string) (*Data, error) {
-	d := new(Data)
-	sources := make([][]int32, len(inputs))
-	var some []bool
-	for at, in := range inputs {
-		if in.Raw == nil {
-			in.Raw = &Raw{Matrix: design.FromDense(in.X)}
+	d, sources := &Data{InputRows: inputs[0].raw().Rows, Views: make(Views, len(inputs))}, make([][]int32, len(inputs))
+	if err := pool.Tasks(len(inputs), func(pool *compute.Pool, at int) (err error) {
+		in := inputs[at]
+		in.Raw, d.Views[at] = in.raw(), &View{Name: in.Name, Features: in.Features}
+		if sources[at] = in.Raw.present(pool); len(sources[at]) > 0 {
+			sources[at], err = d.Views[at].learn(pool, in, sources[at], kind)
 		}
-		if at == 0 {
-			d.InputRows, some = in.Raw.Rows, make([]bool, in.Raw.Rows)
-		}
-		present := make([]bool, d.InputRows)
-		pool.Each(d.InputRows, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				present[i] = in.Raw.Has(i)
-			}
-		})
-		v := &View{Name: in.Name, Features: in.Features}
-		if sources[at] = compute.Filter(compute.UpTo(d.InputRows), func(i int32) bool { return present[i] }); len(sources[at]) > 0 {
-			var err error
-			if sources[at], err = v.learn(pool, log, in, sources[at], kind); err != nil {
-				return nil, err
-			}
-		}
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	some := make([]bool, d.InputRows)
+	for at, v := range d.Views {
 		for _, i := range sources[at] {
 			some[i] = true
 		}
-		d.Views = append(d.Views, v)
-	}
-	if err := pool.Ctx.Err(); err != nil {
-		return nil, err
+		if v.Transform.Factor != nil {
+			v.warn(log, inputs[at].Choices)
+		}
 	}
 	d.Source = compute.Filter(compute.UpTo(d.InputRows), func(i int32) bool { return some[i] })
 	if len(d.Source) == 0 {
@@ -87,7 +83,7 @@ func New(pool *compute.Pool, log *trace.Log, inputs []Input, kind string) (*Data
 
 // learn fits the view's transform to the given rows of the input, and stores them
 // scaled. It returns those that prove to have the view.
-func (v *View) learn(pool *compute.Pool, log *trace.Log, in Input, rows []int32, kind string) ([]int32, error) {
+func (v *View) learn(pool *compute.Pool, in Input, rows []int32, kind string) ([]int32, error) {
 	var census Census
 	var sparse, words bool
 	if kind == "auto" {
@@ -120,7 +116,6 @@ func (v *View) learn(pool *compute.Pool, log *trace.Log, in Input, rows []int32,
 		stray = v.storeDense(pool, x, rows)
 	}
 	v.hasGaps = stray > 0
-	v.warn(log, in.Choices)
 	return rows, pool.Ctx.Err()
 }
 

@@ -83,6 +83,17 @@ func (r *Raw) Has(i int) bool {
 	return !r.lacks(i) && (len(values) < r.Cols || HasView(values))
 }
 
+// present returns the rows that have the view.
+func (r *Raw) present(pool *compute.Pool) []int32 {
+	has := make([]bool, r.Rows)
+	pool.Each(r.Rows, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			has[i] = r.Has(i)
+		}
+	})
+	return compute.Filter(compute.UpTo(r.Rows), func(i int32) bool { return has[i] })
+}
+
 // Slice views the rows [lo, hi).
 func (r Raw) Slice(lo, hi int) Raw {
 	if r.Matrix = r.Matrix.Slice(lo, hi); r.Lacks != nil {

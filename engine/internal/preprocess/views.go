@@ -63,6 +63,21 @@ func (vs Views) Design(space *compute.Buffer, rows []int32, scales []float64) de
 		return vs.sparseDesign(rows, scales)
 	}
 	x := space.Matrix(len(rows), vs.Width()+1)
+	vs.fillDesign(x, rows, scales)
+	return design.FromDense(x)
+}
+
+// DesignOn is a parallel Design, without scales.
+func (vs Views) DesignOn(pool *compute.Pool, space *compute.Buffer, rows []int32) design.Matrix {
+	if vs.IsSparse() {
+		return vs.sparseDesign(rows, nil)
+	}
+	x := space.Matrix(len(rows), vs.Width()+1)
+	pool.Each(len(rows), compute.RowGrain/4, func(_ *compute.Workspace, lo, hi int) { vs.fillDesign(blas.Rows(x, lo, hi), rows[lo:hi], nil) })
+	return design.FromDense(x)
+}
+
+func (vs Views) fillDesign(x blas.Matrix, rows []int32, scales []float64) {
 	for at, i := range rows {
 		out := blas.Row(x, at)
 		out[0], out = 1, out[1:]
@@ -75,7 +90,6 @@ func (vs Views) Design(space *compute.Buffer, rows []int32, scales []float64) de
 			out = out[v.Width():]
 		}
 	}
-	return design.FromDense(x)
 }
 
 // IsSparse reports whether any view is.
