@@ -1,10 +1,16 @@
 package compute
 
-import "github.com/ssimv-tsk/ssimv/blas"
+import (
+	"github.com/ssimv-tsk/ssimv/blas"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
+)
 
 // A Workspace belongs to one worker, for the length of one chunk of a loop.
 type Workspace struct {
-	Inputs, Strengths, Wide, Narrow, Work, Features Buffer
+	Inputs, Projected, Strengths, Wide, Narrow, Work, Features Buffer
+	// These are the factors of a product in float32.
+	Lines  kernel.Lines
+	Panels kernel.Panels
 }
 
 // A Buffer is memory that is reused for matrices of any shape.
@@ -21,6 +27,15 @@ func (b *Buffer) Slice(n int) []float64 {
 // Matrix returns a contiguous matrix of unspecified content.
 func (b *Buffer) Matrix(rows, cols int) blas.Matrix {
 	return Shape(b.Slice(rows*cols), rows, cols)
+}
+
+// Pick returns a copy of some rows of m.
+func (b *Buffer) Pick(m blas.Matrix, rows []int32) blas.Matrix {
+	picked := b.Matrix(len(rows), m.Cols)
+	for at, i := range rows {
+		copy(blas.Row(picked, at), blas.Row(m, int(i)))
+	}
+	return picked
 }
 
 // Scratch is memory that a function may overwrite. It is passed by value, and

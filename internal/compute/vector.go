@@ -6,10 +6,29 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 )
 
+// shortestVector is the fewest values that repay the call of a vector kernel.
+const shortestVector = 24
+
 // Scale multiplies x in place.
 func Scale(x []float64, by float64) {
+	if len(x) >= shortestVector {
+		row := Shape(x, 1, len(x))
+		blas.ScaleRows(row, []float64{by}, row)
+		return
+	}
 	for i := range x {
 		x[i] *= by
+	}
+}
+
+// zeros are what [Multiply] adds.
+var zeros [512]float64
+
+// Multiply multiplies x in place by as many factors.
+func Multiply(x, factors []float64) {
+	for lo := 0; lo < len(x); lo += len(zeros) {
+		hi := min(lo+len(zeros), len(x))
+		blas.MulAdd(x[lo:hi], x[lo:hi], factors[lo:hi], zeros[:hi-lo])
 	}
 }
 
@@ -34,32 +53,6 @@ func Argmax(x []float64) int {
 
 // Logistic returns 1 / (1 + exp(−x)).
 func Logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
-
-// ProjectToSimplex sets dst to the nearest point to x that is non-negative and
-// sums to 1, by Michelot's method: raise a threshold until it drops no entry.
-func ProjectToSimplex(dst, x []float64) {
-	top := x[0] // working relative to the greatest keeps huge outputs exact
-	for _, v := range x {
-		if v > top { // far quicker than max
-			top = v
-		}
-	}
-	dst, threshold := dst[:len(x)], -1.0
-	for last := len(x) + 1; ; {
-		total, kept := 0.0, len(x)
-		for c, v := range x {
-			// Signs are too random to branch on, so negative entries are masked.
-			bits := int64(math.Float64bits(v - top - threshold))
-			dst[c] = math.Float64frombits(uint64(bits &^ (bits >> 63)))
-			total += dst[c]
-			kept += int(bits >> 63)
-		}
-		if kept >= last {
-			return
-		}
-		threshold, last = threshold+(total-1)/float64(kept), kept
-	}
-}
 
 // Improvement returns how far loss lies below reference, in standard errors of the
 // paired difference.

@@ -1,11 +1,12 @@
 package fuzzy
 
 import (
-	"math"
+	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // logFloor bounds log strengths relative to the strongest rule. It is far
@@ -19,13 +20,14 @@ type Antecedents struct {
 	// log strength = x²·square + x·linear + offset
 	square, linear blas.Matrix // d×K
 	offset         []float64
+	ones           blas.Matrix // 1×K
 }
 
 // New returns the antecedents with the given K×d centres e and positive widths
 // δ. It keeps both matrices.
 func New(centres, widths blas.Matrix) *Antecedents {
 	rules, d := centres.Rows, centres.Cols
-	a := &Antecedents{centres, widths, blas.New(d, rules), blas.New(d, rules), make([]float64, rules)}
+	a := &Antecedents{centres, widths, blas.New(d, rules), blas.New(d, rules), make([]float64, rules), compute.Shape(slices.Repeat([]float64{1}, rules), 1, rules)}
 	for k := range rules {
 		for j, e := range blas.Row(centres, k) {
 			h := 1 / (2 * blas.Row(widths, k)[j])
@@ -63,7 +65,7 @@ func (a *Antecedents) Fire(mu blas.Matrix, remote []float64, x blas.Matrix, work
 	}
 	blas.Gemm(false, false, 1, squares, a.square, 0, mu)
 	blas.Gemm(false, false, 1, x, a.linear, 1, mu)
-	a.normalise(mu, remote)
+	a.normalise(mu, remote, work)
 }
 
 // FireInputs is Fire for the rows x = [1, z], which may be sparse.
@@ -86,32 +88,17 @@ func (a *Antecedents) FireInputs(ws *compute.Workspace, mu blas.Matrix, remote [
 			}
 		}
 	}
-	a.normalise(mu, remote)
+	a.normalise(mu, remote, ws.Work.Slice(x.Rows))
 }
 
-// normalise turns log strengths that lack their offsets into strengths.
-func (a *Antecedents) normalise(mu blas.Matrix, remote []float64) {
-	for i := range mu.Rows {
-		row, top := blas.Row(mu, i), math.Inf(-1)
-		for k, offset := range a.offset[:len(row)] {
-			if row[k] += offset; row[k] > top { // far quicker than max
-				top = row[k]
-			}
-		}
-		for k := range row {
-			row[k] = max(row[k]-top, logFloor)
-		}
-		remote[i] = -top
-	}
+// normalise turns log strengths that lack their offsets into strengths. sums is scratch space
+// for a value a row.
+func (a *Antecedents) normalise(mu blas.Matrix, remote, sums []float64) {
+	kernel.LowerRows(mu, remote, a.offset, logFloor)
 	blas.Exp(mu.Data[:mu.Rows*mu.Cols])
+	blas.Gemm(false, true, 1, mu, a.ones, 0, compute.Shape(sums, mu.Rows, 1))
 	for i := range mu.Rows {
-		row, sum := blas.Row(mu, i), 0.0
-		for _, v := range row {
-			sum += v
-		}
-		inverse := 1 / sum
-		for k := range row {
-			row[k] *= inverse
-		}
+		remote[i], sums[i] = -remote[i], 1/sums[i]
 	}
+	blas.ScaleRows(mu, sums[:mu.Rows], mu)
 }

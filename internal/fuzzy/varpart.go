@@ -58,10 +58,10 @@ func describe(points blas.Matrix, rows []int) cluster {
 	for _, i := range rows {
 		blas.Axpy(1/n, blas.Row(points, i), c.mean)
 	}
-	squares := make([]float64, points.Cols)
+	squares, mean := make([]float64, points.Cols), c.mean[:points.Cols]
 	for _, i := range rows {
-		for j, v := range blas.Row(points, i) {
-			squares[j] += (v - c.mean[j]) * (v - c.mean[j])
+		for j, v := range blas.Row(points, i)[:len(squares)] {
+			squares[j] += (v - mean[j]) * (v - mean[j])
 		}
 	}
 	for j, s := range squares {

@@ -49,14 +49,39 @@ func (e Equations) Clone() Equations {
 
 // Factor adds the penalty λ. It uses the equations up.
 func (e Equations) Factor(pool *compute.Pool, lambda float64) (*Regression, error) {
-	inverse, err := invert(pool, e.gram, max(lambda, MinLambda))
-	return &Regression{Equations: e, inverse: inverse}, err
+	lambda, err := e.cholesky(pool, lambda)
+	if err != nil {
+		return nil, err
+	}
+	return &Regression{Equations: e, inverse: &inverse{e.gram, lambda}}, blas.InvertLower(pool.Ctx, pool.Threads, e.gram)
+}
+
+// cholesky adds λ to e.gram, factors it in place, and returns λ, raised if rounding would swamp it.
+//
+// No pivot can be below √λ. If one of a [rounded] operator is well below, its errors have come
+// near λ, and the equations are formed again in float64.
+func (e *Equations) cholesky(pool *compute.Pool, lambda float64) (raised float64, err error) {
+	raised, err = factorise(pool, e.gram, max(lambda, MinLambda))
+	r, isRounded := e.x.(rounded)
+	if !isRounded || pool.Ctx.Err() != nil || err == nil && leastDiagonal(e.gram) >= math.Sqrt(raised/2) {
+		return raised, err
+	}
+	*e = NewEquations(pool, r.Exact(), e.weight)
+	return e.cholesky(pool, lambda)
+}
+
+func leastDiagonal(m blas.Matrix) float64 {
+	least := math.Inf(1)
+	for i := range m.Rows {
+		least = min(least, blas.Row(m, i)[i])
+	}
+	return least
 }
 
 // Solve returns P for the targets y and the penalty λ. It uses the equations up, and costs
 // half as much as to factor a [Regression].
 func (e Equations) Solve(pool *compute.Pool, y blas.Matrix, lambda float64) (blas.Matrix, error) {
-	if _, err := factorise(pool, e.gram, max(lambda, MinLambda)); err != nil {
+	if _, err := e.cholesky(pool, lambda); err != nil {
 		return blas.Matrix{}, err
 	}
 	if e.dual {
@@ -74,10 +99,9 @@ func weightedKernel(pool *compute.Pool, x Operator, root []float64) blas.Matrix 
 	kernel := x.Kernel(pool)
 	pool.Each(kernel.Rows, 64, func(_ *compute.Workspace, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			row := blas.Row(kernel, i)
-			for j, other := range root[:i+1] {
-				row[j] *= other * root[i]
-			}
+			row := blas.Row(kernel, i)[:i+1]
+			compute.Multiply(row, root)
+			compute.Scale(row, root[i])
 		}
 	})
 	return kernel

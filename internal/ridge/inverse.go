@@ -15,15 +15,6 @@ type inverse struct {
 	lambda float64
 }
 
-// invert takes over gram, of which it reads the lower triangle.
-func invert(pool *compute.Pool, gram blas.Matrix, lambda float64) (*inverse, error) {
-	lambda, err := factorise(pool, gram, lambda)
-	if err != nil {
-		return nil, err
-	}
-	return &inverse{gram, lambda}, blas.InvertLower(pool.Ctx, pool.Threads, gram)
-}
-
 // mul returns (G + λI)⁻¹·b.
 func (v *inverse) mul(pool *compute.Pool, b blas.Matrix) blas.Matrix {
 	n, half := b.Rows, blas.New(b.Rows, b.Cols)

@@ -24,6 +24,11 @@ type structured interface {
 	Gram(pool *compute.Pool, weight []float64) blas.Matrix
 }
 
+// A rounded [Operator] multiplies in less than float64.
+type rounded interface {
+	Exact() Operator
+}
+
 // Dense is the [Operator] of a contiguous matrix.
 type Dense blas.Matrix
 
@@ -57,14 +62,11 @@ func TransposedTimes(pool *compute.Pool, x Operator, g blas.Matrix) blas.Matrix 
 	return product
 }
 
-// Residuals returns y − X·p.
-func Residuals(pool *compute.Pool, x Operator, p, y blas.Matrix) blas.Matrix {
-	residual := blas.New(y.Rows, y.Cols)
-	x.Mul(pool, residual, p)
-	for at, target := range y.Data {
-		residual.Data[at] = target - residual.Data[at]
-	}
-	return residual
+// scaleRows sets each row of dst to its factor times that of y.
+func scaleRows(pool *compute.Pool, dst blas.Matrix, factors []float64, y blas.Matrix) {
+	pool.Each(y.Rows, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		blas.ScaleRows(blas.Rows(dst, lo, hi), factors[lo:hi], blas.Rows(y, lo, hi))
+	})
 }
 
 // Scaled returns y with each row times its factor.

@@ -15,21 +15,28 @@ type Regression struct {
 	slack   []float64 // 1 − leverage, found on first use
 }
 
-// Solve returns, for each row, the outputs of the fit to the other rows. If asked, it
-// also returns P.
-func (r *Regression) Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix) {
+// Solve sets the contiguous matrix leftOut to the outputs of each row from the fit to the other rows.
+// If asked, it also returns P.
+func (r *Regression) Solve(pool *compute.Pool, leftOut, y blas.Matrix, consequents bool) (p blas.Matrix) {
 	if !r.dual {
-		p = r.Consequents(pool, y)
-		return LeaveOut(y, Residuals(pool, r.x, p, y), r.Slack(pool)), p
+		scaleRows(pool, leftOut, r.weight, y)
+		p = r.inverse.mul(pool, TransposedTimes(pool, r.x, leftOut))
+		r.x.Mul(pool, leftOut, p)
+		LeaveOut(pool, leftOut, y, r.Slack(pool))
+		return p
 	}
-	residual := r.inverse.mul(pool, Scaled(y, r.root))
+	scaleRows(pool, leftOut, r.root, y)
+	dual := r.inverse.mul(pool, leftOut)
 	if consequents {
-		p = TransposedTimes(pool, r.x, Scaled(residual, r.root))
+		scaleRows(pool, leftOut, r.root, dual)
+		p = TransposedTimes(pool, r.x, leftOut)
 	}
-	for i, root := range r.root {
-		compute.Scale(blas.Row(residual, i), r.inverse.lambda/root)
+	slack := r.Slack(pool)
+	for i, root := range r.root { // the residual is λ·dual / W
+		copy(blas.Row(leftOut, i), blas.Row(y, i))
+		blas.Axpy(-r.inverse.lambda/root/slack[i], blas.Row(dual, i), blas.Row(leftOut, i))
 	}
-	return LeaveOut(y, residual, r.Slack(pool)), p
+	return p
 }
 
 // Consequents returns P.
@@ -56,14 +63,16 @@ func (r *Regression) Slack(pool *compute.Pool) []float64 {
 	return r.slack
 }
 
-// LeaveOut turns the residuals of a fit to y, in place, into the predictions with
-// each row left out: y − residual / slack, where slack is 1 − leverage.
-func LeaveOut(y, residual blas.Matrix, slack []float64) blas.Matrix {
-	for i, s := range slack {
-		row, inverse := blas.Row(residual, i), 1/s
-		for c, target := range blas.Row(y, i) {
-			row[c] = target - row[c]*inverse
+// LeaveOut turns the outputs of a fit to y, in place, into those with each row left out:
+// y − residual / slack, where slack is 1 − leverage.
+func LeaveOut(pool *compute.Pool, outputs, y blas.Matrix, slack []float64) {
+	pool.Each(len(slack), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			targets, inverse := blas.Row(y, i), 1/slack[i]
+			row := blas.Row(outputs, i)[:len(targets)]
+			for c, target := range targets {
+				row[c] = target - (target-row[c])*inverse
+			}
 		}
-	}
-	return residual
+	})
 }

@@ -25,7 +25,8 @@ func TestLeaveOneOutMatchesRefitting(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, _ := r.Solve(pool, y.RawMatrix(), false)
+		got := compute.Clone(y.RawMatrix())
+		r.Solve(pool, got, y.RawMatrix(), false)
 		for i := range rows {
 			others := mat.DenseCopyOf(x)
 			others.SetRow(i, make([]float64, columns))

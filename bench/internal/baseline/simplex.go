@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssimv-tsk/ssimv/blas"
-	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 const (
@@ -24,7 +24,7 @@ func projectRows(y blas.Matrix) {
 	row := make([]float64, y.Cols)
 	for i := range y.Rows {
 		copy(row, blas.Row(y, i))
-		compute.ProjectToSimplex(blas.Row(y, i), row)
+		kernel.ProjectToSimplex(blas.Row(y, i), row)
 	}
 }
 

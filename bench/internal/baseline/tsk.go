@@ -52,7 +52,8 @@ func newSupervised(ctx context.Context, views []mat.Matrix, labels []int, option
 			if err != nil {
 				return nil, err
 			}
-			predicted, _ := regression.Solve(t.pool, s.y, false)
+			predicted := blas.New(s.y.Rows, s.y.Cols)
+			regression.Solve(t.pool, predicted, s.y, false)
 			loo[at] = blas.SqDist(predicted.Data, s.y.Data)
 		}
 		s.designs, s.loo = append(s.designs, r), append(s.loo, loo)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -94,7 +95,7 @@ func EstimateShares(mean []float64, n int, heldOut blas.Matrix, classes []int, s
 			s.Shifted += chance
 		}
 	}
-	compute.ProjectToSimplex(s.Mean, slices.Clone(s.Mean))
+	kernel.ProjectToSimplex(s.Mean, slices.Clone(s.Mean))
 	for c, variance := range s.Deviation {
 		s.Deviation[c] = math.Sqrt(max(variance, 0))
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // MaxPower bounds a sharpening's power and its inverse.
@@ -21,7 +22,7 @@ type Sharpening struct {
 
 // Soften projects the outputs onto the simplex and raises them to the power.
 func (h *Sharpening) Soften(scores, outputs []float64) {
-	compute.ProjectToSimplex(scores, outputs)
+	kernel.ProjectToSimplex(scores, outputs)
 	total := 0.0
 	for c, v := range scores {
 		switch {
@@ -46,9 +47,7 @@ func (h *Sharpening) Rescale(scores []float64) {
 		scores[c] *= f
 		total += scores[c]
 	}
-	for c := range scores {
-		scores[c] /= total
-	}
+	compute.Scale(scores, 1/total)
 }
 
 // Score is Soften, then Rescale.

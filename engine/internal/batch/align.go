@@ -7,6 +7,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -137,7 +138,7 @@ func (m *mixture) guess() []float64 {
 			break // the last shares explain the means to within rounding
 		}
 		step.AddVec(&step, mat.NewVecDense(count, m.even))
-		compute.ProjectToSimplex(shares, step.RawVector().Data)
+		kernel.ProjectToSimplex(shares, step.RawVector().Data)
 	}
 	return shares
 }

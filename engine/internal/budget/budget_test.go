@@ -37,6 +37,17 @@ func TestOnlyLargeDenseDataIsSampledUnasked(t *testing.T) {
 	}
 }
 
+func TestTheGraphIsTriedOnlyWhereThatIsCheapAndConclusive(t *testing.T) {
+	for _, c := range []struct {
+		labelled, loop, heldOut int
+		want                    bool
+	}{{1e4, 5e4, 2000, true}, {1e4, 5e4, 1999, false}, {9e4, 5e4, 4000, false}} {
+		if got := shaped(1e6, c.labelled).TriesGraph(Sample{Loop: c.loop}, c.heldOut); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
 func TestLargeDataGetsFewerRulesThanSmall(t *testing.T) {
 	small, large, huge := shaped(5000, 500).MostRules(31, 31), shaped(5001, 500).MostRules(31, 31), shaped(1e6, 1e4).MostRules(31, 31)
 	if small != 256 || large != 37 || huge != 54 || shaped(5001, 500).MostRules(5000, 5000) != FewestRules {

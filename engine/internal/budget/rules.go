@@ -45,6 +45,9 @@ func (l Limits) KeepsQ(rows, rules, columns int) bool {
 	return rows <= mostStrengths/(rules+columns/rules) || !l.Factors(rows, columns, false)
 }
 
+// Rounds reports whether products with Q are worth taking in float32.
+func (b Budget) Rounds() bool { return b.large() }
+
 // RuleEvidence returns the standard errors by which more rules, or a lower penalty, must fit
 // the labelled rows better. Less will do in a large fit. Its pseudo labels can teach more rules
 // than its labels alone, and too few rules draw them toward what those can express.

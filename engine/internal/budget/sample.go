@@ -28,6 +28,13 @@ type Sample struct {
 	Loop, Fitted int
 }
 
+// TriesGraph reports whether a fit should first try its graph on the fewest unlabelled rows, before it
+// takes a sample. That needs enough held-out rows to rule out all but a slight gain, and must cost
+// little beside the sample.
+func (b Budget) TriesGraph(s Sample, heldOut int) bool {
+	return heldOut >= 5*b.HeldOut && 2*(b.Labelled+b.Sampled) < b.Labelled+s.Loop
+}
+
 // Sample returns the sample that the work allows, for the dense bases of a fit whose
 // dense views have so many features. asked is as Settings.Sample. Sparse views count as
 // free, since their cost follows their non-zeros, and their rare features need every row.

@@ -1,12 +1,9 @@
 package decide
 
 import (
-	"math"
-
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/design"
-	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // penalty is that of the kernel ridge fit, whose kernel has a diagonal of 1.
@@ -38,13 +35,14 @@ func LeftOut(pool *compute.Pool, x design.Matrix, chances blas.Matrix) ([]int, e
 	}
 	diagonal := make([]float64, x.Rows) // of the kernel's inverse
 	for i := range x.Rows {
-		for j, value := range blas.Row(factor, i)[:i+1] {
-			diagonal[j] += value * value
-		}
+		row := blas.Row(factor, i)[:i+1]
+		blas.MulAdd(diagonal[:i+1], row, row, diagonal[:i+1])
 	}
-	outputs, classes := ridge.LeaveOut(chances, dual, diagonal), make([]int, x.Rows)
+	outputs, classes := make([]float64, chances.Cols), make([]int, x.Rows)
 	for i := range classes {
-		classes[i] = compute.Argmax(blas.Row(outputs, i))
+		copy(outputs, blas.Row(chances, i))
+		blas.Axpy(-1/diagonal[i], blas.Row(dual, i), outputs)
+		classes[i] = compute.Argmax(outputs)
 	}
 	return classes, nil
 }
@@ -66,9 +64,8 @@ func gaussianKernel(pool *compute.Pool, x design.Matrix) blas.Matrix {
 	pool.Each(x.Rows, 64, func(_ *compute.Workspace, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			row := blas.Row(kernel, i)[:i]
-			for j, distance := range row {
-				row[j] = math.Exp(-distance / mean)
-			}
+			compute.Scale(row, -1/mean)
+			blas.Exp(row)
 		}
 	})
 	return kernel

@@ -8,7 +8,6 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/trace"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
-	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
 // soundAccuracy is the accuracy below which pseudo labels weigh less, where labels are many.
@@ -25,10 +24,15 @@ func labelWeight(e *env, l *labels) float64 {
 	return max(1, weight)
 }
 
+// factoriseAll sets each base's regression.
+func factoriseAll(e *env, bases []*base, l *labels) error {
+	weight := labelWeight(e, l)
+	return e.eachBase(bases, func(e *env, b *base) error { return factorise(e, b, weight) })
+}
+
 // factorise raises the weight of b's labelled rows, and sets its regression.
 func factorise(e *env, b *base, labelWeight float64) (err error) {
-	q, kept := b.q.(*tsk.Q)
-	direct := !kept || e.budget.Factors(b.fitted, b.q.Width(), b.Sparse())
+	direct := b.factored(e)
 	heavy := e.labelled
 	switch {
 	case !direct && b.Sparse():
@@ -45,16 +49,17 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	switch {
 	case b.fitted == 0:
 	case direct:
-		b.regression, err = ridge.NewEquations(e.pool, b.q, b.raised).Factor(e.pool, b.Lambda)
+		b.regression, err = tsk.Equations(e.pool, e.budget, b.q, b.raised, b.Lambda).Factor(e.pool, b.Lambda)
 	default:
-		b.regression = tsk.NewIterative(e.pool, q, b.raised, b.Lambda, e.config.Tolerance)
+		b.regression = tsk.NewIterative(e.pool, b.q.(*tsk.Q), b.raised, b.Lambda, e.config.Tolerance)
 	}
 	return err
 }
 
-// targets returns the rows of y that b is fitted to.
+// targets returns the rows of y that b is fitted to, in e.scratch.
 func (b *base) targets(e *env, y blas.Matrix) blas.Matrix {
-	own := blas.New(b.fitted, y.Cols)
+	scratch := e.scratch
+	own := scratch.TakeMatrix(b.fitted, y.Cols)
 	e.pool.Gather(own, y, b.rows[:b.fitted])
 	return own
 }
@@ -68,8 +73,7 @@ func consequents(e *env, it *trace.Iteration, bases []*base, vote *vote, y blas.
 			continue
 		}
 		targets := b.targets(e, y)
-		leftOut, p := b.regression.Solve(e.pool, targets, b.fitted < len(b.rows))
-		copy(b.outputs.Data, leftOut.Data)
+		p := b.regression.Solve(e.pool, blas.Rows(b.outputs, 0, b.fitted), targets, b.fitted < len(b.rows))
 		if n := len(b.rows); b.fitted < n {
 			b.rest.Mul(e.pool, blas.Rows(b.outputs, b.fitted, n), p)
 		}
@@ -77,11 +81,13 @@ func consequents(e *env, it *trace.Iteration, bases []*base, vote *vote, y blas.
 		slack, terms := b.regression.Slack(e.pool), make([]float64, 2)
 		e.pool.Sum(terms, b.fitted, compute.RowGrain, func(_ *compute.Workspace, lo, hi int, acc []float64) {
 			for at := lo; at < hi; at++ {
+				var squares, explained float64
+				outputs := blas.Row(b.outputs, at)
 				for c, label := range blas.Row(targets, at)[:e.classes] {
-					residual := slack[at] * (label - blas.Row(b.outputs, at)[c])
-					acc[0] += b.raised[at] * residual * residual
-					acc[1] += b.raised[at] * residual * (label - residual)
+					residual := slack[at] * (label - outputs[c])
+					squares, explained = squares+residual*residual, explained+residual*(label-residual)
 				}
+				acc[0], acc[1] = acc[0]+b.raised[at]*squares, acc[1]+b.raised[at]*explained
 			}
 		})
 		it.Error, it.Ridge = it.Error+a*terms[0], it.Ridge+a*max(terms[1], 0)

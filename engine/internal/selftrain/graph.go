@@ -28,6 +28,8 @@ type smoother struct {
 	poissonShare choice
 	// settled ends the choice of the multiple, after a pass that changed nothing.
 	settled bool
+	// known and smoothed are the two sides of the last solve, kept for their memory.
+	known, smoothed blas.Matrix
 }
 
 func newSmoother(e *env) *smoother {
@@ -74,6 +76,7 @@ func (s *smoother) solve(e *env, x, b blas.Matrix, scale float64) error {
 	for i, degree := range s.graph.Degrees() {
 		system.Diagonal[i] = 1 + scale*degree
 	}
+	s.cg.Work = e.scratch
 	_, err := s.cg.Solve(e.pool.Ctx, system, x, b)
 	if errors.Is(err, sparsegraph.ErrNotConverged) {
 		e.log.WarnUnsolved("pseudo labels", e.config.Tolerance)
@@ -83,23 +86,23 @@ func (s *smoother) solve(e *env, x, b blas.Matrix, scale float64) error {
 }
 
 // smoothLabels solves (24) as (I + L)·Y = F, where F is the vote, or the label where a
-// run sees one. With automatic smoothing, held-out labels choose a multiple of L.
+// run sees one. With automatic smoothing, held-out labels choose a multiple of L. It overwrites
+// its last result.
 func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix, l *labels) (smoothed blas.Matrix, err error) {
 	if !s.built {
 		return outputs, nil
 	}
 	before := slices.Concat(s.multiple.at, s.poissonShare.at)
-	var known blas.Matrix
-	if e.config.AutoSmoothing && s.poisson.Rows > 0 {
-		known = s.mixPoisson(e, l, outputs, &s.poissonShare)
-	} else {
-		known = compute.Clone(outputs)
+	known := e.reuse(&s.known)
+	if e.pool.Copy(known, outputs); e.config.AutoSmoothing && s.poisson.Rows > 0 {
+		s.mixPoisson(e, l, known, &s.poissonShare)
 	}
 	e.clamp(known)
 	solved := make(map[float64]blas.Matrix) // by multiple
 	solve := func(multiple float64) blas.Matrix {
 		if solved[multiple].Rows == 0 {
-			solved[multiple] = compute.Clone(known)
+			solved[multiple], s.smoothed = e.reuse(&s.smoothed), blas.Matrix{}
+			e.pool.Copy(solved[multiple], known)
 			err = errors.Join(err, s.solve(e, solved[multiple], known, multiple))
 		}
 		return solved[multiple]
@@ -114,11 +117,13 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 			compute.Scatter(e.folds.Block(smoothed, run), compute.UpTo(smoothed.Rows), e.folds.Block(solve(multiple), run))
 		}
 	}
-	s.settled = slices.Equal(before, slices.Concat(s.multiple.at, s.poissonShare.at))
-	for i := range smoothed.Rows { // Yᵀ L Y = Yᵀ(F − Y)
-		y := blas.Row(smoothed, i)[:e.classes]
-		it.LabelSmoothness += blas.Dot(y, blas.Row(known, i)[:e.classes]) - blas.Dot(y, y)
-	}
-	it.LabelSmoothness = max(it.LabelSmoothness, 0)
+	s.smoothed, s.settled = smoothed, slices.Equal(before, slices.Concat(s.multiple.at, s.poissonShare.at))
+	it.LabelSmoothness = max(0, e.pool.Total(smoothed.Rows, func(lo, hi int) (total float64) {
+		for i := lo; i < hi; i++ { // Yᵀ L Y = Yᵀ(F − Y)
+			y := blas.Row(smoothed, i)[:e.classes]
+			total += blas.Dot(y, blas.Row(known, i)[:e.classes]) - blas.Dot(y, y)
+		}
+		return total
+	}))
 	return smoothed, err
 }

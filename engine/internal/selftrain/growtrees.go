@@ -9,9 +9,6 @@ import (
 )
 
 const (
-	// treePrice is the fall in the Brier loss that repays their time. It is worth about one row
-	// in a thousand.
-	treePrice = 0.002
 	// leastTreeAccuracy is the part of the other outputs' accuracy that a trial must reach alone. Weaker
 	// trees can lower the loss by tempering those outputs, but put next to no label right.
 	leastTreeAccuracy = 2.0 / 3
@@ -29,23 +26,30 @@ func growTrees(e *env, in Input, l *labels, outputs blas.Matrix) *trees {
 	if !e.config.Trees || !e.budget.Chooses(len(e.folds.Hidden)) {
 		return t
 	}
+	votes := mayVote(e, l)
 	if e.budget.TriesTrees() {
 		t.learn(e, in, true)
-		if !mayVote(e, l) || !t.promising(e, l, e.folds.HeldOut(outputs)) {
+		if !votes || !t.promising(e, l, e.folds.HeldOut(outputs)) {
 			t.ensembles = nil
 			return t
 		}
 	}
 	t.learn(e, in, false)
-	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 || !mayVote(e, l) {
+	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 || !votes {
 		t.ensembles = nil
 		return t
 	}
 	t.stopEarly(e, l)
+	t.join(e, l, outputs)
+	return t
+}
+
+// join sets the first pseudo labels again, if the trees take a share of the first outputs.
+func (t *trees) join(e *env, l *labels, outputs blas.Matrix) {
+	clear(t.outputs) // they may be of an earlier plan's rows
 	if outputs = t.vote(e, l, outputs); slices.Max(t.share.chosen()) > 0 {
 		pseudoLabels(e, l, outputs)
 	}
-	return t
 }
 
 // mayVote reports whether held-out labels can judge the trees. Trees cannot learn a class that has
@@ -79,11 +83,18 @@ func (t *trees) learn(e *env, in Input, trial bool) {
 // stopEarly lets held-out rows drop the last trees of each run, which may have fitted only noise.
 func (t *trees) stopEarly(e *env, l *labels) {
 	kept := choice{values: []float64{0.125, 0.25, 0.5, 1}, stride: 3}.startingAt(e, 3)
-	kept.improve(e, l, func(part float64) blas.Matrix { return t.outputsOfHidden(e, part) })
+	kept.improve(e, l, func(part float64) blas.Matrix {
+		if part == 1 {
+			return compute.Clone(t.heldOut)
+		}
+		return t.outputsOfHidden(e, part)
+	})
 	for run, part := range kept.chosen() {
 		t.ensembles[run] = t.ensembles[run].First(part)
 	}
-	t.heldOut = t.outputsOfHidden(e, 1)
+	if slices.Min(kept.chosen()) < 1 {
+		t.heldOut = t.outputsOfHidden(e, 1)
+	}
 }
 
 // outputsOfHidden returns what the first part of each run's trees gives the rows that it hides.
@@ -108,8 +119,5 @@ func hiddenFrom(e *env, run int) (places, rows []int32) {
 // are weaker.
 func (t *trees) promising(e *env, l *labels, heldOut blas.Matrix) bool {
 	with, without := losses(e, l, t.mixHeldOut(heldOut, t.share.values[1])), losses(e, l, t.mixHeldOut(heldOut, 0))
-	for at := range with {
-		with[at] += treePrice
-	}
-	return compute.Improvement(with, without) > fair && e.folds.Accuracy(t.heldOut) > leastTreeAccuracy*e.folds.Accuracy(heldOut)
+	return repays(with, without) && e.folds.Accuracy(t.heldOut) > leastTreeAccuracy*e.folds.Accuracy(heldOut)
 }

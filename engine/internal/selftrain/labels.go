@@ -12,7 +12,8 @@ import (
 // pseudoLabels balances the outputs to the class shares, and sharpens them into Y.
 // It returns the root mean square distance that a row of the fit's Y moved.
 func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {
-	before := blas.New(len(e.rows), e.classes)
+	scratch := e.scratch
+	before := scratch.TakeMatrix(len(e.rows), e.classes)
 	e.pool.Gather(before, e.folds.Block(l.y, 0), compute.UpTo(before.Rows))
 	if e.config.EstimateShares && l.shares.Mean != nil && !l.shares.Loose && len(e.folds.Hidden) > 0 && e.classes <= budget.MostEstimatedShares {
 		estimateShares(e, l, outputs)
@@ -20,9 +21,12 @@ func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {
 	sharpen(e, l, outputs, &l.shares)
 	e.clamp(l.y)
 	l.first = false
-	for i := range before.Rows {
-		change += blas.SqDist(blas.Row(before, i), blas.Row(l.y, i)[:e.classes])
-	}
+	change = e.pool.Total(before.Rows, func(lo, hi int) (squares float64) {
+		for i := lo; i < hi; i++ {
+			squares += blas.SqDist(blas.Row(before, i), blas.Row(l.y, i)[:e.classes])
+		}
+		return squares
+	})
 	return math.Sqrt(change / float64(before.Rows))
 }
 

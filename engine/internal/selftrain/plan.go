@@ -22,11 +22,24 @@ type plan struct {
 	// A row costs far less there, and still gains from its neighbours.
 	unfitted []int32
 	classes  int
+	// larger is the sample to go on with if the graph proves to help, or zero if there is none.
+	larger budget.Sample
 }
 
+// newPlan returns the plan that a fit starts with.
 func newPlan(in Input, config Config) *plan {
-	labels := in.Folds.Visible[0]
 	sample := in.Budget.Sample(config.Sample, denseBases(in), denseFeatures(in))
+	least := budget.Sample{Loop: in.Budget.Sampled, Fitted: in.Budget.Sampled}
+	if config.Sample != 0 || !config.AutoSmoothing || !in.Budget.TriesGraph(sample, len(in.Folds.Hidden)) {
+		return planSample(in, sample)
+	}
+	p := planSample(in, least)
+	p.larger = sample
+	return p
+}
+
+func planSample(in Input, sample budget.Sample) *plan {
+	labels := in.Folds.Visible[0]
 	p := &plan{classes: labels.Classes()}
 	p.rows = slices.Concat(labels.Labelled, compute.Sample(compute.Filter(in.Rows, labels.Unknown), sample.Loop))
 	slices.Sort(p.rows)

@@ -25,7 +25,8 @@ func newPoissonShare(e *env, at int) choice {
 // 2020): each labelled row is a source of its label less the mean label. Unlike a
 // harmonic function, they do not flatten when labels are few.
 func (s *smoother) learnPoisson(e *env) error {
-	sources := e.wide()
+	s.known = e.wide()
+	sources := s.known
 	e.clamp(sources)
 	for run, labels := range e.folds.Visible {
 		for _, i := range labels.Labelled {
@@ -37,34 +38,40 @@ func (s *smoother) learnPoisson(e *env) error {
 	err := s.solve(e, s.poisson, sources, min(max(gap*gap/4, leastReach), mostReach)/s.strength)
 	// A cluster that is nearly cut off gathers huge scores, beside which all others would
 	// look flat. So each row keeps only the root of its length.
-	for at := 0; at < len(s.poisson.Data); at += e.classes {
-		row := s.poisson.Data[at:][:e.classes]
-		compute.Scale(row, 1/math.Sqrt(math.Sqrt(blas.Dot(row, row)+1e-30)))
-	}
+	e.pool.Each(s.poisson.Rows, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		for row := range slices.Chunk(compute.Span(s.poisson, lo, hi), e.classes) {
+			compute.Scale(row, 1/math.Sqrt(math.Sqrt(blas.Dot(row, row)+1e-30)))
+		}
+	})
 	toSimplex(e, s.poisson)
 	return err
 }
 
-// mixPoisson returns a mean of outputs and the Poisson scores, whose share held-out labels
-// may change.
-func (s *smoother) mixPoisson(e *env, l *labels, outputs blas.Matrix, share *choice) blas.Matrix {
-	ofRules, own := e.folds.HeldOut(outputs), e.folds.HeldOut(s.poisson)
-	share.improve(e, l, func(share float64) blas.Matrix { return mixReached(ofRules, []float64{share}, own) })
-	return mixReached(outputs, share.chosen(), s.poisson)
+// mixPoisson mixes the Poisson scores into outputs, with a share that held-out labels may change.
+func (s *smoother) mixPoisson(e *env, l *labels, outputs blas.Matrix, share *choice) {
+	own := e.folds.HeldOut(s.poisson)
+	share.improve(e, l, func(share float64) blas.Matrix {
+		mixed := e.folds.HeldOut(outputs)
+		mixReached(mixed, []float64{share}, own)
+		return mixed
+	})
+	shares := share.chosen()
+	e.pool.Each(outputs.Rows, compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		mixReached(blas.Rows(outputs, lo, hi), shares, blas.Rows(s.poisson, lo, hi))
+	})
 }
 
 // mixReached mixes the Poisson scores into outputs, with a share for each block of columns. In
 // a part of the graph that has no label they are all equal and say nothing, so the outputs
 // stay as they are.
-func mixReached(outputs blas.Matrix, shares []float64, poisson blas.Matrix) blas.Matrix {
-	m, classes := compute.Clone(outputs), outputs.Cols/len(shares)
-	for block := range m.Rows * len(shares) {
-		share, scores := shares[block%len(shares)], poisson.Data[block*classes:][:classes]
-		if share > 0 && slices.Min(scores) < slices.Max(scores) {
+func mixReached(outputs blas.Matrix, shares []float64, poisson blas.Matrix) {
+	classes := outputs.Cols / len(shares)
+	for block := range outputs.Rows * len(shares) {
+		share, scores, own := shares[block%len(shares)], poisson.Data[block*classes:][:classes], outputs.Data[block*classes:][:classes]
+		if share > 0 && slices.ContainsFunc(scores, func(score float64) bool { return score != scores[0] }) {
 			for c, score := range scores {
-				m.Data[block*classes+c] += share * (score - m.Data[block*classes+c])
+				own[c] += share * (score - own[c])
 			}
 		}
 	}
-	return m
 }

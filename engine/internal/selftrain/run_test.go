@@ -99,7 +99,8 @@ func TestARunsOwnHiddenRowsHaveNoSayInItsChoices(t *testing.T) {
 // Each subject is an island of the graph, and the unlabelled ones get nothing from it.
 func TestRowsThatNoLabelReachesKeepTheOutputsOfTheRules(t *testing.T) {
 	outputs := compute.Shape([]float64{0.9, 0.1, 0.2, 0.8}, 2, 2)
-	got := mixReached(outputs, []float64{1}, compute.Shape([]float64{0.5, 0.5, 1, 0}, 2, 2))
+	got := compute.Clone(outputs)
+	mixReached(got, []float64{1}, compute.Shape([]float64{0.5, 0.5, 1, 0}, 2, 2))
 	if want := []float64{0.9, 0.1, 1, 0}; !floats.EqualApprox(got.Data, want, 1e-12) {
 		t.Errorf("the outputs are %v; want %v", got.Data, want)
 	}
@@ -205,7 +206,9 @@ func TestABaseThatKeepsNoQGivesTheSameOutputs(t *testing.T) {
 		bases, l := newBases(e, f.in.Rules.Members), newLabels(e, f.in.Shares)
 		e.clamp(l.y)
 		for _, b := range bases {
-			b.fire(e, keep)
+			if !keep {
+				b.q, _ = b.Operator(e.pool, compute.Pick(e.rows, b.rows[:b.fitted]), false)
+			}
 			enginetest.Steps(t, func() error { return fitLabelled(e, b, f.in.Rules.Evidence) }, func() error { return factorise(e, b, 2) })
 		}
 		consequents(e, new(trace.Iteration), bases, newVote(e, f.in.Rules.Weights), l.y)

@@ -5,22 +5,21 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/assess"
+	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
-	"github.com/ssimv-tsk/ssimv/internal/ridge"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // firstOutputs returns the vote of a ridge fit of each base to the labelled rows among evidence,
 // mixed with Poisson learning on the graph.
 func firstOutputs(e *env, l *labels, bases []*base, vote *vote, graph *smoother, evidence []int32) (blas.Matrix, error) {
-	for _, b := range bases {
-		if err := fitLabelled(e, b, evidence); err != nil {
-			return blas.Matrix{}, err
-		}
+	if err := e.eachBase(bases, func(e *env, b *base) error { return fitLabelled(e, b, evidence) }); err != nil {
+		return blas.Matrix{}, err
 	}
 	outputs := vote.first(e, bases, l)
 	if graph.poisson.Rows > 0 {
 		toSimplex(e, outputs)
-		outputs = graph.mixPoisson(e, l, outputs, new(newPoissonShare(e, 2))) // it starts with the larger say
+		graph.mixPoisson(e, l, outputs, new(newPoissonShare(e, 2))) // it starts with the larger say
 	}
 	return outputs, nil
 }
@@ -40,7 +39,7 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 		if len(seen) == 0 {
 			continue
 		}
-		equations := ridge.NewEquations(e.pool, q.Select(e.pool, seen).SkipSilent(e.pool), compute.Pick(w2, seen))
+		equations := tsk.Equations(e.pool, e.budget, q.Select(e.pool, seen).Operator(e.pool), compute.Pick(w2, seen), b.Lambda)
 		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(rows, seen)), b.Lambda)
 		if err != nil {
 			return err
@@ -48,7 +47,7 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 		compute.Scatter(e.folds.Block(b.supervised, run), compute.UpTo(p.Rows), p)
 	}
 	b.supervisedOutputs = blas.New(len(b.rows), b.supervised.Cols)
-	b.q.Mul(e.pool, blas.Rows(b.supervisedOutputs, 0, b.fitted), b.supervised)
+	tsk.Rounded(e.budget, b.q).Mul(e.pool, blas.Rows(b.supervisedOutputs, 0, b.fitted), b.supervised)
 	b.rest.Mul(e.pool, blas.Rows(b.supervisedOutputs, b.fitted, len(b.rows)), b.supervised)
 	return nil
 }
@@ -63,7 +62,7 @@ func toSimplex(e *env, m blas.Matrix) {
 			for i := lo; i < hi; i++ {
 				copy(row, blas.Row(block, i))
 				compute.Scale(row, gain)
-				compute.ProjectToSimplex(blas.Row(block, i), row)
+				kernel.ProjectToSimplex(blas.Row(block, i), row)
 			}
 		})
 	}

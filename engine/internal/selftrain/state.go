@@ -22,14 +22,40 @@ type env struct {
 
 	pool *compute.Pool
 	log  *trace.Log
+	// scratch has room for three wide matrices. It is free between updates.
+	scratch compute.Scratch
 }
 
 func newEnv(pool *compute.Pool, log *trace.Log, in Input, config Config) *env {
-	return &env{newPlan(in, config), config, in.Budget, assess.Sharpening{Power: config.Power, Factor: in.Factor}, pool, log}
+	e := &env{config: config, budget: in.Budget, sharpening: assess.Sharpening{Power: config.Power, Factor: in.Factor}, pool: pool, log: log}
+	e.follow(newPlan(in, config))
+	return e
+}
+
+// follow makes p the plan.
+func (e *env) follow(p *plan) {
+	e.plan, e.scratch = p, blas.New(3*len(p.rows), p.folds.Runs()*p.classes).Data
+}
+
+// eachBase calls update on several bases at once, each with an env of its own that has no scratch.
+func (e *env) eachBase(bases []*base, update func(e *env, b *base) error) error {
+	return e.pool.Tasks(len(bases), func(pool *compute.Pool, v int) error {
+		own := *e
+		own.pool, own.scratch = pool, nil
+		return update(&own, bases[v])
+	})
 }
 
 // wide returns zeros for each row and run.
 func (e *env) wide() blas.Matrix { return blas.New(len(e.rows), e.folds.Runs()*e.classes) }
+
+// reuse returns the wide matrix *m, which it makes if there is none. Its content is unspecified.
+func (e *env) reuse(m *blas.Matrix) blas.Matrix {
+	if m.Rows == 0 {
+		*m = e.wide()
+	}
+	return *m
+}
 
 // clamp sets the rows of m whose labels a run sees to those labels.
 func (e *env) clamp(m blas.Matrix) {
@@ -46,7 +72,7 @@ func (e *env) clamp(m blas.Matrix) {
 // A regression is [ridge.Regression] or [tsk.Iterative].
 type regression interface {
 	Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix
-	Solve(pool *compute.Pool, y blas.Matrix, consequents bool) (leftOut, p blas.Matrix)
+	Solve(pool *compute.Pool, leftOut, y blas.Matrix, consequents bool) (p blas.Matrix)
 	Slack(pool *compute.Pool) []float64
 }
 
@@ -55,10 +81,11 @@ type base struct {
 	*tsk.Member
 	rows       []int32        // those that it is fitted to, then the others
 	fitted     int            // the number of the first
+	hidden     []int          // the place in rows of each held-out row, or −1
 	w2         []float64      // W², before labelled rows are raised
 	raised     []float64      // and after, for the fitted rows
 	q          ridge.Operator // of the fitted rows
-	rest       *tsk.Q         // of the others
+	rest       ridge.Operator // of the others
 	reach      float64        // how remote from the rules its most remote row is
 	regression regression
 	outputs    blas.Matrix // F, each row's from the fit to the others
@@ -69,30 +96,48 @@ type base struct {
 
 func newBases(e *env, members []*tsk.Member) (bases []*base) {
 	for _, m := range members {
-		reads := func(i int32) bool { return m.Reads(e.rows[i]) }
-		fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.unfitted), reads)
-		b := &base{Member: m, rows: slices.Concat(fitted, compute.Filter(e.unfitted, reads)), fitted: len(fitted)}
-		for _, i := range b.rows {
-			b.w2 = append(b.w2, m.RowWeight(e.rows[i]))
-		}
-		b.fire(e, m.Sparse() || e.budget.KeepsQ(b.fitted, m.Antecedents.Rules(), m.Width()))
-		bases = append(bases, b)
+		bases = append(bases, &base{Member: m})
 	}
+	_ = e.eachBase(bases, func(e *env, b *base) error { // fails only if cancelled
+		b.read(e)
+		b.fire(e)
+		return nil
+	})
 	return bases
 }
 
-// fire sets b's Q and its reach. keep says whether the Q of the fitted rows is held in memory.
-func (b *base) fire(e *env, keep bool) {
-	sources := compute.Pick(e.rows, b.rows)
-	if keep {
-		q, reach := b.Fire(e.pool, sources[:b.fitted])
-		b.q, b.reach = q.SkipSilent(e.pool), reach
-	} else {
-		b.q, b.reach = b.Refire(e.pool, sources[:b.fitted])
+// read sets b's rows and their weights.
+func (b *base) read(e *env) {
+	reads := func(i int32) bool { return b.Reads(e.rows[i]) }
+	fitted := compute.Filter(compute.Without(compute.UpTo(len(e.rows)), e.unfitted), reads)
+	b.rows, b.fitted = slices.Concat(fitted, compute.Filter(e.unfitted, reads)), len(fitted)
+	b.w2 = make([]float64, len(b.rows))
+	for at, i := range b.rows {
+		b.w2[at] = b.RowWeight(e.rows[i])
 	}
-	rest, reach := b.Fire(e.pool, sources[b.fitted:])
-	b.rest, b.reach = rest.SkipSilent(e.pool), max(b.reach, reach)
+	for _, i := range e.folds.Hidden {
+		at, found := slices.BinarySearch(fitted, i)
+		if !found {
+			at = -1
+		}
+		b.hidden = append(b.hidden, at)
+	}
 }
+
+// fire sets b's Q and its reach.
+func (b *base) fire(e *env) {
+	sources := compute.Pick(e.rows, b.rows)
+	if fitted := sources[:b.fitted]; b.factored(e) {
+		b.q, b.reach = b.Operator(e.pool, fitted, e.budget.KeepsQ(b.fitted, b.Antecedents.Rules(), b.Width()))
+	} else { // conjugate gradients read the strengths of every rule
+		b.q, b.reach = b.Fire(e.pool, fitted)
+	}
+	rest, reach := b.Operator(e.pool, sources[b.fitted:], true)
+	b.rest, b.reach = tsk.Rounded(e.budget, rest), max(b.reach, reach)
+}
+
+// factored reports whether b's equations are factored, and not solved by conjugate gradients.
+func (b *base) factored(e *env) bool { return e.budget.Factors(b.fitted, b.Width(), b.Sparse()) }
 
 // labels are the pseudo labels of every run, and how they were decided.
 type labels struct {

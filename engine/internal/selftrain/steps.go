@@ -10,24 +10,28 @@ import (
 )
 
 // The rough shares of the loop's time that its parts take, when it has every row.
-const graphShare, startShare, factorShare, iterationShare = 0.12, 0.13, 0.35, 0.4
+const graphShare, startShare, factorShare, iterationShare = 0.15, 0.15, 0.3, 0.4
 
 // steps run and time the updates, and move the progress on.
 type steps struct {
 	e   *env
 	err error // the first failure; later steps are skipped
 	// span is the share of the whole fit that the loop takes.
-	span  float64
-	bases int
+	span float64
+	// ahead has the share of each phase before the first pass, until it has run.
+	ahead map[string]float64
 }
 
 // outsideRowCost is the cost of a row that the rules alone label, over that of a
 // row in the loop.
 const outsideRowCost = 0.02
 
-func newSteps(e *env, rows, bases int) *steps {
+func newSteps(e *env, rows int) *steps {
 	inside := float64(len(e.rows))
-	return &steps{e: e, span: (1 - e.log.Progress.Done) * inside / (inside + outsideRowCost*float64(rows)), bases: bases}
+	return &steps{
+		e: e, span: (1 - e.log.Progress.Done) * inside / (inside + outsideRowCost*float64(rows)),
+		ahead: map[string]float64{trace.ViewGraphs: graphShare, trace.Start: startShare, trace.Consequents: factorShare},
+	}
 }
 
 func (s *steps) run(phase string, update func() error) {
@@ -35,9 +39,8 @@ func (s *steps) run(phase string, update func() error) {
 		return
 	}
 	s.err = s.e.log.Run(s.e.pool.Ctx, phase, update)
-	if s.e.log.Progress.Iteration == 0 {
-		s.advance(map[string]float64{trace.ViewGraphs: graphShare, trace.Start: startShare, trace.Consequents: factorShare / float64(s.bases)}[phase])
-	}
+	s.advance(s.ahead[phase])
+	delete(s.ahead, phase)
 }
 
 func (s *steps) advance(share float64) {

@@ -1,6 +1,7 @@
 package selftrain
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -21,6 +22,8 @@ type vote struct {
 	// trust is the share of a base's outputs that was learned from pseudo labels. The rest
 	// is from its fit to the labelled rows alone.
 	trust choice
+	// outputs has the last vote.
+	outputs blas.Matrix
 }
 
 func newVote(e *env, views [][]float64) *vote {
@@ -59,14 +62,14 @@ func (v *vote) viewWeights(e *env, it *trace.Iteration, bases []*base, l *labels
 	for _, weight := range a[0] {
 		it.Entropy += e.config.Beta2 * weight * math.Log(weight)
 	}
-	return wholeVote(e, bases, a, v.trust.chosen())
+	return v.whole(e, bases, a, v.trust.chosen())
 }
 
 // first is the vote of the fits to the labelled rows alone.
 func (v *vote) first(e *env, bases []*base, l *labels) blas.Matrix {
 	noTrust := everywhere(e, 0)
 	v.chooseJoined(e, bases, l, noTrust)
-	return wholeVote(e, bases, v.chosen(len(bases)), noTrust)
+	return v.whole(e, bases, v.chosen(len(bases)), noTrust)
 }
 
 func (v *vote) chooseJoined(e *env, bases []*base, l *labels, trust []float64) {
@@ -77,35 +80,52 @@ func (v *vote) chooseJoined(e *env, bases []*base, l *labels, trust []float64) {
 	}
 }
 
-// wholeVote returns Σ a W² F / Σ a W² for each row and run.
-func wholeVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Matrix {
-	outputs, totals := e.wide(), blas.New(len(e.rows), e.folds.Runs())
-	for v, b := range bases {
-		e.pool.Each(len(b.rows), 512, func(_ *compute.Workspace, lo, hi int) {
-			for at := lo; at < hi; at++ {
-				row, total := blas.Row(outputs, int(b.rows[at])), blas.Row(totals, int(b.rows[at]))
-				for run := range total {
-					total[run] += b.addOutputs(row[run*e.classes:][:e.classes], at, run, a[run][v], trust[run])
+// whole returns Σ a W² F / Σ a W² for each row and run. It overwrites the last vote.
+func (v *vote) whole(e *env, bases []*base, a [][]float64, trust []float64) blas.Matrix {
+	outputs := e.reuse(&v.outputs)
+	e.pool.Each(outputs.Rows, 512, func(ws *compute.Workspace, lo, hi int) {
+		block, totals := compute.Span(outputs, lo, hi), ws.Work.Slice((hi-lo)*len(trust))
+		clear(block)
+		clear(totals)
+		for v, b := range bases {
+			for at := range b.placesOf(lo, hi) {
+				for run := range trust {
+					cell := (int(b.rows[at])-lo)*len(trust) + run
+					totals[cell] += b.addOutputs(block[cell*e.classes:][:e.classes], at, run, a[run][v], trust[run])
 				}
 			}
-		})
-	}
-	for at, total := range totals.Data {
-		if total > 0 {
-			compute.Scale(outputs.Data[at*e.classes:][:e.classes], 1/total)
 		}
-	}
+		for cell, total := range totals {
+			if total > 0 {
+				compute.Scale(block[cell*e.classes:][:e.classes], 1/total)
+			}
+		}
+	})
 	return outputs
 }
 
-// heldOutVote is wholeVote for each hidden row, in the run that lacks its label. A row on
+// placesOf yields the places in b.rows of the loop's rows [lo, hi).
+func (b *base) placesOf(lo, hi int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for _, part := range [][2]int{{0, b.fitted}, {b.fitted, len(b.rows)}} { // each ascends
+			skipped, _ := slices.BinarySearch(b.rows[part[0]:part[1]], int32(lo))
+			for at := part[0] + skipped; at < part[1] && int(b.rows[at]) < hi; at++ {
+				if !yield(at) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// heldOutVote is the whole vote for each hidden row, in the run that lacks its label. A row on
 // which no base with any weight votes is 0.
 func heldOutVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Matrix {
 	outputs := blas.New(len(e.folds.Hidden), e.classes)
-	for n, i := range e.folds.Hidden {
+	for n := range e.folds.Hidden {
 		run, row, total := e.folds.HiddenFrom[n], blas.Row(outputs, n), 0.0
 		for v, b := range bases {
-			if at, reads := slices.BinarySearch(b.rows[:b.fitted], i); reads {
+			if at := b.hidden[n]; at >= 0 {
 				total += b.addOutputs(row, at, run, a[run][v], trust[run])
 			}
 		}
@@ -119,14 +139,11 @@ func heldOutVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Mat
 // addOutputs adds a W² F to dst, for one of b's rows in one run, and returns a W².
 func (b *base) addOutputs(dst []float64, at, run int, a, trust float64) float64 {
 	weight := a * b.w2[at]
-	add := func(share float64, f blas.Matrix) {
-		if share > 0 {
-			for c, output := range blas.Row(f, at)[run*len(dst):][:len(dst)] {
-				dst[c] += share * weight * output
-			}
-		}
+	if trust > 0 {
+		blas.Axpy(trust*weight, b.outputs.Data[at*b.outputs.Stride+run*len(dst):][:len(dst)], dst)
 	}
-	add(trust, b.outputs)
-	add(1-trust, b.supervisedOutputs)
+	if trust < 1 {
+		blas.Axpy((1-trust)*weight, b.supervisedOutputs.Data[at*b.supervisedOutputs.Stride+run*len(dst):][:len(dst)], dst)
+	}
 	return weight
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/tsk"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // labelStream keeps random first labels independent of the random donors, which
@@ -36,7 +37,7 @@ func firstLabels(e *env, bases []*base, y, voted blas.Matrix, rules *tsk.Imputed
 	e.pool.Each(len(e.labels.Unlabelled), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
 		for _, i := range e.labels.Unlabelled[lo:hi] {
 			compute.Scale(blas.Row(voted, int(i)), 1/weight[i])
-			compute.ProjectToSimplex(blas.Row(y, int(i)), blas.Row(voted, int(i)))
+			kernel.ProjectToSimplex(blas.Row(y, int(i)), blas.Row(voted, int(i)))
 		}
 	})
 	for _, i := range e.labels.Labelled {

@@ -53,8 +53,9 @@ func centred(kernel blas.Matrix) blas.Matrix {
 	}
 	mean := compute.Sum(means) / (n - 1)
 	for i := range kernel.Rows {
+		below, shift := blas.Row(kernel, i)[:i], mean-means[i]
 		for j, other := range means[:i] {
-			blas.Row(kernel, i)[j] += mean - means[i] - other
+			below[j] += shift - other
 		}
 	}
 	return kernel

@@ -36,38 +36,35 @@ type Ensemble struct {
 // labels that each run sees, and places the joined base.
 func (l *Learner) LearnEnsemble(log *trace.Log, views preprocess.Views, rows []int32, runs []*preprocess.Labels) (*Ensemble, error) {
 	e := &Ensemble{Evidence: l.Labels.Sample(l.Budget.Evidence)}
-	progress := (doneRules - log.Progress.Done) / float64(len(views)+1)
-	var searches []*search
-	add := func(m *Member) (err error) {
-		defer log.Advance(progress)
-		var s *search
-		m.Base, s, err = l.learn(l.memberLesson(m, len(e.Members), rows, e.Evidence))
-		e.Members, searches = append(e.Members, m), append(searches, s)
-		return err
-	}
-	alignments := make([][]alignment, len(runs))
 	for v := range views {
-		m := &Member{Views: views[v : v+1]}
-		if err := add(m); err != nil {
-			return nil, err
+		e.Members = append(e.Members, &Member{Views: views[v : v+1]})
+	}
+	if l.wantsJoined(len(views)) {
+		// With two views, a row that lacks one is the other's own base's to label.
+		e.Members = append(e.Members, &Member{Views: views, Whole: len(views) == 2 && len(views.Complete(rows)) >= fewestComplete})
+	}
+	count := len(e.Members)
+	searches, alignments := make([]*search, count), make([][]alignment, count)
+	if err := l.Pool.Tasks(count, func(pool *compute.Pool, v int) (err error) {
+		m, own := e.Members[v], *l
+		own.Pool = pool
+		if m.Base, searches[v], err = own.learn(l.memberLesson(m, v, rows, e.Evidence)); err == nil && v < len(views) {
+			q, _ := Fire(pool, m.Antecedents, searches[v].inputs, m.basis)
+			alignments[v] = align(pool, q, searches[v].evidence, l.Group, runs)
 		}
-		q, _ := Fire(l.Pool, m.Antecedents, searches[v].inputs, m.basis)
-		for run, a := range align(l.Pool, q, searches[v].evidence, l.Group, runs) {
-			alignments[run] = append(alignments[run], a)
-		}
-	}
-	for _, own := range alignments {
-		e.Weights = append(e.Weights, weighViews(own, l.Config.Beta2))
-	}
-	if !l.wantsJoined(len(views)) {
-		return e, l.Pool.Ctx.Err()
-	}
-	// With two views, a row that lacks one is the other's own base's to label.
-	whole := len(views) == 2 && len(views.Complete(rows)) >= fewestComplete
-	if err := add(&Member{Views: views, Whole: whole}); err != nil {
+		return err
+	}); err != nil {
 		return nil, err
 	}
-	onTrial := l.Config.Joined == "auto" && !l.Budget.JoinsFreely() && len(views) > 2 && searches[len(views)].best.loss != nil
+	log.Advance(doneRules - log.Progress.Done)
+	for run := range runs {
+		var own []alignment
+		for _, ofView := range alignments[:len(views)] {
+			own = append(own, ofView[run])
+		}
+		e.Weights = append(e.Weights, weighViews(own, l.Config.Beta2))
+	}
+	onTrial := count > len(views) && l.Config.Joined == "auto" && !l.Budget.JoinsFreely() && len(views) > 2 && searches[len(views)].best.loss != nil
 	if onTrial && !e.joinedHelps(searches, l.Labels) {
 		e.Members = e.Members[:len(views)]
 	}

@@ -1,8 +1,11 @@
 package tsk
 
 import (
+	"iter"
+
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
@@ -10,55 +13,62 @@ const (
 	// With fewer rules or inputs than these, forming their pairs costs more than it saves,
 	// unless rules are skipped too.
 	fewestPairedRules, fewestPairedInputs = 8, 5
-	// gramDepth rows and at least gramBand pairs of rules make one product.
-	gramDepth, gramBand = 128, 192
-	// The rows are shared out in at most gramChunks chunks, of at least chunkPatches patches,
-	// since each chunk needs sums of its own.
-	gramChunks, chunkPatches = 8, 8
+	// At least gramBand pairs make one product.
+	gramBand = 192
 )
 
 // pairs returns the number of pairs a ≥ b below n. That of (a, b) is pairs(a) + b.
 func pairs(n int) int { return n * (n + 1) / 2 }
 
-// Gram returns the lower triangle of QᵀW²Q. Its entry for the inputs i and j of the rules k and l
-// is Σ w² xᵢxⱼ μₖμₗ. That is symmetric in each pair, so half of the triangle repeats the rest.
-func (q *Q) Gram(pool *compute.Pool, weight []float64) blas.Matrix {
-	rules, patches := q.mu.Cols, q.patches
-	if patches == nil {
-		if rules < fewestPairedRules || q.cols < fewestPairedInputs || q.all().IsSparse() {
-			return ridge.ExpandedGram(pool, q, weight)
-		}
-		patches = q.stretches()
+// Gram returns the lower triangle of QᵀW²Q.
+func (w *patchwork) Gram(pool *compute.Pool, weight []float64) blas.Matrix {
+	if !w.skips && (w.rules < fewestPairedRules || w.inputs < fewestPairedInputs) {
+		return ridge.ExpandedGram(pool, w, weight)
 	}
-	sums := blas.New(pairs(rules), pairs(q.cols))
-	grain := max(chunkPatches, (len(patches)+gramChunks-1)/gramChunks)
-	pool.Sum(sums.Data, len(patches), grain, func(ws *compute.Workspace, lo, hi int, acc []float64) {
-		for at := lo; at < hi && pool.Ctx.Err() == nil; at++ {
-			patches[at].addPairs(ws, compute.Shape(acc, sums.Rows, sums.Cols), weight)
-		}
-	})
-	return q.unfold(pool, sums)
+	return w.pairedGram(pool, weight, patch.addPairs)
 }
 
-// stretches returns patches of consecutive rows, with every rule.
-func (q *Q) stretches() (patches []patch) {
-	x, rows, rules := q.all().Dense, compute.UpTo(q.Rows()), compute.UpTo(q.mu.Cols)
-	for lo := 0; lo < len(rows); lo += gramDepth {
-		hi := min(lo+gramDepth, len(rows))
-		patches = append(patches, patch{rows[lo:hi], rules, blas.Rows(x, lo, hi), blas.Rows(q.mu, lo, hi)})
+// pairedGram returns the lower triangle of QᵀW²Q. Its entry for the inputs i and j of the rules k and l
+// is Σ w² xᵢxⱼ μₖμₗ. That is symmetric in each pair, so half of the triangle repeats the rest. add is
+// as [patch.addPairs].
+func (w *patchwork) pairedGram(pool *compute.Pool, weight []float64, add func(patch, *compute.Workspace, blas.Matrix, []float64)) blas.Matrix {
+	sums := newSums(pairs(w.rules), pairs(w.inputs))
+	w.sum(pool, sums.Data, func(ws *compute.Workspace, t patch, acc []float64) { add(t, ws, withData(sums, acc), weight) })
+	return w.unfold(pool, sums)
+}
+
+// newSums returns zeros to which products in float32 may be added.
+func newSums(rows, cols int) blas.Matrix {
+	sums, size := kernel.SumsShape(rows, cols)
+	return withData(sums, blas.New(1, size).Data)
+}
+
+// withData returns a matrix that is laid out like m.
+func withData(m blas.Matrix, data []float64) blas.Matrix {
+	m.Data = data
+	return m
+}
+
+// bands cuts the pairs a ≥ b below n into ranges of a.
+func bands(n int) iter.Seq2[int, int] {
+	return func(yield func(first, last int) bool) {
+		for first, last := 0, 0; first < n; first = last {
+			for last < n && pairs(last)-pairs(first) < gramBand {
+				last++
+			}
+			if !yield(first, last) {
+				return
+			}
+		}
 	}
-	return patches
 }
 
 // addPairs adds the patch's share to sums, which has a row for each pair of rules and a
 // column for each pair of inputs.
-func (t *patch) addPairs(ws *compute.Workspace, sums blas.Matrix, weight []float64) {
+func (t patch) addPairs(ws *compute.Workspace, sums blas.Matrix, weight []float64) {
 	factors := ws.Work.Slice(len(t.rows))
 	ofInputs := pairProducts(&ws.Features, t.x, 0, t.x.Cols, compute.Pick(weight, t.rows), factors)
-	for first, last := 0, 0; first < len(t.rules); first = last {
-		for last < len(t.rules) && pairs(last)-pairs(first) < gramBand {
-			last++
-		}
+	for first, last := range bands(len(t.rules)) {
 		ofRules := pairProducts(&ws.Wide, t.mu, first, last, nil, factors)
 		if len(t.rules) == int(t.rules[len(t.rules)-1])+1 { // none is skipped
 			blas.Gemm(true, false, 1, ofRules, ofInputs, 1, blas.Rows(sums, pairs(first), pairs(last)))
@@ -96,11 +106,11 @@ func pairProducts(space *compute.Buffer, m blas.Matrix, first, last int, weight,
 }
 
 // unfold returns the lower triangle of the Gram matrix whose distinct entries are sums.
-func (q *Q) unfold(pool *compute.Pool, sums blas.Matrix) blas.Matrix {
-	rules, gram := q.mu.Cols, blas.New(q.Width(), q.Width())
+func (w *patchwork) unfold(pool *compute.Pool, sums blas.Matrix) blas.Matrix {
+	rules, gram := w.rules, blas.New(w.Width(), w.Width())
 	pool.Each(rules, 8, func(_ *compute.Workspace, lo, hi int) {
 		for k := lo; k < hi; k++ {
-			for i := range q.cols {
+			for i := range w.inputs {
 				row := blas.Row(gram, i*rules+k)
 				for l := range rules {
 					for j, sum := range blas.Row(sums, pairs(max(k, l))+min(k, l))[pairs(i):pairs(i+1)] {

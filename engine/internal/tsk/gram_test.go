@@ -40,11 +40,22 @@ func lowerTriangle(m blas.Matrix) (values []float64) {
 	return values
 }
 
+// gramOf returns the Gram matrix that a regression on q would take.
+func gramOf(pool *compute.Pool, q ridge.Operator, weight []float64) blas.Matrix {
+	switch q := q.(type) {
+	case *patchwork:
+		return q.Gram(pool, weight)
+	case rounded:
+		return q.Gram(pool, weight)
+	}
+	return ridge.ExpandedGram(pool, q, weight)
+}
+
 func TestGramMatchesThatOfTheExpandedRows(t *testing.T) {
 	pool := compute.NewPool(t.Context(), 2)
 	for _, c := range []struct{ rows, d, rules int }{{1, 4, 8}, {300, 20, 9}, {2500, 4, 45}, {70, 1, 30}, {70, 9, 2}} {
 		q, weight := randomQ(pool, c.rows, c.d, c.rules, 2)
-		if !floats.EqualApprox(lowerTriangle(q.Gram(pool, weight)), lowerTriangle(ridge.ExpandedGram(pool, q, weight)), 1e-11) {
+		if !floats.EqualApprox(lowerTriangle(gramOf(pool, q.Operator(pool), weight)), lowerTriangle(ridge.ExpandedGram(pool, q, weight)), 1e-11) {
 			t.Errorf("%+v: the Gram matrices differ", c)
 		}
 	}
@@ -54,15 +65,15 @@ func BenchmarkGram(b *testing.B) {
 	pool := compute.NewPool(b.Context(), 1)
 	for _, c := range []struct{ d, rules int }{{9, 120}, {4, 64}, {48, 16}, {8, 16}, {22, 8}} {
 		q, weight := randomQ(pool, 4096, c.d, c.rules, 2)
-		b.Run(fmt.Sprintf("%dx%d/paired", c.rules, c.d), func(b *testing.B) {
-			for b.Loop() {
-				q.Gram(pool, weight)
-			}
-		})
-		b.Run(fmt.Sprintf("%dx%d/expanded", c.rules, c.d), func(b *testing.B) {
-			for b.Loop() {
-				ridge.ExpandedGram(pool, q, weight)
-			}
-		})
+		for _, form := range []struct {
+			name string
+			q    ridge.Operator
+		}{{"expanded", q}, {"paired", q.Operator(pool)}, {"float32", Rounded(large, q.Operator(pool))}} {
+			b.Run(fmt.Sprintf("%dx%d/%s", c.rules, c.d, form.name), func(b *testing.B) {
+				for b.Loop() {
+					gramOf(pool, form.q, weight)
+				}
+			})
+		}
 	}
 }

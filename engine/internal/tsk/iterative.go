@@ -34,7 +34,7 @@ type Iterative struct {
 // normalEquations is the operator Qᵀ W² Q + λI, with Jacobi's preconditioner.
 type normalEquations struct {
 	pool    *compute.Pool
-	q       *Q
+	q       ridge.Operator
 	weight  []float64
 	lambda  float64
 	inverse []float64 // of the diagonal
@@ -67,7 +67,7 @@ func NewIterative(pool *compute.Pool, q *Q, weight []float64, lambda, tolerance 
 		diagonal[j] = 1 / (d + lambda)
 	}
 	return &Iterative{
-		equations: normalEquations{q: q, weight: weight, lambda: lambda, inverse: diagonal},
+		equations: normalEquations{q: q.Operator(pool), weight: weight, lambda: lambda, inverse: diagonal},
 		cg:        sparsegraph.CG{Tolerance: tolerance, Threads: pool.Threads}, slack: slack,
 	}
 }
@@ -107,11 +107,13 @@ func (r *Iterative) Consequents(pool *compute.Pool, y blas.Matrix) blas.Matrix {
 	return r.p
 }
 
-// Solve takes a few steps toward P. It returns about the outputs of each row from the
-// fit to the others, and P.
-func (r *Iterative) Solve(pool *compute.Pool, y blas.Matrix, _ bool) (leftOut, p blas.Matrix) {
+// Solve takes a few steps toward P. It sets leftOut to about the outputs of each row from the
+// fit to the others, and returns P.
+func (r *Iterative) Solve(pool *compute.Pool, leftOut, y blas.Matrix, _ bool) blas.Matrix {
 	r.solve(pool, y, interimSteps)
-	return ridge.LeaveOut(y, ridge.Residuals(pool, r.equations.q, r.p, y), r.slack), r.p
+	r.equations.q.Mul(pool, leftOut, r.p)
+	ridge.LeaveOut(pool, leftOut, y, r.slack)
+	return r.p
 }
 
 // Slack returns the estimate of 1 − leverage for each row.

@@ -6,21 +6,22 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/holdout"
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
-	"github.com/ssimv-tsk/ssimv/internal/ridge"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // leaveOut returns the outputs of some labelled rows, whose fuzzy features are q, from ridge
 // fits to the others: without the row itself, or if rows have groups, without its fold.
 func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64) (blas.Matrix, error) {
+	outputs := blas.New(len(rows), l.Labels.Classes())
 	if l.Group == nil {
-		fit, err := ridge.NewEquations(l.Pool, q.SkipSilent(l.Pool), weights).Factor(l.Pool, lambda)
+		fit, err := Equations(l.Pool, l.Budget, q.Operator(l.Pool), weights, lambda).Factor(l.Pool, lambda)
 		if err != nil {
 			return blas.Matrix{}, err
 		}
-		outputs, _ := fit.Solve(l.Pool, l.Labels.Targets(rows), false)
+		fit.Solve(l.Pool, outputs, l.Labels.Targets(rows), false)
 		return outputs, l.Pool.Ctx.Err()
 	}
-	outputs, all := blas.New(len(rows), l.Labels.Classes()), compute.UpTo(len(rows))
+	all := compute.UpTo(len(rows))
 	dealt := holdout.Deal(compute.Pick(l.Labels.Class, rows), compute.Pick(l.Group, rows), budget.Folds)
 	for fold := range budget.Folds {
 		hidden := compute.Filter(all, func(at int32) bool { return dealt[at] == fold })
@@ -28,7 +29,7 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 			continue
 		}
 		seen := compute.Without(all, hidden)
-		equations := ridge.NewEquations(l.Pool, q.Select(l.Pool, seen).SkipSilent(l.Pool), compute.Pick(weights, seen))
+		equations := Equations(l.Pool, l.Budget, q.Select(l.Pool, seen).Operator(l.Pool), compute.Pick(weights, seen), lambda)
 		p, err := equations.Solve(l.Pool, l.Labels.Targets(compute.Pick(rows, seen)), lambda)
 		if err != nil {
 			return blas.Matrix{}, err
@@ -46,7 +47,7 @@ func losses(outputs blas.Matrix, labels *preprocess.Labels, rows []int32) []floa
 	loss, scores := make([]float64, len(rows)), make([]float64, outputs.Cols)
 	y := labels.Targets(rows)
 	for at := range rows {
-		compute.ProjectToSimplex(scores, blas.Row(outputs, at))
+		kernel.ProjectToSimplex(scores, blas.Row(outputs, at))
 		loss[at] = blas.SqDist(scores, blas.Row(y, at))
 	}
 	return loss

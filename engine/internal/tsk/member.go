@@ -60,23 +60,44 @@ func (m *Member) Width() int { return m.Antecedents.Rules() * cmp.Or(m.basis.Col
 
 // Fire evaluates the antecedents on some rows.
 func (m *Member) Fire(pool *compute.Pool, rows []int32) (q *Q, reach float64) {
-	return Fire(pool, m.Antecedents, m.inputs(new(compute.Buffer), rows), m.basis)
+	if m.Sparse() {
+		return Fire(pool, m.Antecedents, m.inputs(nil, rows), m.basis)
+	}
+	rules := m.Antecedents.Rules()
+	x, mu := blas.New(len(rows), m.Width()/rules), blas.New(len(rows), rules)
+	reach = m.eachBlock(pool, rows, func(lo, hi int, ofInputs, ofRules blas.Matrix) {
+		copy(compute.Span(x, lo, hi), ofInputs.Data)
+		copy(compute.Span(mu, lo, hi), ofRules.Data)
+	})
+	return &Q{inputs: kept(design.FromDense(x)), cols: x.Cols, mu: mu}, reach
+}
+
+// eachBlock fires the dense rows[lo:hi] block by block, and calls use on what the consequents read and on
+// the strengths. It returns how remote from the rules the most remote row is.
+func (m *Member) eachBlock(pool *compute.Pool, rows []int32, use func(lo, hi int, x, mu blas.Matrix)) (reach float64) {
+	remote := make([]float64, len(rows))
+	pool.Each(len(rows), compute.BlockRows(m.Views.Width()+1), func(ws *compute.Workspace, lo, hi int) {
+		x, mu := m.inputs(&ws.Inputs, rows[lo:hi]), ws.Strengths.Matrix(hi-lo, m.Antecedents.Rules())
+		m.Antecedents.FireInputs(ws, mu, remote[lo:hi], x)
+		use(lo, hi, project(&ws.Projected, x, m.basis).Dense, mu)
+	})
+	return slices.Max(append(remote, 0))
 }
 
 // Outputs returns Q·p for a block of rows in ws.Narrow, on the calling goroutine.
 func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) blas.Matrix {
-	x, mu := m.fireBlock(ws, &ws.Features, rows)
+	x, mu := m.fireBlock(ws, rows)
 	f := ws.Narrow.Matrix(len(rows), p.Cols)
 	fuzzy.Evaluate(ws, f, x, mu, p)
 	return f
 }
 
-// fireBlock returns what the consequents read of a block of rows, in ws.Inputs or spare, and
+// fireBlock returns what the consequents read of a block of rows, in ws.Inputs or ws.Projected, and
 // their strengths in ws.Strengths. It uses ws.Work.
-func (m *Member) fireBlock(ws *compute.Workspace, spare *compute.Buffer, rows []int32) (x design.Matrix, mu blas.Matrix) {
+func (m *Member) fireBlock(ws *compute.Workspace, rows []int32) (x design.Matrix, mu blas.Matrix) {
 	x, mu = m.inputs(&ws.Inputs, rows), ws.Strengths.Matrix(len(rows), m.Antecedents.Rules())
-	m.Antecedents.FireInputs(ws, mu, spare.Slice(len(rows)), x)
-	return project(spare, x, m.basis), mu
+	m.Antecedents.FireInputs(ws, mu, ws.Projected.Slice(len(rows)), x)
+	return project(&ws.Projected, x, m.basis), mu
 }
 
 // Sparse reports whether any of the base's views is.

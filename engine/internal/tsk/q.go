@@ -20,7 +20,6 @@ type Q struct {
 	mu     blas.Matrix
 
 	byColumn design.Matrix // the transpose of sparse inputs, made on first use
-	patches  []patch       // if not nil, they hold every row without its silent rules
 }
 
 // inputs returns the rows [lo, hi) of [1, z]. They may be kept whole, or loaded into
@@ -84,10 +83,6 @@ func (q *Q) Select(pool *compute.Pool, rows []int32) *Q {
 
 // Mul sets the contiguous matrix f to Q·p.
 func (q *Q) Mul(pool *compute.Pool, f, p blas.Matrix) {
-	if q.patches != nil {
-		pool.Each(len(q.patches), 1, func(ws *compute.Workspace, at, _ int) { q.patches[at].mul(ws, f, p) })
-		return
-	}
 	pool.Each(f.Rows, q.blockRows(p.Cols), func(ws *compute.Workspace, lo, hi int) {
 		fuzzy.Evaluate(ws, blas.Rows(f, lo, hi), q.inputs(&ws.Inputs, lo, hi), blas.Rows(q.mu, lo, hi), p)
 	})
@@ -97,10 +92,6 @@ func (q *Q) Mul(pool *compute.Pool, f, p blas.Matrix) {
 func (q *Q) MulT(pool *compute.Pool, dst, g blas.Matrix) {
 	if q.inputs(new(compute.Buffer), 0, 0).IsSparse() {
 		q.sparseMulT(pool, dst, g)
-		return
-	}
-	if q.patches != nil {
-		q.patchedMulT(pool, dst, g)
 		return
 	}
 	block := q.blockRows(g.Cols)
@@ -131,15 +122,6 @@ func addTransposed(ws *compute.Workspace, sum []float64, x design.Matrix, mu, g 
 		blas.Kron(right, mu, g)
 	}
 	blas.Gemm(true, false, 1, left, right, 1, compute.Shape(sum, left.Cols, right.Cols))
-}
-
-func (q *Q) patchedMulT(pool *compute.Pool, dst, g blas.Matrix) {
-	grain := compute.SumGrain(g.Rows, len(dst.Data))/patchRows + 1
-	pool.Sum(dst.Data, len(q.patches), grain, func(ws *compute.Workspace, lo, hi int, acc []float64) {
-		for at := lo; at < hi && pool.Ctx.Err() == nil; at++ {
-			q.patches[at].addTransposed(ws, compute.Shape(acc, dst.Rows, dst.Cols), g)
-		}
-	})
 }
 
 func (q *Q) sparseMulT(pool *compute.Pool, dst, g blas.Matrix) {
@@ -174,10 +156,7 @@ func (q *Q) Kernel(pool *compute.Pool) blas.Matrix {
 			shared := ws.Wide.Matrix(hi-lo, min(tile, hi-first))
 			blas.Gemm(false, true, 1, blas.Rows(q.mu, lo, hi), blas.Rows(q.mu, first, first+shared.Cols), 0, shared)
 			for i := lo; i < hi; i++ {
-				row := blas.Row(kernel, i)[first:][:shared.Cols]
-				for j, v := range blas.Row(shared, i-lo)[:len(row)] {
-					row[j] *= v
-				}
+				compute.Multiply(blas.Row(kernel, i)[first:][:shared.Cols], blas.Row(shared, i-lo))
 			}
 		}
 	})

@@ -87,7 +87,8 @@ func TestRegressionsMatchDenseFitsWithARowLeftOut(t *testing.T) {
 		if primal, dual := ridge.Costs(float64(c.rows), float64(p.q.Width())); err != nil || (dual < primal) != c.dual {
 			t.Fatalf("%s: the error is %v, or the form is wrong", name, err)
 		}
-		leftOut, consequents := r.Solve(pool, p.y, true)
+		leftOut := compute.Clone(p.y)
+		consequents := r.Solve(pool, leftOut, p.y, true)
 		want := p.solve(t, -1).RawMatrix().Data
 		if d := blas.SqDist(consequents.Data, want) + blas.SqDist(r.Consequents(pool, p.y).Data, want); d > 1e-16 {
 			t.Errorf("%s: the consequents are off by %g", name, d)
@@ -106,7 +107,7 @@ func TestIterativeReachesTheDenseFit(t *testing.T) {
 	for _, sparse := range []bool{false, true} {
 		p := newProblem(pool, 120, 30, 2, sparse)
 		r := NewIterative(pool, p.q, p.weight, testLambda, 1e-10)
-		r.Solve(pool, p.y, false)
+		r.Solve(pool, compute.Clone(p.y), p.y, false)
 		if d := blas.SqDist(r.Consequents(pool, p.y).Data, p.solve(t, -1).RawMatrix().Data); d > 1e-12 || r.Unsolved {
 			t.Errorf("sparse %v: the consequents are off by %g", sparse, d)
 		}
