@@ -33,7 +33,6 @@ type Pool struct {
 	Ctx        context.Context
 	Threads    int
 	workspaces []Workspace // one per worker
-	share      func() int  // of the threads, if the pool is a task's
 	tasks      []*Pool     // kept for their workspaces
 }
 
@@ -45,12 +44,12 @@ func NewPool(ctx context.Context, threads int) *Pool {
 
 // Each calls body on chunks of [0, n).
 func (p *Pool) Each(n, grain int, body func(ws *Workspace, lo, hi int)) {
-	_ = parallel.For(p.Ctx, p.threads(), n, grain, func(w, lo, hi int) { body(&p.workspaces[w], lo, hi) })
+	_ = parallel.For(p.Ctx, p.Threads, n, grain, func(w, lo, hi int) { body(&p.workspaces[w], lo, hi) })
 }
 
 // Sum sets dst to what body adds to acc over chunks of [0, n).
 func (p *Pool) Sum(dst []float64, n, grain int, body func(ws *Workspace, lo, hi int, acc []float64)) {
-	_ = parallel.Sum(p.Ctx, p.threads(), n, grain, dst, func(w, lo, hi int, acc []float64) { body(&p.workspaces[w], lo, hi, acc) })
+	_ = parallel.Sum(p.Ctx, p.Threads, n, grain, dst, func(w, lo, hi int, acc []float64) { body(&p.workspaces[w], lo, hi, acc) })
 }
 
 // Total returns the sum of body over chunks of the rows [0, n).

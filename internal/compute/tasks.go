@@ -2,7 +2,7 @@ package compute
 
 import (
 	"cmp"
-	"sync/atomic"
+	"context"
 
 	"github.com/ssimv-tsk/ssimv/internal/parallel"
 )
@@ -10,36 +10,17 @@ import (
 // mostTasks bounds the tasks that run at once, and so the memory that they hold together.
 const mostTasks = 4
 
-// Tasks calls body for each of n independent tasks, several at once and the last first. Each gets a
-// pool with a share of p's threads, which grows as the tasks run out. That keeps the threads busy
-// where a task's own loops are too short to share out.
-//
-// It returns the context's error, or else that of the first task that failed.
+// Tasks calls body for each of n independent tasks, as [parallel.Tasks] does but the last first. Each
+// has a pool of its own. It returns the context's error, or else that of the first task that failed.
 func (p *Pool) Tasks(n int, body func(pool *Pool, task int) error) error {
-	var unfinished atomic.Int64
-	unfinished.Store(int64(n))
-	threads := p.threads()
-	for len(p.tasks) < min(n, threads, mostTasks) {
-		p.tasks = append(p.tasks, NewPool(p.Ctx, len(p.workspaces)))
-	}
-	pools := p.tasks[:min(n, threads, mostTasks)]
-	for _, pool := range pools {
-		pool.share = func() int { return threads / min(int(unfinished.Load()), len(pools)) }
+	for len(p.tasks) < mostTasks {
+		p.tasks = append(p.tasks, NewPool(p.Ctx, p.Threads))
 	}
 	errs := make([]error, n)
-	err := parallel.For(p.Ctx, len(pools), n, 1, func(w, started, _ int) {
-		task := n - 1 - started
-		pools[w].threads()
-		errs[task] = body(pools[w], task)
-		unfinished.Add(-1)
+	err := parallel.Tasks(p.Ctx, p.Threads, n, mostTasks, func(ctx context.Context, worker, started int) {
+		pool, task := p.tasks[worker], n-1-started
+		pool.Ctx = ctx
+		errs[task] = body(pool, task)
 	})
 	return cmp.Or(err, cmp.Or(errs...))
-}
-
-// threads brings p.Threads up to date, and returns it.
-func (p *Pool) threads() int {
-	if p.share != nil {
-		p.Threads = p.share()
-	}
-	return p.Threads
 }

@@ -32,10 +32,12 @@ func Threads(threads int) int {
 func For(ctx context.Context, threads, n, grain int, body func(worker, lo, hi int)) error {
 	grain = max(grain, 1)
 	l := &loop{ctx: ctx, n: n, grain: grain, body: body}
-	for range min(Threads(threads), (n+grain-1)/grain) - 1 {
-		recruit(l)
+	most, share := min(Threads(threads), (n+grain-1)/grain), shareOf(ctx)
+	for workers, more := 1, true; more; more = l.step(0) {
+		for ; workers < most && workers < share(); workers++ {
+			recruit(l)
+		}
 	}
-	l.work(0)
 	if !spinUntil(l.helping.TryLock) {
 		l.helping.Lock()
 	}
@@ -55,13 +57,20 @@ type loop struct {
 }
 
 func (l *loop) work(worker int) {
-	for l.ctx.Err() == nil {
-		lo := (int(l.chunks.Add(1)) - 1) * l.grain
-		if lo >= l.n {
-			return
-		}
+	for l.step(worker) {
+	}
+}
+
+// step runs the next chunk, and reports whether there was one to run.
+func (l *loop) step(worker int) bool {
+	if l.ctx.Err() != nil {
+		return false
+	}
+	lo := (int(l.chunks.Add(1)) - 1) * l.grain
+	if lo < l.n {
 		l.body(worker, lo, min(l.n, lo+l.grain))
 	}
+	return lo < l.n
 }
 
 const (
