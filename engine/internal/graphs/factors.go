@@ -6,6 +6,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 )
 
 // Factors describe the space of the fuzzy features, in which an observed row is
@@ -61,27 +62,13 @@ func (f *Factors) sketch(pool *compute.Pool, rows []int32, space compute.Scratch
 type gauge struct {
 	*Factors
 	z, mu, byRule, dist compute.Buffer
-	// These are the CSR form of a matrix that picks rows.
-	starts, columns []int
-	ones            []float64
 }
 
 // load fetches the factors of the observed rows at some places.
 func (g *gauge) load(places []int32) (z, mu blas.Matrix) {
-	n := len(places)
-	for len(g.starts) <= n {
-		g.starts, g.ones = append(g.starts, len(g.starts)), append(g.ones, 1)
-	}
-	g.columns = g.columns[:0]
-	for _, place := range places {
-		g.columns = append(g.columns, int(place))
-	}
-	z, mu = g.z.Matrix(n, g.Features.Cols), g.mu.Matrix(n, g.Strengths.Cols)
-	clear(z.Data)
-	clear(mu.Data)
-	blas.Gather(z, g.starts, g.columns, g.ones[:n], g.Features) // which prefetches, unlike copies
-	blas.Gather(mu, g.starts, g.columns, g.ones[:n], g.Strengths)
-	return z, mu
+	kernel.PrefetchRows(g.Features.Data, g.Features.Stride, places)
+	kernel.PrefetchRows(g.Strengths.Data, g.Strengths.Stride, places)
+	return g.z.Pick(g.Features, places), g.mu.Pick(g.Strengths, places)
 }
 
 // measure returns |q|² − 2 q·u, the squared distance less |u|², for the observed rows q at

@@ -70,11 +70,11 @@ func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []patte
 	var indexed, queries compute.Buffer
 	for a, from := range groups {
 		for b, to := range groups {
-			columns, weight := p.sharedColumns(from, to)
+			views, weight := p.sharedViews(from, to)
 			if weight == 0 {
 				continue
 			}
-			index, err := knn.Build(s.pool.Ctx, p.project(s.pool, &indexed, to.rows, columns, weight), s.Options)
+			index, err := knn.Build(s.pool.Ctx, p.project(s.pool, &indexed, to.rows, views, weight), s.Options)
 			if err != nil {
 				return "", err
 			}
@@ -82,7 +82,7 @@ func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []patte
 			if a == b {
 				found, err = index.Graph(s.pool.Ctx, s.K)
 			} else {
-				found, err = index.Query(s.pool.Ctx, p.project(s.pool, &queries, from.rows, columns, weight), s.K, nil)
+				found, err = index.Query(s.pool.Ctx, p.project(s.pool, &queries, from.rows, views, weight), s.K, nil)
 			}
 			if err != nil {
 				return "", err
@@ -100,32 +100,32 @@ func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []patte
 	return method, nil
 }
 
-// sharedColumns returns the columns of the views that two patterns share, and the total
-// weight of those views.
-func (p *points) sharedColumns(a, b pattern) (columns []int, weight float64) {
+// sharedViews returns the views that two patterns share, and their total weight.
+func (p *points) sharedViews(a, b pattern) (views []int, weight float64) {
 	for v, w := range p.weights {
-		if a.has[v]*b.has[v] == 0 {
-			continue
-		}
-		weight += w
-		for j := p.starts[v]; j < p.starts[v+1]; j++ {
-			columns = append(columns, j)
+		if a.has[v]*b.has[v] != 0 {
+			views, weight = append(views, v), weight+w
 		}
 	}
-	return columns, weight
+	return views, weight
 }
 
-// project returns some columns of some points in space, scaled so that squared distances
+// project returns some views of some points in space, scaled so that squared distances
 // are divided by weight.
-func (p *points) project(pool *compute.Pool, space *compute.Buffer, rows []int32, columns []int, weight float64) blas.Matrix {
-	x, scale := space.Matrix(len(rows), len(columns)), 1/math.Sqrt(weight)
-	pool.Each(len(rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+func (p *points) project(pool *compute.Pool, space *compute.Buffer, rows []int32, views []int, weight float64) blas.Matrix {
+	width := 0
+	for _, v := range views {
+		width += p.starts[v+1] - p.starts[v]
+	}
+	x := space.Matrix(len(rows), width)
+	pool.Each(len(rows), compute.BlockRows(width), func(_ *compute.Workspace, lo, hi int) {
 		for at := lo; at < hi; at++ {
 			from, to := blas.Row(p.x.Dense, int(rows[at])), blas.Row(x, at)
-			for e, j := range columns {
-				to[e] = scale * from[j]
+			for _, v := range views {
+				to = to[copy(to, from[p.starts[v]:p.starts[v+1]]):]
 			}
 		}
+		compute.Scale(compute.Span(x, lo, hi), 1/math.Sqrt(weight))
 	})
 	return x
 }

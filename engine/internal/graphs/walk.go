@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/knn"
 )
 
@@ -44,9 +45,7 @@ func (w walk) run(pool *compute.Pool, k, beam int) *knn.Neighbours {
 		for places := range slices.Chunk(order[lo:hi], block) {
 			points := ws.Features.Matrix(len(places), w.width())
 			w.Expand(ws, points, compute.Pick(w.rows, places))
-			for e, at := range places {
-				walker.search(int(at), blas.Row(points, e))
-			}
+			walker.searchAll(places, points)
 		}
 	})
 	return &knn.Neighbours{K: k, IDs: lists.ids, Dist: lists.dist, Method: knn.Approx}
@@ -77,6 +76,10 @@ type walker struct {
 	beamDist       []float64
 	seen, followed nodeSet
 	visited        []int32 // the nodes in seen, in the order of their visits
+	fresh          []int32 // those of the beam that are about to be followed
+
+	queries []query
+	firsts  []int32 // the first start of each
 }
 
 func newWalker(w walk, found *nearestLists, beam int) *walker {
@@ -88,9 +91,27 @@ func newWalker(w walk, found *nearestLists, beam int) *walker {
 	}
 }
 
+// searchAll fills the lists of the rows at some places in the walk, whose coordinates are points. What a
+// search reads first is fetched during the one before.
+func (w *walker) searchAll(places []int32, points blas.Matrix) {
+	w.queries, w.firsts = w.queries[:0], w.firsts[:0]
+	for _, at := range places {
+		q := w.query(int(at))
+		w.queries, w.firsts = append(w.queries, q), append(w.firsts, max(q.starts[0], 0))
+	}
+	for e, at := range places {
+		if next := e + 1; next < len(places) {
+			kernel.PrefetchRows(w.found.ids, w.found.k, places[next:][:1])
+			kernel.PrefetchRows(w.found.dist, w.found.k, places[next:][:1])
+			kernel.PrefetchRows(w.links, w.degree, w.firsts[next:][:1])
+		}
+		w.search(int(at), w.queries[e], blas.Row(points, e))
+	}
+}
+
 // search fills the list of the row at a place in the walk, whose coordinates are point.
-func (w *walker) search(at int, point []float64) {
-	q, square, inBeam := w.query(at), blas.Dot(point, point), 0
+func (w *walker) search(at int, q query, point []float64) {
+	square, inBeam := blas.Dot(point, point), 0
 	w.visit(q.starts)
 	for measured := 0; measured < len(w.visited); {
 		nodes := w.visited[measured:]
@@ -102,10 +123,15 @@ func (w *walker) search(at int, point []float64) {
 			}
 		}
 		measured = len(w.visited)
+		w.fresh = w.fresh[:0]
 		for _, node := range w.beam[:inBeam] {
 			if w.followed.add(node) {
-				w.visit(w.linksOf(node))
+				w.fresh = append(w.fresh, node)
 			}
+		}
+		kernel.PrefetchRows(w.links, w.degree, w.fresh)
+		for _, node := range w.fresh {
+			w.visit(w.linksOf(node))
 		}
 	}
 	for _, node := range w.visited {
