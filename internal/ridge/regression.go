@@ -5,8 +5,9 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
-// minSlack is the least 1 − leverage, which rounding could bring to 0.
-const minSlack = 1e-12
+// minSlack is the least 1 − leverage, which rounding could bring to 0. minRoundedSlack is the same
+// for a [rounded] operator.
+const minSlack, minRoundedSlack = 1e-12, 1e-4
 
 // A Regression solves (XᵀW²X + λI) P = XᵀW²Y for any Y, from one factorisation.
 type Regression struct {
@@ -55,9 +56,13 @@ func (r *Regression) Slack(pool *compute.Pool) []float64 {
 		r.slack = r.inverse.diagonal()
 		compute.Scale(r.slack, r.inverse.lambda)
 	default:
+		least := minSlack
+		if _, isRounded := r.x.(rounded); isRounded {
+			least = minRoundedSlack
+		}
 		r.slack = r.leverages(pool)
 		for i, h := range r.slack {
-			r.slack[i] = max(1-h, minSlack)
+			r.slack[i] = max(1-h, least)
 		}
 	}
 	return r.slack

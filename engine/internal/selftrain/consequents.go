@@ -40,7 +40,8 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	case !direct:
 		heavy = compute.Without(heavy, e.folds.Hidden) // rough leverages could not undo a heavy row's pull on itself
 	}
-	b.raised, b.outputs = slices.Clone(b.w2[:b.fitted]), blas.New(len(b.rows), b.supervised.Cols)
+	b.raised = slices.Clone(b.w2[:b.fitted])
+	b.outputs, b.supervisedOutputs = b.supervisedOutputs, blas.Matrix{} // few fits need those again
 	for _, i := range heavy {
 		if at, reads := slices.BinarySearch(b.rows[:b.fitted], i); reads {
 			b.raised[at] *= labelWeight
@@ -49,16 +50,16 @@ func factorise(e *env, b *base, labelWeight float64) (err error) {
 	switch {
 	case b.fitted == 0:
 	case direct:
-		b.regression, err = tsk.Equations(e.pool, e.budget, b.q, b.raised, b.Lambda).Factor(e.pool, b.Lambda)
+		b.regression, err = tsk.Equations(e.pool, e.budget, b.q, b.raised).Factor(e.pool, b.Lambda)
 	default:
 		b.regression = tsk.NewIterative(e.pool, b.q.(*tsk.Q), b.raised, b.Lambda, e.config.Tolerance)
 	}
 	return err
 }
 
-// targets returns the rows of y that b is fitted to, in e.scratch.
+// targets returns the rows of y that b is fitted to, in the spare room.
 func (b *base) targets(e *env, y blas.Matrix) blas.Matrix {
-	scratch := e.scratch
+	scratch := e.spare()
 	own := scratch.TakeMatrix(b.fitted, y.Cols)
 	e.pool.Gather(own, y, b.rows[:b.fitted])
 	return own
@@ -70,6 +71,7 @@ func consequents(e *env, it *trace.Iteration, bases []*base, vote *vote, y blas.
 	for v, a := range vote.chosen(len(bases))[0] {
 		b := bases[v]
 		if b.regression == nil {
+			clear(b.outputs.Data)
 			continue
 		}
 		targets := b.targets(e, y)

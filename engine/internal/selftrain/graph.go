@@ -76,7 +76,7 @@ func (s *smoother) solve(e *env, x, b blas.Matrix, scale float64) error {
 	for i, degree := range s.graph.Degrees() {
 		system.Diagonal[i] = 1 + scale*degree
 	}
-	s.cg.Work = e.scratch
+	s.cg.Work = e.spare()
 	_, err := s.cg.Solve(e.pool.Ctx, system, x, b)
 	if errors.Is(err, sparsegraph.ErrNotConverged) {
 		e.log.WarnUnsolved("pseudo labels", e.config.Tolerance)

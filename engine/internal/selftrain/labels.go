@@ -12,7 +12,7 @@ import (
 // pseudoLabels balances the outputs to the class shares, and sharpens them into Y.
 // It returns the root mean square distance that a row of the fit's Y moved.
 func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {
-	scratch := e.scratch
+	scratch := e.spare()
 	before := scratch.TakeMatrix(len(e.rows), e.classes)
 	e.pool.Gather(before, e.folds.Block(l.y, 0), compute.UpTo(before.Rows))
 	if e.config.EstimateShares && l.shares.Mean != nil && !l.shares.Loose && len(e.folds.Hidden) > 0 && e.classes <= budget.MostEstimatedShares {

@@ -33,7 +33,7 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 		steps.run(trace.ViewGraphs, func() (err error) { enlarge, err = graphRepays(e, s, trees); return err })
 	}
 	if enlarge {
-		e.follow(planSample(in, e.larger))
+		e.plan = planSample(in, e.larger)
 		s = start(e, in, steps)
 		steps.run(trace.Trees, func() error { trees.join(e, s.labels, s.outputs); return nil })
 	}
@@ -57,9 +57,9 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 
 // start builds the graph on the plan's rows, and gives them their first pseudo labels.
 func start(e *env, in Input, steps *steps) *state {
-	s := &state{graph: newSmoother(e), vote: newVote(e, in.Rules.Weights), labels: newLabels(e, in.Shares)}
-	steps.run(trace.ViewGraphs, func() error { return s.graph.build(e, in) })                    // S
-	steps.run(trace.Start, func() error { s.bases = newBases(e, in.Rules.Members); return nil }) // Q
+	s := &state{graph: newSmoother(e), vote: newVote(e, in.Rules.Weights)}
+	steps.run(trace.ViewGraphs, func() error { return s.graph.build(e, in) })                                                       // S
+	steps.run(trace.Start, func() error { s.bases, s.labels = newBases(e, in.Rules.Members), newLabels(e, in.Shares); return nil }) // Q
 	steps.run(trace.Start, func() (err error) {
 		s.outputs, err = firstOutputs(e, s.labels, s.bases, s.vote, s.graph, in.Rules.Evidence)
 		return err

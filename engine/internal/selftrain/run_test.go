@@ -213,7 +213,7 @@ func TestABaseThatKeepsNoQGivesTheSameOutputs(t *testing.T) {
 		}
 		consequents(e, new(trace.Iteration), bases, newVote(e, f.in.Rules.Weights), l.y)
 		for _, b := range bases {
-			values = slices.Concat(values, b.outputs.Data, b.supervisedOutputs.Data, []float64{b.reach})
+			values = slices.Concat(values, b.outputs.Data, b.supervisedHeldOut.Data, []float64{b.reach})
 		}
 		return values
 	}

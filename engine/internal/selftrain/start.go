@@ -39,17 +39,28 @@ func fitLabelled(e *env, b *base, evidence []int32) error {
 		if len(seen) == 0 {
 			continue
 		}
-		equations := tsk.Equations(e.pool, e.budget, q.Select(e.pool, seen).Operator(e.pool), compute.Pick(w2, seen), b.Lambda)
+		equations := tsk.Equations(e.pool, e.budget, q.Select(e.pool, seen).Operator(e.pool), compute.Pick(w2, seen))
 		p, err := equations.Solve(e.pool, labels.Targets(compute.Pick(rows, seen)), b.Lambda)
 		if err != nil {
 			return err
 		}
 		compute.Scatter(e.folds.Block(b.supervised, run), compute.UpTo(p.Rows), p)
 	}
+	b.supervisedHeldOut = blas.New(len(b.hidden), e.classes)
+	b.applySupervised(e)
+	for n, at := range b.hidden {
+		if at >= 0 {
+			copy(blas.Row(b.supervisedHeldOut, n), b.cell(b.supervisedOutputs, at, e.folds.HiddenFrom[n]))
+		}
+	}
+	return nil
+}
+
+// applySupervised sets b.supervisedOutputs.
+func (b *base) applySupervised(e *env) {
 	b.supervisedOutputs = blas.New(len(b.rows), b.supervised.Cols)
 	tsk.Rounded(e.budget, b.q).Mul(e.pool, blas.Rows(b.supervisedOutputs, 0, b.fitted), b.supervised)
 	b.rest.Mul(e.pool, blas.Rows(b.supervisedOutputs, b.fitted, len(b.rows)), b.supervised)
-	return nil
 }
 
 // toSimplex gives each run's block of m the usual spread, and projects its rows.

@@ -20,24 +20,21 @@ type env struct {
 	budget     budget.Budget
 	sharpening assess.Sharpening
 
-	pool *compute.Pool
-	log  *trace.Log
-	// scratch has room for three wide matrices. It is free between updates.
-	scratch compute.Scratch
+	pool    *compute.Pool
+	log     *trace.Log
+	scratch compute.Buffer
 }
 
 func newEnv(pool *compute.Pool, log *trace.Log, in Input, config Config) *env {
-	e := &env{config: config, budget: in.Budget, sharpening: assess.Sharpening{Power: config.Power, Factor: in.Factor}, pool: pool, log: log}
-	e.follow(newPlan(in, config))
-	return e
+	return &env{plan: newPlan(in, config), config: config, budget: in.Budget, sharpening: assess.Sharpening{Power: config.Power, Factor: in.Factor}, pool: pool, log: log}
 }
 
-// follow makes p the plan.
-func (e *env) follow(p *plan) {
-	e.plan, e.scratch = p, blas.New(3*len(p.rows), p.folds.Runs()*p.classes).Data
+// spare returns room for three wide matrices, which is free between updates.
+func (e *env) spare() compute.Scratch {
+	return e.scratch.Slice(3 * len(e.rows) * e.folds.Runs() * e.classes)
 }
 
-// eachBase calls update on several bases at once, each with an env of its own that has no scratch.
+// eachBase calls update on several bases at once, each with an env of its own.
 func (e *env) eachBase(bases []*base, update func(e *env, b *base) error) error {
 	return e.pool.Tasks(len(bases), func(pool *compute.Pool, v int) error {
 		own := *e
@@ -89,9 +86,9 @@ type base struct {
 	reach      float64        // how remote from the rules its most remote row is
 	regression regression
 	outputs    blas.Matrix // F, each row's from the fit to the others
-	// supervised is the P of each run's fit to its labelled rows alone, and
-	// supervisedOutputs its F.
-	supervised, supervisedOutputs blas.Matrix
+	// supervised is the P of each run's fit to its labelled rows alone. supervisedOutputs is its F,
+	// or has no rows while no vote needs it, and supervisedHeldOut has that of the held-out rows.
+	supervised, supervisedOutputs, supervisedHeldOut blas.Matrix
 }
 
 func newBases(e *env, members []*tsk.Member) (bases []*base) {

@@ -82,6 +82,11 @@ func (v *vote) chooseJoined(e *env, bases []*base, l *labels, trust []float64) {
 
 // whole returns Σ a W² F / Σ a W² for each row and run. It overwrites the last vote.
 func (v *vote) whole(e *env, bases []*base, a [][]float64, trust []float64) blas.Matrix {
+	for _, b := range bases {
+		if slices.Min(trust) < 1 && b.supervisedOutputs.Cols == 0 {
+			b.applySupervised(e)
+		}
+	}
 	outputs := e.reuse(&v.outputs)
 	e.pool.Each(outputs.Rows, 512, func(ws *compute.Workspace, lo, hi int) {
 		block, totals := compute.Span(outputs, lo, hi), ws.Work.Slice((hi-lo)*len(trust))
@@ -91,7 +96,9 @@ func (v *vote) whole(e *env, bases []*base, a [][]float64, trust []float64) blas
 			for at := range b.placesOf(lo, hi) {
 				for run := range trust {
 					cell := (int(b.rows[at])-lo)*len(trust) + run
-					totals[cell] += b.addOutputs(block[cell*e.classes:][:e.classes], at, run, a[run][v], trust[run])
+					weight := a[run][v] * b.w2[at]
+					totals[cell] += weight
+					addTrusted(block[cell*e.classes:][:e.classes], weight, trust[run], b.cell(b.outputs, at, run), b.cell(b.supervisedOutputs, at, run))
 				}
 			}
 		}
@@ -126,7 +133,9 @@ func heldOutVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Mat
 		run, row, total := e.folds.HiddenFrom[n], blas.Row(outputs, n), 0.0
 		for v, b := range bases {
 			if at := b.hidden[n]; at >= 0 {
-				total += b.addOutputs(row, at, run, a[run][v], trust[run])
+				weight := a[run][v] * b.w2[at]
+				total += weight
+				addTrusted(row, weight, trust[run], b.cell(b.outputs, at, run), blas.Row(b.supervisedHeldOut, n))
 			}
 		}
 		if total > 0 {
@@ -136,14 +145,22 @@ func heldOutVote(e *env, bases []*base, a [][]float64, trust []float64) blas.Mat
 	return outputs
 }
 
-// addOutputs adds a W² F to dst, for one of b's rows in one run, and returns a W².
-func (b *base) addOutputs(dst []float64, at, run int, a, trust float64) float64 {
-	weight := a * b.w2[at]
+// cell returns one run's part of a row of b's outputs m, or nil if m is not set.
+func (b *base) cell(m blas.Matrix, at, run int) []float64 {
+	if m.Rows == 0 {
+		return nil
+	}
+	classes := b.supervisedHeldOut.Cols
+	return m.Data[at*m.Stride+run*classes:][:classes]
+}
+
+// addTrusted adds to dst weight times a mix of a base's outputs, of which the self-trained ones have the
+// share trust. Those without a share may be nil.
+func addTrusted(dst []float64, weight, trust float64, selfTrained, supervised []float64) {
 	if trust > 0 {
-		blas.Axpy(trust*weight, b.outputs.Data[at*b.outputs.Stride+run*len(dst):][:len(dst)], dst)
+		blas.Axpy(trust*weight, selfTrained, dst)
 	}
 	if trust < 1 {
-		blas.Axpy((1-trust)*weight, b.supervisedOutputs.Data[at*b.supervisedOutputs.Stride+run*len(dst):][:len(dst)], dst)
+		blas.Axpy((1-trust)*weight, supervised, dst)
 	}
-	return weight
 }

@@ -14,7 +14,7 @@ import (
 func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64) (blas.Matrix, error) {
 	outputs := blas.New(len(rows), l.Labels.Classes())
 	if l.Group == nil {
-		fit, err := Equations(l.Pool, l.Budget, q.Operator(l.Pool), weights, lambda).Factor(l.Pool, lambda)
+		fit, err := Equations(l.Pool, l.Budget, q.Operator(l.Pool), weights).Factor(l.Pool, lambda)
 		if err != nil {
 			return blas.Matrix{}, err
 		}
@@ -29,7 +29,7 @@ func (l *Learner) leaveOut(q *Q, rows []int32, weights []float64, lambda float64
 			continue
 		}
 		seen := compute.Without(all, hidden)
-		equations := Equations(l.Pool, l.Budget, q.Select(l.Pool, seen).Operator(l.Pool), compute.Pick(weights, seen), lambda)
+		equations := Equations(l.Pool, l.Budget, q.Select(l.Pool, seen).Operator(l.Pool), compute.Pick(weights, seen))
 		p, err := equations.Solve(l.Pool, l.Labels.Targets(compute.Pick(rows, seen)), lambda)
 		if err != nil {
 			return blas.Matrix{}, err

@@ -1,8 +1,6 @@
 package tsk
 
 import (
-	"slices"
-
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/engine/internal/budget"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
@@ -10,15 +8,8 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
-const (
-	// singleError is about the relative error of a Gram matrix that is summed in float32, in the
-	// direction where it is greatest.
-	singleError = 0x1p-24
-	// sizePatches is the size of the sample that estimates a Gram matrix's norm.
-	sizePatches = 48
-	// stripRows at a time pass through the products of a patch, and stay in the level-1 cache.
-	stripRows = 8
-)
+// stripRows at a time pass through the products of a patch, and stay in the level-1 cache.
+const stripRows = 8
 
 // rounded is a patchwork that multiplies in float32, and adds up the patches in float64.
 type rounded struct{ *patchwork }
@@ -32,37 +23,13 @@ func Rounded(b budget.Budget, q ridge.Operator) ridge.Operator {
 	return q
 }
 
-// Equations forms those of a regression on q, with the weights W², for the penalty λ. They are [Rounded]
-// if they take the primal form, and if the errors will stay below λ.
-func Equations(pool *compute.Pool, b budget.Budget, q ridge.Operator, weight []float64, lambda float64) ridge.Equations {
-	primal, dual := ridge.Costs(float64(len(weight)), float64(q.Width()))
-	if r, may := Rounded(b, q).(rounded); may && primal <= dual && singleError*r.gramSize(pool, weight) < lambda {
-		q = r
+// Equations forms those of a regression on q, with the weights W². They are [Rounded] in the primal
+// form, whose factorisation shows if that was too coarse for the penalty.
+func Equations(pool *compute.Pool, b budget.Budget, q ridge.Operator, weight []float64) ridge.Equations {
+	if primal, dual := ridge.Costs(float64(len(weight)), float64(q.Width())); primal <= dual {
+		q = Rounded(b, q)
 	}
 	return ridge.NewEquations(pool, q, weight)
-}
-
-// gramSize estimates a bound on the norm of QᵀW²Q, even with every term made positive. Strengths
-// sum to 1, so that is the greatest Σ w²|x|²μₖ of any rule.
-func (w *patchwork) gramSize(pool *compute.Pool, weight []float64) float64 {
-	sample, sizes := compute.SamplePlaces(w.patches(), sizePatches), make([]float64, w.rules)
-	if w.skips { // a sample would miss whole rules
-		sample = compute.SamplePlaces(w.patches(), w.patches())
-	}
-	pool.Sum(sizes, len(sample), sizePatches/4, func(ws *compute.Workspace, lo, hi int, acc []float64) {
-		for _, at := range sample[lo:hi] {
-			t := w.patch(ws, at)
-			lengths, own := ws.Wide.Matrix(1, len(t.rows)), ws.Narrow.Matrix(1, len(t.rules))
-			for at, i := range t.rows {
-				lengths.Data[at] = weight[i] * blas.Dot(blas.Row(t.x, at), blas.Row(t.x, at))
-			}
-			blas.Gemm(false, false, 1, lengths, t.mu, 0, own)
-			for place, k := range t.rules {
-				acc[k] += own.Data[place]
-			}
-		}
-	})
-	return slices.Max(sizes) * float64(w.patches()) / float64(max(len(sample), 1))
 }
 
 // Exact returns the operator in float64.

@@ -40,15 +40,15 @@ func TestRoundedProductsAreNearTheExactOnes(t *testing.T) {
 	})
 }
 
-func TestEquationsAreRoundedOnlyInLargeFitsUnderAFirmPenalty(t *testing.T) {
+func TestEquationsAreRoundedOnlyWhereThatDoesNoHarm(t *testing.T) {
 	pool, small := compute.NewPool(t.Context(), 2), budget.Budget{Limits: budget.Usual(), Rows: 100}
 	for name, c := range map[string]struct {
 		budget budget.Budget
 		rows   int
 		lambda float64
 		rounds bool
-	}{"firm": {large, 2000, 0.01, kernel.HasSingles()}, "slight": {large, 2000, 1e-5, false}, "small": {small, 2000, 0.01, false}, "dual": {large, 50, 0.01, false}} {
-		q, weight := randomQ(pool, c.rows, 5, 12, 2)
+	}{"firm": {large, 2000, 0.1, kernel.HasSingles()}, "slight": {large, 2000, 1e-7, false}, "small": {small, 2000, 0.01, false}, "dual": {large, 50, 0.01, false}} {
+		q, weight := randomQ(pool, c.rows, 5, 40, 20) // wide rules, whose strengths are nearly collinear
 		outputs := func(e ridge.Equations) []float64 {
 			r, err := e.Factor(pool, c.lambda)
 			if err != nil {
@@ -58,8 +58,8 @@ func TestEquationsAreRoundedOnlyInLargeFitsUnderAFirmPenalty(t *testing.T) {
 			r.Solve(pool, leftOut, normalMatrix(c.rows, 3), false)
 			return leftOut.Data
 		}
-		got, want := outputs(Equations(pool, c.budget, q.Operator(pool), weight, c.lambda)), outputs(ridge.NewEquations(pool, q.Operator(pool), weight))
-		if slices.Equal(got, want) == c.rounds || !floats.EqualApprox(got, want, 1e-3) {
+		got, want := outputs(Equations(pool, c.budget, q.Operator(pool), weight)), outputs(ridge.NewEquations(pool, q.Operator(pool), weight))
+		if slices.Equal(got, want) == c.rounds || !floats.EqualApprox(got, want, 1e-2) {
 			t.Errorf("%s: the outputs differ by %g", name, floats.Distance(got, want, math.Inf(1)))
 		}
 	}
