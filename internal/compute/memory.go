@@ -29,6 +29,14 @@ func (b *Buffer) Matrix(rows, cols int) blas.Matrix {
 	return Shape(b.Slice(rows*cols), rows, cols)
 }
 
+// Sums returns zeros to which products in float32 may be added.
+func (b *Buffer) Sums(rows, cols int) blas.Matrix {
+	sums, size := kernel.SumsShape(rows, cols)
+	sums.Data = b.Slice(size)
+	clear(sums.Data)
+	return sums
+}
+
 // Pick returns a copy of some rows of m.
 func (b *Buffer) Pick(m blas.Matrix, rows []int32) blas.Matrix {
 	picked := b.Matrix(len(rows), m.Cols)

@@ -1,6 +1,7 @@
 package graphs
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -66,36 +67,47 @@ func (s *Searcher) searchRare(lists *nearestLists, p *points, t partition) {
 // searchPatterns fills lists with a search for each pair of patterns. It returns the
 // method of the least exact one.
 func (s *Searcher) searchPatterns(lists *nearestLists, p *points, groups []pattern) (knn.Method, error) {
-	method := knn.Exact
+	methods := make([]knn.Method, len(groups))
+	err := s.pool.Tasks(len(groups), func(pool *compute.Pool, a int) (err error) {
+		methods[a], err = s.searchPattern(pool, lists, p, groups, a)
+		return err
+	})
+	if slices.Contains(methods, knn.Approx) {
+		return knn.Approx, err
+	}
+	return cmp.Or(methods[len(methods)-1], knn.Exact), err
+}
+
+// searchPattern is searchPatterns for the lists of one of the patterns.
+func (s *Searcher) searchPattern(pool *compute.Pool, lists *nearestLists, p *points, groups []pattern, a int) (method knn.Method, err error) {
 	var indexed, queries compute.Buffer
-	for a, from := range groups {
-		for b, to := range groups {
-			views, weight := p.sharedViews(from, to)
-			if weight == 0 {
-				continue
-			}
-			index, err := knn.Build(s.pool.Ctx, p.project(s.pool, &indexed, to.rows, views, weight), s.Options)
-			if err != nil {
-				return "", err
-			}
-			var found *knn.Neighbours
-			if a == b {
-				found, err = index.Graph(s.pool.Ctx, s.K)
-			} else {
-				found, err = index.Query(s.pool.Ctx, p.project(s.pool, &queries, from.rows, views, weight), s.K, nil)
-			}
-			if err != nil {
-				return "", err
-			}
-			if method != knn.Approx {
-				method = found.Method
-			}
-			s.pool.Each(len(from.rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
-				for e := lo * found.K; e < hi*found.K; e++ {
-					lists.offer(from.rows[e/found.K], to.rows[found.IDs[e]], found.Dist[e])
-				}
-			})
+	from := groups[a]
+	for b, to := range groups {
+		views, weight := p.sharedViews(from, to)
+		if weight == 0 {
+			continue
 		}
+		index, err := knn.Build(pool.Ctx, p.project(pool, &indexed, to.rows, views, weight), s.Options)
+		if err != nil {
+			return "", err
+		}
+		var found *knn.Neighbours
+		if a == b {
+			found, err = index.Graph(pool.Ctx, s.K)
+		} else {
+			found, err = index.Query(pool.Ctx, p.project(pool, &queries, from.rows, views, weight), s.K, nil)
+		}
+		if err != nil {
+			return "", err
+		}
+		if method != knn.Approx {
+			method = found.Method
+		}
+		pool.Each(len(from.rows), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+			for e := lo * found.K; e < hi*found.K; e++ {
+				lists.offer(from.rows[e/found.K], to.rows[found.IDs[e]], found.Dist[e])
+			}
+		})
 	}
 	return method, nil
 }

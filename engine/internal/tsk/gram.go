@@ -5,7 +5,6 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
-	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
@@ -32,15 +31,9 @@ func (w *patchwork) Gram(pool *compute.Pool, weight []float64) blas.Matrix {
 // is Σ w² xᵢxⱼ μₖμₗ. That is symmetric in each pair, so half of the triangle repeats the rest. add is
 // as [patch.addPairs].
 func (w *patchwork) pairedGram(pool *compute.Pool, weight []float64, add func(patch, *compute.Workspace, blas.Matrix, []float64)) blas.Matrix {
-	sums := newSums(pairs(w.rules), pairs(w.inputs))
+	sums := new(compute.Buffer).Sums(pairs(w.rules), pairs(w.inputs))
 	w.sum(pool, sums.Data, func(ws *compute.Workspace, t patch, acc []float64) { add(t, ws, withData(sums, acc), weight) })
 	return w.unfold(pool, sums)
-}
-
-// newSums returns zeros to which products in float32 may be added.
-func newSums(rows, cols int) blas.Matrix {
-	sums, size := kernel.SumsShape(rows, cols)
-	return withData(sums, blas.New(1, size).Data)
 }
 
 // withData returns a matrix that is laid out like m.

@@ -67,7 +67,7 @@ func (r rounded) folds() bool { return !r.skips && max(r.rules, r.inputs) <= ker
 
 // newFolded returns zeros in the shape of a folded P with so many outputs.
 func (r rounded) newFolded(outputs int) blas.Matrix {
-	return newSums(max(r.rules, r.inputs), min(r.rules, r.inputs)*outputs)
+	return new(compute.Buffer).Sums(max(r.rules, r.inputs), min(r.rules, r.inputs)*outputs)
 }
 
 // eachFold calls use on each row of p, and on its place in the folded P.
@@ -94,9 +94,7 @@ func (r rounded) Mul(pool *compute.Pool, f, p blas.Matrix) {
 		long, short := t.factors()
 		for lo := 0; lo < len(t.rows); lo += stripRows {
 			hi, first := min(lo+stripRows, len(t.rows)), int(t.rows[0])
-			pieces, size := kernel.SumsShape(hi-lo, folded.Cols)
-			pieces.Data = ws.Wide.Slice(size)
-			clear(pieces.Data)
+			pieces := ws.Wide.Sums(hi-lo, folded.Cols)
 			ws.Lines.SetRows(blas.Rows(long, lo, hi))
 			ws.Lines.AddProduct(pieces, panels)
 			blas.Blend(blas.Rows(f, first+lo, first+hi), blas.Rows(short, lo, hi), pieces)
