@@ -19,7 +19,7 @@ func learned(t *testing.T, d *enginetest.Toy, scaling string) (*Ensemble, *prepr
 	t.Helper()
 	pool, _, data := d.Prepare(t, scaling)
 	labels := data.Labels(d.Labels, slices.Max(d.Truth)+1)
-	e, _ := Learn(t.Context(), data.Views, labels, labels.Labelled, Config{Absence: true})
+	e, _ := NewLearner(data.Views, labels, labels.Labelled, Config{Absence: true}).Grow(t.Context(), 1)
 	outputs, right := e.Outputs(pool, data.Views, labels.Unlabelled), 0.0
 	for at, i := range labels.Unlabelled {
 		if compute.Argmax(blas.Row(outputs, at)) == d.Truth[i] {
@@ -43,6 +43,17 @@ func newSigns(rows int) *enginetest.Toy {
 func TestTreesLearnWhatNoFeatureShowsAlone(t *testing.T) {
 	if _, _, accuracy := learned(t, newSigns(4000), "zscore"); accuracy < 0.95 {
 		t.Errorf("accuracy is %.3f", accuracy)
+	}
+}
+
+func TestGrowingInStagesGivesTheSameTrees(t *testing.T) {
+	d := newSigns(500)
+	whole, data, _ := learned(t, d, "zscore")
+	labels := data.Labels(d.Labels, 2)
+	l := NewLearner(data.Views, labels, labels.Labelled, Config{Absence: true})
+	half, _ := l.Grow(t.Context(), 0.5)
+	if rest, _ := l.Grow(t.Context(), 1); !reflect.DeepEqual(half, whole.First(0.5)) || !reflect.DeepEqual(rest, whole) {
+		t.Errorf("%d and then %d trees differ from the %d that grew at once", len(half.Trees), len(rest.Trees), len(whole.Trees))
 	}
 }
 
@@ -146,7 +157,7 @@ func BenchmarkLearn(b *testing.B) {
 	_, _, data := d.Prepare(b, "zscore")
 	labels := data.Labels(d.Labels, 6)
 	for b.Loop() {
-		Learn(b.Context(), data.Views, labels, labels.Labelled, Config{})
+		NewLearner(data.Views, labels, labels.Labelled, Config{}).Grow(b.Context(), 1)
 	}
 }
 
@@ -170,7 +181,7 @@ func TestTreesThatMayNotReadAbsenceDoNotFindItAtTheMean(t *testing.T) {
 	})
 	pool, _, data := d.Prepare(t, "zscore")
 	labels := data.Labels(d.Labels, 2)
-	e, _ := Learn(t.Context(), data.Views, labels, labels.Labelled, Config{})
+	e, _ := NewLearner(data.Views, labels, labels.Labelled, Config{}).Grow(t.Context(), 1)
 	outputs, right := e.Outputs(pool, data.Views, labels.Unlabelled), 0
 	for at, i := range labels.Unlabelled {
 		if compute.Argmax(blas.Row(outputs, at)) == d.Truth[i] {

@@ -24,35 +24,46 @@ type Config struct {
 	Absence bool
 }
 
-// Learn boosts trees on some labelled rows, and says what each input gained. It draws the same
-// random numbers every time. If ctx is cancelled, it returns the trees that it has.
-func Learn(ctx context.Context, views preprocess.Views, labels *preprocess.Labels, rows []int32, config Config) (*Ensemble, *Gains) {
-	e := &Ensemble{Inputs: screen(views, labels, rows, config.Absence), Constants: make([]float64, labels.Classes())}
-	for _, i := range rows {
-		e.Constants[labels.Class[i]] += 1 / float64(len(rows))
+// A Learner boosts trees on some labelled rows. It draws the same random numbers every time.
+type Learner struct {
+	grower
+	ensemble Ensemble
+	classes  []int
+	outputs  blas.Matrix // of the trees so far
+	tried    int         // trees, among which are those that found no split
+}
+
+// NewLearner chooses the inputs, and grows no tree yet.
+func NewLearner(views preprocess.Views, labels *preprocess.Labels, rows []int32, config Config) *Learner {
+	inputs, classes := screen(views, labels, rows, config.Absence), labels.Classes()
+	l := &Learner{
+		grower: grower{
+			shape: newShape(len(rows), len(inputs), config.Trial), random: rand.New(rand.NewPCG(1, uint64(len(rows)))),
+			columns: Read(new(compute.Workspace), inputs, views, rows), residuals: blas.New(len(rows), classes), gains: newGains(inputs, classes),
+		},
+		ensemble: Ensemble{Inputs: inputs, Constants: make([]float64, classes)},
+		classes:  compute.Pick(labels.Class, rows), outputs: blas.New(len(rows), classes),
 	}
-	gains := newGains(e.Inputs, labels.Classes())
-	if len(e.Inputs) == 0 {
-		return e, gains
+	for _, class := range l.classes {
+		l.ensemble.Constants[class] += 1 / float64(len(rows))
 	}
-	x, outputs := Read(new(compute.Workspace), e.Inputs, views, rows), blas.New(len(rows), labels.Classes())
-	random := rand.New(rand.NewPCG(1, uint64(len(rows))))
 	if !config.Absence {
-		disguiseGaps(random, x, e.Inputs, views, rows)
+		disguiseGaps(l.random, l.columns, inputs, views, rows)
 	}
-	e.Evaluate(outputs, x)
-	g := &grower{
-		shape: newShape(len(rows), len(e.Inputs), config.Trial), random: random,
-		columns: x, residuals: blas.New(len(rows), labels.Classes()), gains: gains,
-	}
-	classes := compute.Pick(labels.Class, rows)
-	for n := 0; n < g.trees && ctx.Err() == nil; n++ {
-		if tree := g.grow(setResiduals(g.residuals, outputs, classes)); len(tree.Splits) > 0 {
-			tree.add(outputs, x)
-			e.Trees = append(e.Trees, tree)
+	l.ensemble.Evaluate(l.outputs, l.columns)
+	return l
+}
+
+// Grow adds trees up to the given part of all that suit the rows, or until ctx is cancelled. It returns the
+// ensemble so far, and what each input has gained, which a later call adds to.
+func (l *Learner) Grow(ctx context.Context, part float64) (*Ensemble, *Gains) {
+	for ; float64(l.tried) < part*float64(l.trees) && len(l.ensemble.Inputs) > 0 && ctx.Err() == nil; l.tried++ {
+		if tree := l.grow(setResiduals(l.residuals, l.outputs, l.classes)); len(tree.Splits) > 0 {
+			tree.add(l.outputs, l.columns)
+			l.ensemble.Trees = append(l.ensemble.Trees, tree)
 		}
 	}
-	return e.First(1), gains
+	return l.ensemble.First(1), l.gains
 }
 
 // disguiseGaps fills each missing value of the rows' inputs x from a random row that has it.
@@ -74,6 +85,7 @@ func disguiseGaps(random *rand.Rand, x blas.Matrix, inputs []Input, views prepro
 // the loss. It returns the rows for which that is not 0. The others are right by a wide
 // margin, and the next tree can ignore them.
 func setResiduals(residuals, outputs blas.Matrix, classes []int) (active []int32) {
+	active = make([]int32, 0, len(classes))
 	for i, class := range classes {
 		row := blas.Row(residuals, i)
 		kernel.ProjectToSimplex(row, blas.Row(outputs, i))

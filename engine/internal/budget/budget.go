@@ -94,6 +94,9 @@ func (b Budget) TreeRows() int { return max(8*b.Evidence, b.Rows/16) }
 // would not give a standard error that can be trusted.
 func (l Limits) Chooses(heldOut int) bool { return heldOut >= l.Choosing }
 
+// Conclusive reports whether so many held-out labels can rule out all but a slight gain from more work.
+func (l Limits) Conclusive(heldOut int) bool { return heldOut >= 5*l.HeldOut }
+
 // ComparesAllPairs reports whether a search among so many rows compares every pair.
 // indexed says whether their missing views allow package knn's indexes.
 func (l Limits) ComparesAllPairs(rows int, indexed bool) bool {

@@ -77,7 +77,7 @@ func (b Budget) Memory(f Fit) float64 {
 		if !base.Sparse && !b.KeepsQ(fitted, int(rules[v]), int(p)) {
 			kept -= float64(fitted)
 		}
-		held += kept*(base.Words+rules[v]) + 2*loop*columns + p*columns + 3*p*c + 6*p
+		held += kept*(base.Words+rules[v]) + loop*columns + p*columns + 3*p*c + 6*p
 		if order := min(float64(fitted), p); b.Factors(fitted, int(order), base.Sparse) {
 			held += order * order
 		} else {
@@ -85,9 +85,8 @@ func (b Budget) Memory(f Fit) float64 {
 		}
 		passing = max(passing, 2*p*columns, 3*min(n, 4096)*base.Words)
 	}
-	// Two runs grow their trees at once. Each holds its inputs by row and by column, and first
-	// copies the rows of one view after another.
-	passing = max(passing, 2*float64(min(b.Labelled, b.TreeRows()))*(2*float64(min(f.TreeInputs, features))+row+4*c))
+	// Two runs grow their trees at once. Each holds its inputs, outputs and residuals.
+	passing = max(passing, 2*float64(min(b.Labelled, b.TreeRows()))*(float64(min(f.TreeInputs, features))+4*c))
 	if f.Batches {
 		held += n * row
 	}

@@ -29,10 +29,9 @@ type Sample struct {
 }
 
 // TriesGraph reports whether a fit should first try its graph on the fewest unlabelled rows, before it
-// takes a sample. That needs enough held-out rows to rule out all but a slight gain, and must cost
-// little beside the sample.
+// takes a sample. The trial must be conclusive, and cost little beside the sample.
 func (b Budget) TriesGraph(s Sample, heldOut int) bool {
-	return heldOut >= 5*b.HeldOut && 2*(b.Labelled+b.Sampled) < b.Labelled+s.Loop
+	return b.Conclusive(heldOut) && 2*(b.Labelled+b.Sampled) < b.Labelled+s.Loop
 }
 
 // Sample returns the sample that the work allows, for the dense bases of a fit whose

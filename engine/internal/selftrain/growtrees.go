@@ -1,6 +1,7 @@
 package selftrain
 
 import (
+	"math"
 	"slices"
 
 	"github.com/ssimv-tsk/ssimv/blas"
@@ -12,6 +13,9 @@ const (
 	// leastTreeAccuracy is the part of the other outputs' accuracy that a trial must reach alone. Weaker
 	// trees can lower the loss by tempering those outputs, but put next to no label right.
 	leastTreeAccuracy = 2.0 / 3
+	// If many rows are held out, trees grow in up to treeStages, for as long as a stage lowers the loss
+	// by stagePrice.
+	treeStages, stagePrice = 8, 2 * price / treeStages
 	// fewestForTrees is the fewest held-out labels that may give trees a share.
 	fewestForTrees = 30
 	// mostUnlearned is the greatest share of the unlabelled rows that may be of classes which
@@ -28,13 +32,13 @@ func growTrees(e *env, in Input, l *labels, outputs blas.Matrix) *trees {
 	}
 	votes := mayVote(e, l)
 	if e.budget.TriesTrees() {
-		t.learn(e, in, true)
+		t.learn(e, in, l, true)
 		if !votes || !t.promising(e, l, e.folds.HeldOut(outputs)) {
 			t.ensembles = nil
 			return t
 		}
 	}
-	t.learn(e, in, false)
+	t.learn(e, in, l, false)
 	if e.pool.Ctx.Err() != nil || len(t.ensembles[0].Trees) == 0 || !votes {
 		t.ensembles = nil
 		return t
@@ -67,17 +71,37 @@ func mayVote(e *env, l *labels) bool {
 // learn grows each run's trees on a sample of the labels that it sees, and sets t.heldOut. A
 // trial leaves out run 0, which holds no label out. It takes the same sample as the first outputs,
 // or it would win for having more labels.
-func (t *trees) learn(e *env, in Input, trial bool) {
+func (t *trees) learn(e *env, in Input, l *labels, trial bool) {
 	t.ensembles = make([]*boost.Ensemble, e.folds.Runs())
 	config, rows, first := boost.Config{Trial: trial, Absence: e.config.Absence}, in.Folds.Visible[0].Sample(e.budget.TreeRows()), 0
 	if trial {
 		rows, first = in.Rules.Evidence, 1
 	}
-	e.pool.Each(e.folds.Runs()-first, 1, func(_ *compute.Workspace, lo, _ int) {
-		run, labels := first+lo, in.Folds.Visible[first+lo]
-		t.ensembles[run], t.gains[run] = boost.Learn(e.pool.Ctx, t.views, labels, compute.Filter(rows, labels.Known), config)
-	})
-	t.heldOut = t.outputsOfHidden(e, 1)
+	learners := make([]*boost.Learner, e.folds.Runs())
+	grow := func(part float64) {
+		e.pool.Each(len(learners)-first, 1, func(_ *compute.Workspace, lo, _ int) {
+			run, labels := first+lo, in.Folds.Visible[first+lo]
+			if learners[run] == nil {
+				learners[run] = boost.NewLearner(t.views, labels, compute.Filter(rows, labels.Known), config)
+			}
+			if t.ensembles[run], t.gains[run] = learners[run].Grow(e.pool.Ctx, part); part == 1 {
+				learners[run] = nil
+			}
+		})
+		t.heldOut = t.outputsOfHidden(e, 1)
+	}
+	if trial || !e.budget.Conclusive(len(e.folds.Hidden)) {
+		grow(1)
+		return
+	}
+	for stage, last := 1, math.Inf(1); stage <= treeStages && e.pool.Ctx.Err() == nil; stage++ {
+		grow(float64(stage) / treeStages)
+		loss := compute.Sum(losses(e, l, compute.Clone(t.heldOut))) / float64(t.heldOut.Rows)
+		if loss > last-stagePrice {
+			break
+		}
+		last = loss
+	}
 }
 
 // stopEarly lets held-out rows drop the last trees of each run, which may have fitted only noise.

@@ -33,3 +33,18 @@ func TestTheSampleGrowsOnlyIfTheGraphHelps(t *testing.T) {
 		}
 	}
 }
+
+func TestTreesStopGrowingOnceManyHeldOutRowsGainNothing(t *testing.T) {
+	f := newFit(t, enginetest.NewToy(2000, 2, 0.3, 4)).choosing()
+	f.run(t)
+	grown := func(enough int) int {
+		f.in.Budget.HeldOut = enough
+		e := newEnv(f.pool, f.log, f.in, f.config)
+		trees := newTrees(e, f.in.Data.Views)
+		trees.learn(e, f.in, newLabels(e, f.in.Shares), false)
+		return len(trees.ensembles[0].Trees)
+	}
+	if early, all := grown(40), grown(400); 2*early > all {
+		t.Errorf("%d trees grew, against %d where the held-out rows are too few to stop them", early, all)
+	}
+}
