@@ -3,8 +3,9 @@ package knn
 import (
 	"context"
 	"slices"
-	"sort"
 	"sync"
+
+	"github.com/ssimv-tsk/ssimv/blas"
 )
 
 const (
@@ -53,10 +54,16 @@ func (x *Index) searchApprox(ctx context.Context, r request, all batch) error {
 		return err
 	}
 	right, heldOut := 0, sample.alternate(1).rows
+	dist := make([]float64, r.out.K)
 	for _, row := range heldOut {
-		_, dist := r.out.of(row)
+		ids, _ := r.out.of(row)
+		blas.DistanceRows(dist, rowOf(r.queries, row), x.points, ids)
 		kth := x.kthDistance(truth[row], r.need)
-		right += sort.Search(len(dist), func(j int) bool { return dist[j] > kth })
+		for _, d := range dist {
+			if d <= kth {
+				right++
+			}
+		}
 	}
 	r.out.Method, r.out.Recall = Approx, float64(right)/float64(len(heldOut)*r.out.K)
 	return nil

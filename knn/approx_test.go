@@ -46,6 +46,29 @@ func TestApproxMeetsItsAimAndReportsItsRecall(t *testing.T) {
 	}
 }
 
+func TestEstimatesAreCloseAndCostNoRecall(t *testing.T) {
+	for name, points := range map[string]blas.Matrix{"surface": surface(9000, 16, 1), "simplex": simplex(9000, 10, 1), "lattice": lattice(9000, 6, 1)} {
+		graph := func(o Options) *Neighbours { return must(must(Build(t.Context(), points, o)).Graph(t.Context(), 7)) }
+		got, measured := graph(Options{Method: Approx, Recall: 0.95, Estimates: true}), graph(Options{Method: Approx, Recall: 0.95})
+		estimated := 0
+		for e, j := range got.IDs {
+			want := squaredDistance(rowOf(points, int32(e/got.K)), rowOf(points, j))
+			if int(j) == e/got.K || math.Abs(got.Dist[e]-want) > closeEstimate*want {
+				t.Fatalf("%s: row %d has neighbour %d at %v; the distance is %v", name, e/got.K, j, got.Dist[e], want)
+			}
+			if !near(got.Dist[e], want) {
+				estimated++
+			}
+		}
+		if estimated == 0 || got.Recall < measured.Recall-0.005 {
+			t.Errorf("%s: %d distances are estimates, and recall went from %.3f to %.3f", name, estimated, measured.Recall, got.Recall)
+		}
+		if err := sameResult(graph(Options{Method: Exact, Estimates: true}), graph(Options{Method: Exact})); err != nil {
+			t.Errorf("%s: estimates changed an exact search: %v", name, err)
+		}
+	}
+}
+
 func TestAStartIsNeverBetterThanTheResult(t *testing.T) {
 	index, queries := must(Build(t.Context(), surface(9000, 16, 1), Options{Recall: 0.9})), surface(2000, 16, 2)
 	first := must(index.Query(t.Context(), queries, 7, nil))

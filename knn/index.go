@@ -36,7 +36,7 @@ type Index struct {
 type Neighbours struct {
 	K    int       // the k asked for, or the rows available if they are fewer
 	IDs  []int32   // row numbers
-	Dist []float64 // squared distances, always measured in float64
+	Dist []float64 // squared distances, measured in float64 unless Options.Estimates is set
 	// Method is the one that ran. A search too small to gain from Approx is Exact.
 	Method Method
 	// Recall is 1 after an exact search. Otherwise it is the share of neighbours

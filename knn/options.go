@@ -37,6 +37,9 @@ type Options struct {
 	// Recall is the share of true neighbours that an approximate search aims
 	// to find. 0 aims high enough to deliver 0.99, and 1 makes it exact.
 	Recall float64
+	// Estimates lets an approximate search return distances that are good to 1%,
+	// and order its neighbours by those. It then need not read the points again.
+	Estimates bool
 	// Threads is the most goroutines that one call uses. 0 means GOMAXPROCS.
 	Threads int
 	// Seed draws the samples and settles ties.

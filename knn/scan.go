@@ -13,6 +13,8 @@ const (
 	// coarseMargin is the share of a bound beyond which a scan's margin leaves
 	// the bound loose, so that its hits are measured at once.
 	coarseMargin = 0.125
+	// closeEstimate is the relative error that Options.Estimates allows.
+	closeEstimate = 0.01
 	// A list is also measured when it has spareCandidates more than four times
 	// those wanted, which bounds its memory.
 	spareCandidates = 64
@@ -48,10 +50,17 @@ func (s *searcher) take(cell *node, slot int, list *seeker) {
 		s.takeCrowd(cell, hits, list)
 		return
 	}
+	estimates := s.estimates()
 	for _, i := range hits {
-		if row := cell.rows[i]; !slices.Contains(list.known, row) {
-			d := tile.Estimate(slot, i)
+		switch row, d := cell.rows[i], tile.Estimate(slot, i); {
+		case slices.Contains(list.known, row):
+		case row == list.self:
+			list.offer(candidate{0, row, cell.number}, 0)
+		case estimates && margin <= closeEstimate*(d-margin):
+			list.offer(candidate{d, row, cell.number}, d+margin)
+		default:
 			list.offer(candidate{d - margin, row, cell.number}, d+margin)
+			list.rough = true
 		}
 	}
 	if margin > coarseMargin*list.bound {
@@ -79,12 +88,13 @@ func (s *searcher) tighten(list *seeker) {
 	list.tighten(s.index.points, &s.listed, &s.dist)
 }
 
-// finish measures what is left on each list and hands over the answers, until ctx ends.
+// finish measures what is left on each list, unless estimates will do, and hands over the answers, until ctx ends.
 func (s *searcher) finish(ctx context.Context) {
 	s.listed, s.ends = s.listed[:0], append(s.ends[:0], 0)
 	for i := range s.seekers {
-		s.seekers[i].prune()
-		s.listed = s.seekers[i].appendRows(s.listed)
+		if s.seekers[i].prune(); s.seekers[i].rough || !s.estimates() {
+			s.listed = s.seekers[i].appendRows(s.listed)
+		}
 		s.ends = append(s.ends, int32(len(s.listed)))
 	}
 	rowsOf := func(i int) []int32 { return s.listed[s.ends[i]:s.ends[i+1]] }

@@ -32,6 +32,7 @@ type task struct {
 // A seeker is the state of one query of a task.
 type seeker struct {
 	shortlist
+	self    int32   // the query's own point in a graph, or noRow
 	known   []int32 // the points of the start, which are on the list already
 	radius  float64 // √bound, widened against underflow
 	footing footing
@@ -89,6 +90,9 @@ func (s *searcher) release() {
 
 func (s *searcher) exact() bool { return s.budget == unlimited }
 
+// estimates reports whether close estimates may stand for distances.
+func (s *searcher) estimates() bool { return s.index.opt.Estimates && !s.exact() }
+
 func (s *searcher) begin() {
 	x, r := s.index, s.request
 	prefetch(r.queries, s.rows)
@@ -99,6 +103,9 @@ func (s *searcher) begin() {
 	for i, row := range s.rows {
 		q := &s.seekers[i]
 		q.begin(x, r, row)
+		if q.self = noRow; r.graph {
+			q.self = row
+		}
 		if q.known = q.known[:0]; r.start == nil {
 			continue
 		}

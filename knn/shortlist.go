@@ -18,7 +18,7 @@ const (
 
 // A candidate is a distinct point that may be among a query's nearest.
 type candidate struct {
-	dist      float64 // squared; a lower bound until it is measured
+	dist      float64 // squared; a lower bound or a close estimate until it is measured
 	row, cell int32
 }
 
@@ -32,12 +32,14 @@ type shortlist struct {
 	// uppers holds the bits of the want lowest upper bounds offered, in order.
 	uppers []uint64
 	seed   uint64
+	// rough says that some candidate has only a lower bound.
+	rough bool
 }
 
 // begin resets s for the query in row.
 func (s *shortlist) begin(x *Index, r *request, row int32) {
 	s.query, s.want, s.seed = rowOf(r.queries, row), min(r.need, x.copies.distinct), x.opt.Seed
-	s.bound, s.found = math.Inf(1), s.found[:0]
+	s.bound, s.found, s.rough = math.Inf(1), s.found[:0], false
 	for i := range resize(&s.uppers, s.want) {
 		s.uppers[i] = math.Float64bits(s.bound)
 	}
@@ -89,7 +91,7 @@ func (s *shortlist) appendRows(rows []int32) []int32 {
 	return rows
 }
 
-// measure gives the candidates, whose rows are listed, their true distances,
+// measure gives the candidates their true distances, if their rows are listed,
 // and settles. dist is scratch space.
 func (s *shortlist) measure(points blas.Matrix, rows []int32, dist *[]float64) {
 	blas.DistanceRows(resize(dist, len(rows)), s.query, points, rows)

@@ -94,7 +94,9 @@ func (s *Searcher) searchDense(found *knn.Neighbours, lists *nearestLists, p *po
 		found.Method, err = s.searchPatterns(lists, p, t.common)
 		s.searchRare(lists, p, t) // last, since full lists turn most of them away
 		if found.Method == knn.Approx {
-			found.Recall = newRecallSample(s.pool, p, s.K).recall(lists)
+			sample := newRecallSample(s.pool, p, s.K)
+			sample.measure(lists, p)
+			found.Recall = sample.recall(lists)
 		}
 	default:
 		found.Method, found.Recall = knn.Approx, s.searchTrees(lists, p)

@@ -42,8 +42,8 @@ func gappedViews(t *testing.T, pool *compute.Pool, rows, count, width int, densi
 	return data.Views
 }
 
-// sharedDistances returns the sorted distances from a row to all others, by the
-// definition.
+// sharedDistances returns the distance from a row to each other, by the definition. That to
+// itself is infinite.
 func sharedDistances(views preprocess.Views, weights []float64, rows int, i int32) (all []float64) {
 	a, b := make([]float64, views[0].Width()), make([]float64, views[0].Width())
 	for _, j := range compute.UpTo(rows) {
@@ -57,11 +57,10 @@ func sharedDistances(views preprocess.Views, weights []float64, rows int, i int3
 				total, shared = total+weights[v]*blas.SqDist(a, b), shared+weights[v]
 			}
 		}
-		if j != i && shared > 0 {
-			all = append(all, total/shared)
+		if all = append(all, total/shared); j == i || shared == 0 {
+			all[j] = math.Inf(1)
 		}
 	}
-	slices.Sort(all)
 	return all
 }
 
@@ -92,11 +91,16 @@ func TestEverySearchFindsTheNearestByTheSharedDistance(t *testing.T) {
 		if err := s.fusedNeighbours(lists, p); err != nil {
 			t.Fatal(err)
 		}
+		slack := 0.0
+		if c.method == knn.Approx {
+			slack = 0.01 // for estimates
+		}
 		found, queries := 0.0, compute.Sample(compute.UpTo(c.rows), 40)
 		for _, i := range queries {
-			want := sharedDistances(views, weights, c.rows, i)[:k]
-			for _, d := range lists.dist[int(i)*k:][:k] {
-				if slices.ContainsFunc(want, func(w float64) bool { return math.Abs(w-d) < 1e-9 }) {
+			want := sharedDistances(views, weights, c.rows, i)
+			kth := slices.Sorted(slices.Values(want))[k-1]
+			for e, j := range lists.ids[int(i)*k:][:k] {
+				if d := lists.dist[int(i)*k+e]; j >= 0 && want[j] < kth+1e-9 && math.Abs(d-want[j]) < 1e-9+slack*d {
 					found++
 				}
 			}

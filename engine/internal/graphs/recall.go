@@ -30,6 +30,17 @@ func newRecallSample(pool *compute.Pool, p *points, k int) recallSample {
 	return sample
 }
 
+// measure replaces the distances in the sample's lists, which may be estimates, by those of dense points.
+func (s recallSample) measure(lists *nearestLists, p *points) {
+	for _, i := range s.rows {
+		for e := int(i) * lists.k; e < int(i+1)*lists.k; e++ {
+			if j := lists.ids[e]; j >= 0 {
+				lists.dist[e] = p.distance(int(i), int(j))
+			}
+		}
+	}
+}
+
 // recall returns the share of the sample's listed neighbours that are no farther than
 // the true k-th.
 func (s recallSample) recall(lists *nearestLists) float64 {

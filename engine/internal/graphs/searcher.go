@@ -26,10 +26,10 @@ type Searcher struct {
 	ends []int32 // reused by ViewGraph
 }
 
-// NewSearcher returns a searcher for k neighbours. It sets the recall and the threads
-// of options itself.
+// NewSearcher returns a searcher for k neighbours. It sets the recall, the estimates and
+// the threads of options itself.
 func NewSearcher(pool *compute.Pool, log *trace.Log, k int, options knn.Options) *Searcher {
-	options.Recall, options.Threads = recall, pool.Threads
+	options.Recall, options.Estimates, options.Threads = recall, true, pool.Threads
 	options.ExactOnly = options.ExactOnly || options.Method == knn.VPTree || options.Method == knn.Exact
 	return &Searcher{K: k, Options: options, Limits: budget.Usual(), pool: pool, log: log}
 }

@@ -77,6 +77,12 @@ func (p *points) eachView(at int, use func(view int, values []float64)) {
 	}
 }
 
+// distance returns the shared distance between two dense points that share a view.
+func (p *points) distance(i, j int) float64 {
+	total := blas.Dot(blas.Row(p.left, i), blas.Row(p.right, j)) - 2*blas.Dot(blas.Row(p.x.Dense, i), blas.Row(p.x.Dense, j))
+	return max(total/blas.Dot(blas.Row(p.weighted, i), blas.Row(p.right, j)[:p.weighted.Cols]), 0)
+}
+
 // pick returns a copy of some of the points.
 func (p *points) pick(rows []int32) *points {
 	of := func(m blas.Matrix) blas.Matrix { return design.FromDense(m).Select(rows).Dense }
