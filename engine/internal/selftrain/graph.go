@@ -101,6 +101,12 @@ func (s *smoother) smoothLabels(e *env, it *trace.Iteration, outputs blas.Matrix
 	solved := make(map[float64]blas.Matrix) // by multiple
 	solve := func(multiple float64) blas.Matrix {
 		if solved[multiple].Rows == 0 {
+			for other, x := range solved {
+				if !slices.Contains(s.multiple.chosen(), other) { // a trial that failed gives up its memory
+					s.smoothed = x
+					delete(solved, other)
+				}
+			}
 			solved[multiple], s.smoothed = e.reuse(&s.smoothed), blas.Matrix{}
 			e.pool.Copy(solved[multiple], known)
 			err = errors.Join(err, s.solve(e, solved[multiple], known, multiple))
