@@ -64,10 +64,15 @@ type gauge struct {
 	z, mu, byRule, dist compute.Buffer
 }
 
+// prefetch starts to bring the factors of the observed rows at some places into the cache.
+func (f *Factors) prefetch(places []int32) {
+	kernel.PrefetchRows(f.Features.Data, f.Features.Stride, places)
+	kernel.PrefetchRows(f.Strengths.Data, f.Strengths.Stride, places)
+}
+
 // load fetches the factors of the observed rows at some places.
 func (g *gauge) load(places []int32) (z, mu blas.Matrix) {
-	kernel.PrefetchRows(g.Features.Data, g.Features.Stride, places)
-	kernel.PrefetchRows(g.Strengths.Data, g.Strengths.Stride, places)
+	g.prefetch(places)
 	return g.z.Pick(g.Features, places), g.mu.Pick(g.Strengths, places)
 }
 

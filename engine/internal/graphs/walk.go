@@ -97,13 +97,16 @@ func (w *walker) searchAll(places []int32, points blas.Matrix) {
 	w.queries, w.firsts = w.queries[:0], w.firsts[:0]
 	for _, at := range places {
 		q := w.query(int(at))
-		w.queries, w.firsts = append(w.queries, q), append(w.firsts, max(q.starts[0], 0))
+		w.queries, w.firsts = append(w.queries, q), append(w.firsts, q.starts[0])
 	}
 	for e, at := range places {
 		if next := e + 1; next < len(places) {
 			kernel.PrefetchRows(w.found.ids, w.found.k, places[next:][:1])
 			kernel.PrefetchRows(w.found.dist, w.found.k, places[next:][:1])
 			kernel.PrefetchRows(w.links, w.degree, w.firsts[next:][:1])
+			if w.places == nil {
+				w.prefetch(w.queries[next].starts)
+			}
 		}
 		w.search(int(at), w.queries[e], blas.Row(points, e))
 	}
