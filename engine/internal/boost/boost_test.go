@@ -11,6 +11,7 @@ import (
 	"github.com/ssimv-tsk/ssimv/engine/internal/preprocess"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 	"github.com/ssimv-tsk/ssimv/internal/kernel"
+	"github.com/ssimv-tsk/ssimv/internal/kerneltest"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -55,6 +56,21 @@ func TestGrowingInStagesGivesTheSameTrees(t *testing.T) {
 	if rest, _ := l.Grow(t.Context(), 1); !reflect.DeepEqual(half, whole.First(0.5)) || !reflect.DeepEqual(rest, whole) {
 		t.Errorf("%d and then %d trees differ from the %d that grew at once", len(half.Trees), len(rest.Trees), len(whole.Trees))
 	}
+}
+
+func TestEveryBackEndChoosesTheSameSplitsOfFewRows(t *testing.T) {
+	var want []Input
+	kerneltest.ForEachBackend(t, func(t *testing.T) {
+		d := enginetest.NewToy(250, 3, 0.3, 200)
+		d.Edit(0, func(_, _ int, x float64) float64 { return math.Round(x / 2) }) // so that ramps often part the same rows
+		e, _, _ := learned(t, d, "zscore")
+		if want == nil {
+			want = e.Inputs
+		}
+		if !slices.Equal(e.Inputs, want) {
+			t.Error("the trees read other inputs than on the first back end")
+		}
+	})
 }
 
 func TestTreesReadSparseViews(t *testing.T) {

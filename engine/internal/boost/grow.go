@@ -20,6 +20,9 @@ const (
 	draws = 8
 	// narrowest keeps a ramp off differences that are only rounding.
 	narrowest = 1e-9
+	// tie is the relative difference that is only rounding. Two ramps often part the same rows, and the
+	// first must then win on every back end.
+	tie = 1e-9
 )
 
 // A grower fits one tree after another to the residuals of some rows.
@@ -60,7 +63,7 @@ func (g *grower) grow(rows []int32) Tree {
 func (g *grower) branch(n *kernel.Set, depth int) Branch {
 	weighted, sums := g.weigh(n)
 	weight := compute.Sum(n.Strengths)
-	if depth < g.depth && weight >= 2*leastRows {
+	if depth < g.depth && weight >= 2*leastRows*(1-tie) {
 		if split, found := g.bestSplit(n, weighted, sums, weight); found {
 			at := len(g.tree.Splits)
 			g.tree.Splits = append(g.tree.Splits, split)
@@ -106,7 +109,7 @@ func (g *grower) bestSplit(n *kernel.Set, weighted blas.Matrix, sums []float64, 
 			continue
 		}
 		high, squares := split.ramp().Rises(blas.Row(memberships, len(ramps)), blas.Row(g.columns, split.Input), n)
-		if high >= leastRows && weight-high >= leastRows {
+		if min(high, weight-high) >= leastRows*(1-tie) {
 			// A membership's variance is a quarter of the weight at most, and is shrunk to scale.
 			ramps = append(ramps, ramp{split, high, squares - high*high/weight + shrinkage/4})
 		}
@@ -120,7 +123,7 @@ func (g *grower) bestSplit(n *kernel.Set, weighted blas.Matrix, sums []float64, 
 	for k, r := range ramps {
 		row := blas.Row(covariances, k)
 		blas.Axpy(-r.high/weight, sums, row)
-		if gain := blas.Dot(row, row) / r.variance; gain > most {
+		if gain := blas.Dot(row, row) / r.variance; gain > most*(1+tie) {
 			chosen, most = k, gain
 		}
 	}
