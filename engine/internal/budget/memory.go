@@ -77,7 +77,7 @@ func (b Budget) Memory(f Fit) float64 {
 		if !base.Sparse && !b.KeepsQ(fitted, int(rules[v]), int(p)) {
 			kept -= float64(fitted)
 		}
-		held += kept*(base.Words+rules[v]) + loop*columns + p*columns + 3*p*c + 6*p
+		held += kept*(base.Words+rules[v]) + 2*loop*columns + p*columns + 3*p*c + 6*p
 		if order := min(float64(fitted), p); b.Factors(fitted, int(order), base.Sparse) {
 			held += order * order
 		} else {

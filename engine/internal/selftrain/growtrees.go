@@ -70,7 +70,8 @@ func mayVote(e *env, l *labels) bool {
 
 // learn grows each run's trees on a sample of the labels that it sees, and sets t.heldOut. A
 // trial leaves out run 0, which holds no label out. It takes the same sample as the first outputs,
-// or it would win for having more labels.
+// or it would win for having more labels. Many held-out rows may stop the other trees before all
+// have grown.
 func (t *trees) learn(e *env, in Input, l *labels, trial bool) {
 	t.ensembles = make([]*boost.Ensemble, e.folds.Runs())
 	config, rows, first := boost.Config{Trial: trial, Absence: e.config.Absence}, in.Folds.Visible[0].Sample(e.budget.TreeRows()), 0

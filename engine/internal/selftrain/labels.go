@@ -9,6 +9,28 @@ import (
 	"github.com/ssimv-tsk/ssimv/internal/compute"
 )
 
+// labels are the pseudo labels of every run, and how they were decided.
+type labels struct {
+	y        blas.Matrix // Y
+	voted    blas.Matrix // the balanced outputs that Y was sharpened from
+	balances []assess.Balance
+	shares   assess.Shares
+	first    bool // until Y has been set
+}
+
+func newLabels(e *env, shares assess.Shares) *labels {
+	l := &labels{y: e.wide(), voted: e.wide(), shares: shares, first: true}
+	l.resetBalances(e)
+	return l
+}
+
+func (l *labels) resetBalances(e *env) {
+	l.balances = nil
+	for range e.folds.Runs() {
+		l.balances = append(l.balances, assess.NewBalance(&e.sharpening))
+	}
+}
+
 // pseudoLabels balances the outputs to the class shares, and sharpens them into Y.
 // It returns the root mean square distance that a row of the fit's Y moved.
 func pseudoLabels(e *env, l *labels, outputs blas.Matrix) (change float64) {

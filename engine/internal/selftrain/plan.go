@@ -29,11 +29,10 @@ type plan struct {
 // newPlan returns the plan that a fit starts with.
 func newPlan(in Input, config Config) *plan {
 	sample := in.Budget.Sample(config.Sample, denseBases(in), denseFeatures(in))
-	least := budget.Sample{Loop: in.Budget.Sampled, Fitted: in.Budget.Sampled}
 	if config.Sample != 0 || !config.AutoSmoothing || !in.Budget.TriesGraph(sample, len(in.Folds.Hidden)) {
 		return planSample(in, sample)
 	}
-	p := planSample(in, least)
+	p := planSample(in, budget.Sample{Loop: in.Budget.Sampled, Fitted: in.Budget.Sampled})
 	p.larger = sample
 	return p
 }

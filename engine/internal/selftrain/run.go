@@ -25,32 +25,26 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 	r, steps := new(Result), newSteps(e, len(in.Data.All))
 	var trees *trees
 	var smoothed blas.Matrix
-	var enlarge bool
 
 	s := start(e, in, steps)
 	steps.run(trace.Trees, func() error { trees = growTrees(e, in, s.labels, s.outputs); return nil })
 	if e.larger.Loop > 0 {
-		steps.run(trace.ViewGraphs, func() (err error) { enlarge, err = graphRepays(e, s, trees); return err })
+		s = enlarge(e, in, steps, s, trees)
 	}
-	if enlarge {
-		e.plan = planSample(in, e.larger)
-		s = start(e, in, steps)
-		steps.run(trace.Trees, func() error { trees.join(e, s.labels, s.outputs); return nil })
-	}
-	l := s.labels
-	steps.run(trace.Consequents, func() error { return factoriseAll(e, s.bases, l) })
+	graph, bases, vote, l := s.graph, s.bases, s.vote, s.labels
+	steps.run(trace.Consequents, func() error { return factoriseAll(e, bases, l) })
 	for steps.err == nil && len(r.History) < config.Iterations && !r.Converged {
 		it := steps.beginIteration(r)
-		steps.run(trace.Consequents, func() error { consequents(e, it, s.bases, s.vote, l.y); return nil })                   // P, as F
-		steps.run(trace.Weights, func() error { s.outputs = s.vote.viewWeights(e, it, s.bases, l); return nil })              // a
-		steps.run(trace.Labels, func() (err error) { smoothed, err = s.graph.smoothLabels(e, it, s.outputs, l); return err }) // (24)
-		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, trees.vote(e, l, smoothed)); return nil })      // Y
+		steps.run(trace.Consequents, func() error { consequents(e, it, bases, vote, l.y); return nil })                     // P, as F
+		steps.run(trace.Weights, func() error { s.outputs = vote.viewWeights(e, it, bases, l); return nil })                // a
+		steps.run(trace.Labels, func() (err error) { smoothed, err = graph.smoothLabels(e, it, s.outputs, l); return err }) // (24)
+		steps.run(trace.Labels, func() error { it.Change = pseudoLabels(e, l, trees.vote(e, l, smoothed)); return nil })    // Y
 		r.Converged = len(r.History) > 1 && it.Change < convergedChange
 		steps.endIteration(in.Data, l)
 	}
-	steps.run(trace.Model, func() error { r.finish(e, in, s.bases, s.vote, trees, s.outputs, l); return nil })
-	if s.graph.built {
-		r.Smoothing = s.graph.multiple.chosen()[0]
+	steps.run(trace.Model, func() error { r.finish(e, in, bases, vote, trees, s.outputs, l); return nil })
+	if graph.built {
+		r.Smoothing = graph.multiple.chosen()[0]
 	}
 	return r, steps.err
 }
@@ -58,9 +52,9 @@ func Run(pool *compute.Pool, log *trace.Log, in Input, config Config) (*Result, 
 // start builds the graph on the plan's rows, and gives them their first pseudo labels.
 func start(e *env, in Input, steps *steps) *state {
 	s := &state{graph: newSmoother(e), vote: newVote(e, in.Rules.Weights)}
-	steps.run(trace.ViewGraphs, func() error { return s.graph.build(e, in) })                                                       // S
-	steps.run(trace.Start, func() error { s.bases, s.labels = newBases(e, in.Rules.Members), newLabels(e, in.Shares); return nil }) // Q
+	steps.run(trace.ViewGraphs, func() error { return s.graph.build(e, in) }) // S
 	steps.run(trace.Start, func() (err error) {
+		s.bases, s.labels = newBases(e, in.Rules.Members), newLabels(e, in.Shares) // Q
 		s.outputs, err = firstOutputs(e, s.labels, s.bases, s.vote, s.graph, in.Rules.Evidence)
 		return err
 	})

@@ -21,8 +21,21 @@ func repays(with, without []float64) bool {
 	return compute.Improvement(with, without) > fair
 }
 
+// enlarge starts again on the plan's larger sample if the graph of s repays its time, and otherwise
+// returns s.
+func enlarge(e *env, in Input, steps *steps, s *state, trees *trees) *state {
+	var repaid bool
+	if steps.run(trace.ViewGraphs, func() (err error) { repaid, err = graphRepays(e, s, trees); return err }); !repaid {
+		return s
+	}
+	e.plan = planSample(in, e.larger)
+	s = start(e, in, steps)
+	steps.run(trace.Trees, func() error { trees.join(e, s.labels, s.outputs); return nil })
+	return s
+}
+
 // graphRepays reports whether the graph improves on the first rules and the trees. If it does not with
-// so many labels, then neither would a graph of more unlabelled rows.
+// so many labels, more unlabelled rows are unlikely to change that.
 func graphRepays(e *env, s *state, trees *trees) (bool, error) {
 	outputs := s.vote.first(e, s.bases, s.labels)
 	toSimplex(e, outputs)
