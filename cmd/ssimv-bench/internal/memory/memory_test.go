@@ -1,7 +1,9 @@
 package memory
 
 import (
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"testing"
 	"testing/fstest"
 )
@@ -80,5 +82,28 @@ func TestPace(t *testing.T) {
 		if after := debug.SetMemoryLimit(-1); during != want || after != before {
 			t.Errorf("GOGC=%s: the soft limit was %d, then %d; want %d, then %d", gogc, during, after, want, before)
 		}
+	}
+}
+
+func TestASmallHeapMayGrowByMoreThanALargeOne(t *testing.T) {
+	t.Setenv("GOGC", "")
+	t.Setenv("GOMEMLIMIT", "")
+	growth := func() uint64 {
+		percent := []metrics.Sample{{Name: "/gc/gogc:percent"}}
+		metrics.Read(percent)
+		return percent[0].Value.Uint64()
+	}
+	before := growth()
+	undo := Pace(8*garbage, 100*garbage)
+	small, held := growth(), make([]byte, 10*leastGarbage)
+	for collections := 0; growth() != 100/8 && collections < 1000; collections++ {
+		runtime.GC()
+	}
+	large := growth()
+	runtime.KeepAlive(held)
+	undo()
+	runtime.GC()
+	if after := growth(); small < 100 || large != 100/8 || after != before {
+		t.Errorf("the growth was %d%%, then %d%% and %d%%, and %d%% at the end", before, small, large, after)
 	}
 }
