@@ -69,11 +69,6 @@ func (q *Q) Width() int { return q.cols * q.mu.Cols }
 // all returns the inputs of every row.
 func (q *Q) all() design.Matrix { return q.inputs(new(compute.Buffer), 0, q.Rows()) }
 
-// Slice views the rows [lo, hi).
-func (q *Q) Slice(lo, hi int) *Q {
-	return &Q{inputs: kept(q.inputs(new(compute.Buffer), lo, hi)), cols: q.cols, mu: blas.Rows(q.mu, lo, hi)}
-}
-
 // Select returns a copy of some of the rows.
 func (q *Q) Select(pool *compute.Pool, rows []int32) *Q {
 	some := &Q{inputs: kept(q.all().Select(rows)), cols: q.cols, mu: blas.New(len(rows), q.mu.Cols)}

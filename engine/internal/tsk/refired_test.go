@@ -42,7 +42,7 @@ func TestRefiredMatchesTheQThatIsKept(t *testing.T) {
 		q.Expand(new(compute.Workspace), got, 17)
 		kept.Expand(new(compute.Workspace), want, 17)
 		few, _ := m.Operator(pool, rows[:20], false)
-		if !floats.EqualApprox(got.Data, want.Data, 1e-12) || !floats.EqualApprox(few.Kernel(pool).Data, kept.Slice(0, 20).Kernel(pool).Data, 1e-12) {
+		if !floats.EqualApprox(got.Data, want.Data, 1e-12) || !floats.EqualApprox(few.Kernel(pool).Data, kept.Select(pool, compute.UpTo(20)).Kernel(pool).Data, 1e-12) {
 			t.Errorf("a basis of %d: the rows or their kernel differ", m.basis.Cols)
 		}
 	}
