@@ -70,16 +70,27 @@ func (f *Factors) prefetch(places []int32) {
 	kernel.PrefetchRows(f.Strengths.Data, f.Strengths.Stride, places)
 }
 
-// load fetches the factors of the observed rows at some places.
-func (g *gauge) load(places []int32) (z, mu blas.Matrix) {
+// measureOne is [gauge.measure] for a single point. It reads the features where they lie.
+func (g *gauge) measureOne(places []int32, point []float64) []float64 {
 	g.prefetch(places)
-	return g.z.Pick(g.Features, places), g.mu.Pick(g.Strengths, places)
+	mu, u := g.mu.Pick(g.Strengths, places), compute.Shape(point, g.Features.Cols+1, g.Strengths.Cols)
+	slopes, dist := g.byRule.Matrix(len(places), u.Rows), g.dist.Slice(len(places))
+	blas.Gemm(false, true, -2, mu, u, 0, slopes) // so that −2 q·u is slopes·[1, z]
+	for at, place := range places {
+		z, slope, square := blas.Row(g.Features, int(place)), blas.Row(slopes, at), 0.0
+		for _, strength := range blas.Row(mu, at) {
+			square += strength * strength
+		}
+		dist[at] = (1+blas.Dot(z, z))*square + slope[0] + blas.Dot(z, slope[1:])
+	}
+	return dist
 }
 
 // measure returns |q|² − 2 q·u, the squared distance less |u|², for the observed rows q at
 // some places and count points u. Those are the columns of points, and so of the result.
 func (g *gauge) measure(places []int32, points []float64, count int) blas.Matrix {
-	z, mu := g.load(places)
+	g.prefetch(places)
+	z, mu := g.z.Pick(g.Features, places), g.mu.Pick(g.Strengths, places)
 	u := compute.Shape(points, z.Cols+1, mu.Cols*count)
 	byRule, dist := g.byRule.Matrix(z.Rows, u.Cols), g.dist.Matrix(z.Rows, count)
 	blas.Gemm(false, false, -2, z, blas.Rows(u, 1, u.Rows), 0, byRule)

@@ -58,7 +58,7 @@ func (s *Searcher) searchFactored(h *Neighbourhood, space Space) error {
 		return s.pool.Ctx.Err()
 	}
 	h.network, h.OfObserved = n, s.runTuned(w, t)
-	n.linkBack(h.OfObserved)
+	n.linkBack(s.pool, h.OfObserved)
 	if len(h.Missing) > 0 {
 		h.OfMissing, err = index.Query(s.pool.Ctx, f.sketch(s.pool, h.Missing, nil), s.K, nil)
 	}

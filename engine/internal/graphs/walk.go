@@ -39,7 +39,7 @@ func (w walk) some(places []int32) walk {
 // beam nearest so far, until they lead to none nearer. A beam of 0 only measures the starts.
 func (w walk) run(pool *compute.Pool, k, beam int) *knn.Neighbours {
 	lists := newNearestLists(len(w.rows), k)
-	order, block := w.byRank(), compute.BlockRows(w.width())
+	order, block := w.byRank(pool), compute.BlockRows(w.width())
 	pool.Each(len(order), walkGrain, func(ws *compute.Workspace, lo, hi int) {
 		walker := newWalker(w, lists, beam)
 		for places := range slices.Chunk(order[lo:hi], block) {
@@ -53,15 +53,24 @@ func (w walk) run(pool *compute.Pool, k, beam int) *knn.Neighbours {
 
 // byRank returns the places in w.rows by the rank of their first starts. Successive queries
 // then meet the same nodes, which stay in the cache.
-func (w walk) byRank() []int32 {
-	keys := make([]int64, len(w.rows))
-	for at := range keys {
-		keys[at] = int64(w.rank[w.query(at).starts[0]])<<32 | int64(at)
+func (w walk) byRank(pool *compute.Pool) []int32 {
+	ranks := make([]int32, len(w.rows))
+	pool.Each(len(ranks), compute.RowGrain, func(_ *compute.Workspace, lo, hi int) {
+		for at := lo; at < hi; at++ {
+			ranks[at] = w.rank[w.query(at).starts[0]]
+		}
+	})
+	next := make([]int32, len(w.rank)+1) // a counting sort
+	for _, rank := range ranks {
+		next[rank+1]++
 	}
-	slices.Sort(keys)
-	order := make([]int32, len(keys))
-	for e, key := range keys {
-		order[e] = int32(key)
+	for rank := range w.rank {
+		next[rank+1] += next[rank]
+	}
+	order := make([]int32, len(ranks))
+	for at, rank := range ranks {
+		order[next[rank]] = int32(at)
+		next[rank]++
 	}
 	return order
 }
@@ -118,7 +127,7 @@ func (w *walker) search(at int, q query, point []float64) {
 	w.visit(q.starts)
 	for measured := 0; measured < len(w.visited); {
 		nodes := w.visited[measured:]
-		for e, d := range w.gauge.measure(w.placesOf(nodes), point, 1).Data {
+		for e, d := range w.gauge.measureOne(w.placesOf(nodes), point) {
 			d = max(d+square, 0)
 			inBeam = insert(w.beam, w.beamDist, inBeam, nodes[e], d)
 			if d < w.found.bound(int32(at)) && nodes[e] != q.self && (w.admits == nil || w.admits(nodes[e])) {
