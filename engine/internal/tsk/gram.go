@@ -13,7 +13,7 @@ const (
 	// unless rules are skipped too.
 	fewestPairedRules, fewestPairedInputs = 8, 5
 	// At least gramBand pairs make one product.
-	gramBand = 192
+	gramBand = 320
 )
 
 // pairs returns the number of pairs a ≥ b below n. That of (a, b) is pairs(a) + b.

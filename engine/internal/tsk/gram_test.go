@@ -63,7 +63,7 @@ func TestGramMatchesThatOfTheExpandedRows(t *testing.T) {
 
 func BenchmarkGram(b *testing.B) {
 	pool := compute.NewPool(b.Context(), 1)
-	for _, c := range []struct{ d, rules int }{{9, 120}, {4, 64}, {48, 16}, {8, 16}, {22, 8}} {
+	for _, c := range []struct{ d, rules int }{{9, 120}, {4, 64}, {48, 16}, {8, 16}, {22, 8}, {32, 52}} {
 		q, weight := randomQ(pool, 4096, c.d, c.rules, 2)
 		for _, form := range []struct {
 			name string

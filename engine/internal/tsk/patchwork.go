@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssimv-tsk/ssimv/blas"
 	"github.com/ssimv-tsk/ssimv/internal/compute"
+	"github.com/ssimv-tsk/ssimv/internal/kernel"
 	"github.com/ssimv-tsk/ssimv/internal/ridge"
 )
 
@@ -13,7 +14,7 @@ const (
 	faint = 1e-8
 	// patchRows is the most rows in a patch that skips silent rules, since more would share fewer of
 	// them. stretchRows is the most in one that has every rule.
-	patchRows, stretchRows = 96, 192
+	patchRows, stretchRows = 96, kernel.MostDepth
 	// mostFiring is the share of the rules that may fire for a row, if skipping the others is to repay
 	// its copying. It is measured on firingSample rows.
 	mostFiring, firingSample = 0.4, 256
