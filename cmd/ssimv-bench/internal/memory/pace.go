@@ -15,11 +15,11 @@ import (
 const (
 	// garbage is how much may pile up between collections when the heap is at its largest.
 	// leastGarbage always may, since collecting a small heap often takes a tenth of a fit's time.
-	garbage, leastGarbage = 192 << 20, 48 << 20
+	garbage, leastGarbage = 128 << 20, 48 << 20
 	// smallestHeap is what the runtime takes any smaller heap for.
 	smallestHeap = 4 << 20
 	// The heap may grow by this many percent between collections.
-	leastGrowth, mostGrowth = 5, 400
+	leastGrowth, mostGrowth = 3, 400
 	// Between these sizes a heap gains from huge pages. A smaller one would fill
 	// few of them, and a larger one is mostly matrices that ask for their own.
 	leastPrimed, mostPrimed = 32 << 20, 256 << 20
