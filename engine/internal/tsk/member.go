@@ -77,9 +77,8 @@ func (m *Member) Fire(pool *compute.Pool, rows []int32) (q *Q, reach float64) {
 func (m *Member) eachBlock(pool *compute.Pool, rows []int32, use func(lo, hi int, x, mu blas.Matrix)) (reach float64) {
 	remote := make([]float64, len(rows))
 	pool.Each(len(rows), compute.BlockRows(m.Views.Width()+1), func(ws *compute.Workspace, lo, hi int) {
-		x, mu := m.inputs(&ws.Inputs, rows[lo:hi]), ws.Strengths.Matrix(hi-lo, m.Antecedents.Rules())
-		m.Antecedents.FireInputs(ws, mu, remote[lo:hi], x)
-		use(lo, hi, project(&ws.Projected, x, m.basis).Dense, mu)
+		x, mu := m.fireBlockRemote(ws, rows[lo:hi], remote[lo:hi])
+		use(lo, hi, x.Dense, mu)
 	})
 	return slices.Max(append(remote, 0))
 }
@@ -95,8 +94,13 @@ func (m *Member) Outputs(ws *compute.Workspace, rows []int32, p blas.Matrix) bla
 // fireBlock returns what the consequents read of a block of rows, in ws.Inputs or ws.Projected, and
 // their strengths in ws.Strengths. It uses ws.Work.
 func (m *Member) fireBlock(ws *compute.Workspace, rows []int32) (x design.Matrix, mu blas.Matrix) {
+	return m.fireBlockRemote(ws, rows, ws.Projected.Slice(len(rows)))
+}
+
+// fireBlockRemote is fireBlock, and also sets remote to how remote from the rules each row is.
+func (m *Member) fireBlockRemote(ws *compute.Workspace, rows []int32, remote []float64) (x design.Matrix, mu blas.Matrix) {
 	x, mu = m.inputs(&ws.Inputs, rows), ws.Strengths.Matrix(len(rows), m.Antecedents.Rules())
-	m.Antecedents.FireInputs(ws, mu, ws.Projected.Slice(len(rows)), x)
+	m.Antecedents.FireInputs(ws, mu, remote, x)
 	return project(&ws.Projected, x, m.basis), mu
 }
 
